@@ -1,0 +1,24 @@
+"""The array types and axes that the demographic functions share."""
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Array = NDArray[np.float64]
+Counts = NDArray[np.int64]
+Mask = NDArray[np.bool_]
+
+AREA, SEX, AGE = -3, -2, -1
+CELLS = (SEX, AGE)
+MALE, FEMALE = 0, 1
+
+
+def ratio(top: ArrayLike, bottom: ArrayLike, otherwise: float = 0.0) -> Array:
+    """Divide, giving `otherwise` where the denominator is nil."""
+    numerator, denominator = np.broadcast_arrays(np.asarray(top, float), np.asarray(bottom, float))
+    result = np.full(numerator.shape, otherwise)
+    return np.divide(numerator, denominator, out=result, where=~(np.abs(denominator) < 1e-200))
+
+
+def total(cells: Array) -> Array:
+    """Each area's sum over sex and age, shaped to broadcast against the cells."""
+    return cells.sum(CELLS, keepdims=True)

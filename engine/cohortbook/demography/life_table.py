@@ -1,0 +1,55 @@
+"""Abridged life tables, and survival rates from life tables and from censuses."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from cohortbook.demography.arrays import AGE, Array, ratio
+
+RADIX = 100_000
+GOMPERTZ_SLOPE = 0.095  # Greville's ln c: how fast the force of mortality rises with age
+
+
+@dataclass(frozen=True)
+class LifeTable:
+    """The usual columns, by age along the last axis. The last age group is open."""
+
+    width: int
+    death_rate: Array  # m
+    dying: Array  # q
+    alive: Array  # l
+    deaths: Array  # d
+    years_lived: Array  # L
+    years_left: Array  # T
+    expectancy: Array  # e
+
+    @property
+    def survival(self) -> Array:
+        """Five-year survival by the age reached: births first, the two oldest groups pooled last."""
+        births = self.years_lived[..., :1] / (self.width * RADIX)
+        closed = ratio(self.years_lived[..., 1:-1], self.years_lived[..., :-2])
+        oldest = ratio(self.years_left[..., -1:], self.years_left[..., -2:-1])
+        return np.concatenate([births, closed, oldest], axis=AGE)
+
+
+def greville(death_rate: Array, width: int) -> Array:
+    """The probability of dying within an age group. At very high rates the formula passes 1."""
+    return death_rate / (1 / width + death_rate * (0.5 + width / 12 * (death_rate - GOMPERTZ_SLOPE)))
+
+
+def life_table(death_rate: Array, width: int) -> LifeTable:
+    """Build life tables from central death rates. The open group's rate must be above zero."""
+    # The formula peaks at m = sqrt(12) / width and then falls; a higher rate must not mean better survival.
+    dying = np.minimum(greville(np.minimum(death_rate, np.sqrt(12) / width), width), 1.0)
+    dying[..., -1] = 1.0
+    leaving = RADIX * np.cumprod(1 - dying, axis=AGE)
+    alive = np.concatenate([np.full_like(leaving[..., :1], RADIX), leaving[..., :-1]], axis=AGE)
+    lived = width / 2 * (alive + leaving)
+    lived[..., -1] = alive[..., -1] / death_rate[..., -1]
+    left = np.cumsum(lived[..., ::-1], axis=AGE)[..., ::-1]
+    return LifeTable(width, death_rate, dying, alive, alive - leaving, lived, left, ratio(left, alive))
+
+
+def census_survival(cohort: Array, deaths: Array) -> Array:
+    """The share of a counted cohort that did not die; NaN where nobody was counted."""
+    return ratio(cohort - deaths, cohort, otherwise=np.nan)

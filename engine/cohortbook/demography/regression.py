@@ -1,0 +1,79 @@
+"""Least-squares lines with their full statistics, for many areas at once."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import fdtrc, stdtr, stdtrit
+
+from cohortbook.demography.arrays import Array, ratio
+
+CONFIDENCE = 0.95
+
+
+@dataclass(frozen=True)
+class Coefficient:
+    """An estimate by area, with its two-sided test against zero and its confidence interval."""
+
+    estimate: Array
+    standard_error: Array
+    t: Array
+    p: Array
+    lower: Array
+    upper: Array
+
+
+@dataclass(frozen=True)
+class Regression:
+    """One line for each area. A statistic that the observations cannot give is NaN."""
+
+    observations: Array
+    intercept: Coefficient
+    slope: Coefficient
+    regression_squares: Array
+    residual_squares: Array
+    residual_freedom: Array
+    residual_variance: Array
+    r_squared: Array
+    adjusted_r_squared: Array
+    f: Array
+    f_p: Array
+
+    def at(self, x: Array) -> Array:
+        """The lines' values, with areas along the last axis."""
+        return self.intercept.estimate + self.slope.estimate * x
+
+
+def regress(x: Array, y: Array) -> Regression:
+    """Fit y = a + b·x along the last axis. NaN marks no observation; a single date gives a level line."""
+    seen = ~np.isnan(y)
+    count = seen.sum(-1).astype(float)
+    mean_x, mean_y = (ratio(np.where(seen, values, 0).sum(-1), count, np.nan) for values in (x, y))
+    dx, dy = np.where(seen, x - mean_x[..., None], 0), np.where(seen, y - mean_y[..., None], 0)
+    spread = (dx**2).sum(-1)
+    slope = ratio((dx * dy).sum(-1), spread)
+    explained, residual = slope**2 * spread, ((dy - slope[..., None] * dx) ** 2).sum(-1)
+    freedom = np.where((count > 2) & (spread > 0), count - 2, np.nan)
+    variance = residual / freedom
+    r_squared = ratio(explained, explained + residual, np.nan)
+    f = ratio(explained, variance, np.nan)
+    leverage = ratio(1, count, np.nan) + ratio(mean_x**2, spread, np.nan)
+    return Regression(
+        observations=count,
+        intercept=_coefficient(mean_y - slope * mean_x, variance * leverage, freedom),
+        slope=_coefficient(slope, ratio(variance, spread, np.nan), freedom),
+        regression_squares=explained,
+        residual_squares=residual,
+        residual_freedom=freedom,
+        residual_variance=variance,
+        r_squared=r_squared,
+        adjusted_r_squared=1 - (1 - r_squared) * (count - 1) / freedom,
+        f=f,
+        f_p=fdtrc(1, freedom, f),
+    )
+
+
+def _coefficient(estimate: Array, variance: Array, freedom: Array) -> Coefficient:
+    error = np.sqrt(variance)
+    t = ratio(estimate, error, np.nan)
+    margin = stdtrit(freedom, (1 + CONFIDENCE) / 2) * error
+    return Coefficient(estimate, error, t, 2 * stdtr(freedom, -np.abs(t)), estimate - margin, estimate + margin)
