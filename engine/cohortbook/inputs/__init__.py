@@ -1,0 +1,1 @@
+"""Reading and checking a vintage: vintage.yml and its tables."""

@@ -1,0 +1,119 @@
+"""Figures that can be used but that contradict other figures. A doubt never stops a run."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from cohortbook.demography.arrays import CELLS, FEMALE, Array, ratio
+from cohortbook.errors import Problem
+from cohortbook.inputs.areas import PARTS, REGION
+from cohortbook.inputs.vintage import Vintage
+
+# Without its own ages, an area is taken to have the region's share of women; college towns have a quarter more.
+BIRTHS_FACTOR = 1.5
+BIRTHS_STANDARD_ERRORS = 4
+# Events of unknown residence and revised counts leave small gaps between sources.
+GAP_PERSONS, GAP_SHARE = 100, 0.0005
+
+
+def find_doubts(vintage: Vintage) -> list[Problem]:
+    found = [*_fertility_against_births(vintage), *_residuals(vintage), *_sums(vintage), *_unused(vintage)]
+    return [replace(problem, severity="doubt") for problem in found]
+
+
+def _area_numbers(vintage: Vintage, rows: pd.DataFrame) -> "np.ndarray[tuple[int], np.dtype[np.intp]]":
+    return rows["area"].map(vintage.areas.index).to_numpy(np.intp)
+
+
+def _fertility_against_births(vintage: Vintage) -> Iterator[Problem]:
+    population = vintage.in_year("population", vintage.settings.base_year)
+    region = np.nansum(population[PARTS], 0) if np.isnan(population[REGION]).any() else population[REGION]
+    population = np.where(np.isnan(population), region, population)
+    women = ratio(population[:, FEMALE], population.sum(CELLS)[:, None])
+    rates = vintage.past("fertility")
+    ages = pd.Index(vintage.ages).get_indexer(rates["age"])
+    rates = rates.assign(crude=rates["asfr"] * women[_area_numbers(vintage, rates), ages])
+    rows = rates.groupby(["area", "period"], as_index=False).agg(crude=("crude", "sum"), first=("row", "min"))
+    rows = rows.merge(vintage.tables["births"], on=["area", "period"])
+    middle = ((rows["start"] + rows["end"]) / 2).to_numpy(float)
+    people = vintage.total_at("population", _area_numbers(vintage, rows), middle)
+    rows["implied"] = rows["crude"] * people * (rows["end"] - rows["start"])
+    low, high = np.minimum(rows["implied"], rows["births"]), np.maximum(rows["implied"], rows["births"])
+    odd = (high > BIRTHS_FACTOR * low) & (high - low > BIRTHS_STANDARD_ERRORS * np.sqrt(high))
+    for row in rows[odd].to_dict("records"):
+        message = (
+            f"the rates of {vintage.areas.name(row['area'])} for {row['period']} imply about {row['implied']:,.0f} "
+            f"births, but {row['births']:,.0f} were registered. Check both against their sources."
+        )
+        yield vintage.problem("fertility", message, row["first"], "asfr")
+
+
+def _events(vintage: Vintage, table: str, spans: pd.DataFrame) -> Array:
+    """Registered events in each span; NaN unless the table's periods fill it exactly."""
+    pairs = spans[["area", "start", "end"]].reset_index().merge(vintage.tables[table], on="area", suffixes=("", "_in"))
+    pairs = pairs[(pairs["start_in"] >= pairs["start"]) & (pairs["end_in"] <= pairs["end"])]
+    sums = pairs.assign(years=pairs["end_in"] - pairs["start_in"]).groupby("index")[["years", table]].sum()
+    sums = sums.reindex(spans.index)
+    return sums[table].where(sums["years"] == spans["end"] - spans["start"]).to_numpy(float)
+
+
+def _residuals(vintage: Vintage) -> Iterator[Problem]:
+    """A residual may be of the whole population or of households, so it is doubted only if it matches neither."""
+    rows, years = vintage.past("net_migration"), vintage.census_years
+    rows = rows[rows["start"].isin(years) & rows["end"].isin(years)]
+    area = _area_numbers(vintage, rows)
+    first, last = np.searchsorted(years, rows["start"]), np.searchsorted(years, rows["end"])
+    population, quarters = vintage.totals("population"), vintage.totals("group_quarters")
+    natural = _events(vintage, "births", rows) - _events(vintage, "deaths", rows)
+    whole = population[area, last] - population[area, first] - natural
+    household = whole - (quarters[area, last] - quarters[area, first])
+    stated = rows["net_migrants"].to_numpy()
+    gap = np.fmin(np.abs(stated - whole), np.abs(stated - household))
+    for n in np.flatnonzero(gap > GAP_PERSONS + GAP_SHARE * population[area, last]):
+        in_households = "" if np.isnan(household[n]) else f", or {household[n]:,.0f} in households"
+        message = (
+            f"the residual of {vintage.areas.names[area[n]]} for {rows['period'].iloc[n]} is {stated[n]:,.0f}, but its "
+            f"populations, births and deaths give {whole[n]:,.0f}{in_households}. Check all four against their sources."
+        )
+        yield vintage.problem("net_migration", message, int(rows["row"].iloc[n]), "net_migrants")
+
+
+def _sums(vintage: Vintage) -> Iterator[Problem]:
+    for table, key, column in (
+        ("births", "period", "births"),
+        ("deaths", "period", "deaths"),
+        ("net_migration", "period", "net_migrants"),
+        ("totals", "year", "population"),
+    ):
+        rows = vintage.tables[table]
+        dates = sorted(rows[key].unique())
+        values, numbers = (vintage.array(rows, name, **{key: dates}) for name in (column, "row"))
+        parts = values[PARTS]
+        for n in np.flatnonzero(np.abs(parts.sum(0) - values[REGION]) > GAP_PERSONS + GAP_SHARE * abs(parts).sum(0)):
+            message = (
+                f"{vintage.areas.names[REGION]} has {values[REGION, n]:,.0f} for {dates[n]}, but its areas add up to "
+                f"{parts[:, n].sum():,.0f}. Look for a mistyped figure."
+            )
+            yield vintage.problem(table, message, int(numbers[REGION, n]), column)
+
+
+def _unused(vintage: Vintage) -> Iterator[Problem]:
+    """Rows and settings that the projection passes over, which their author may not expect."""
+    settings = vintage.settings
+    given = np.array(vintage.areas.codes)[vintage.choice("migration", "path") == "given"]
+    for table, rows in vintage.tables.items():
+        if table == "comparison" or not {"year", "end"} & set(rows.columns):
+            continue
+        late, remedy = rows.drop(vintage.past(table).index), "Remove them, or move the base year"
+        if table == "migration_rates":
+            late, remedy = late[~late["area"].isin(given)], 'Set "path: given" for their areas, or remove them'
+        if len(late):
+            message = f"{len(late):,} row(s) dated after {settings.base_year} are not used. {remedy}."
+            yield vintage.problem(table, message, int(late["row"].min()))
+    students = vintage.past("students")
+    unused = students[(students["year"] != settings.base_year) | (not settings.hold_group_quarters_apart)]
+    if len(unused):
+        message = "students are used only in the base year, and only where group quarters are held apart."
+        yield vintage.problem("students", message, int(unused["row"].min()))

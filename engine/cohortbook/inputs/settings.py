@@ -1,0 +1,197 @@
+"""The schema of vintage.yml."""
+
+import datetime
+from typing import Annotated, Literal, Self
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, field_validator, model_validator
+
+from cohortbook.errors import suggest
+from cohortbook.inputs.cells import parse_age, parse_period
+from cohortbook.inputs.labels import STEP, period_label
+from cohortbook.inputs.tables import TABLES
+
+FORMAT_VERSION = 1
+LONGEST_HORIZON = 200
+
+Text = Annotated[str, Field(min_length=1)]
+Year = Annotated[int, Field(ge=1000, le=2999)]
+Rate = Annotated[float, Field(ge=-1, le=5)]
+
+
+class Section(BaseModel):
+    """A block of vintage.yml. Unknown settings are refused."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, str_strip_whitespace=True)
+
+
+class Publication(Section):
+    """What the title page says."""
+
+    title: Text | None = Field(None, description="The title. By default it is made from the region and the years.")
+    publisher: Text | None = Field(None, description="The office that issues the monograph.")
+    authors: tuple[Text, ...] = Field((), description="The authors' names.")
+    date: datetime.date | None = Field(None, description="The date of publication, like 2003-03-01.")
+    note: Text | None = Field(None, description="A paragraph for the title page.")
+    worksheet_area: Text | None = Field(
+        None, description="The area whose plus-minus worksheet is printed. By default, the first with its own pattern."
+    )
+
+
+class Region(Section):
+    """The whole that the areas make up."""
+
+    code: Text = Field(description="Its code in tables and output, such as a state's FIPS code.")
+    name: Text = Field(description="Its name.")
+    noun: Text = Field("state", description="What the text calls it.")
+    area_noun: Text = Field("county", description="What the text calls one area.")
+    area_plural: Text = Field("counties", description="What the text calls several areas.")
+
+
+class TableEntry(Section):
+    """Where a table is, and where its figures came from."""
+
+    file: Text | None = Field(
+        None, description="A file in the vintage's folder. By default, the table's name + `.csv`."
+    )
+    source: Text = Field(description="The source, printed under each exhibit that shows the table.")
+    estimated: Text | None = Field(
+        None, description="How the figures were made, if they were not observed. It is logged and printed."
+    )
+
+
+class Assumptions(Section):
+    """The settings of one component. An exception can change any of them for the areas that it names."""
+
+    note: Text | None = Field(None, description="Why these settings were chosen. It is printed in the chapter.")
+
+
+class GroupQuarters(Assumptions):
+    """People in dormitories, prisons, barracks and nursing homes."""
+
+    growth: Annotated[float, Field(ge=-1, le=1)] | Literal["past"] = Field(
+        0.0, description="Growth per period (0.07 is 7%), or `past` for the area's own between its last two totals."
+    )
+    growth_limit: float = Field(0.15, ge=0, le=1, description="The most that `past` growth may be, up or down.")
+
+
+class Fertility(Assumptions):
+    """Age-specific fertility rates."""
+
+    rates: Literal["own", "region"] = Field("own", description="Whose observed rates an area uses.")
+    trend: Literal["linear", "constant"] = Field(
+        "linear", description="Extend the last two observed periods, or keep the last."
+    )
+    trend_share: float = Field(0.5, ge=0, le=2, description="The share of the last five-year change added each period.")
+    hold_ages: tuple[Annotated[str, AfterValidator(parse_age)], ...] = Field(
+        (), description="Age groups that keep their last observed rate."
+    )
+    hold_from: Year | None = Field(None, description="The year after which rates stay at the level reached.")
+    male_share: float = Field(0.512, ge=0.4, le=0.6, description="The share of births that are male.")
+
+
+class Mortality(Assumptions):
+    """Survival rates, which stay the same in every period."""
+
+    survival: Literal["given", "census", "life_table"] = Field(
+        "given", description="Use the `survival` table, the latest `cohort_deaths`, or the latest `death_rates`."
+    )
+    scale_to_deaths: bool = Field(True, description="Scale each area's mortality to its share of registered deaths.")
+
+
+class Migration(Assumptions):
+    """Net migration. Rates are fractions per five-year period."""
+
+    path: Literal["cycle", "linear", "given"] = Field(
+        "cycle", description="Alternate between two lines, follow the regression, or use `migration_rates`."
+    )
+    history_years: int = Field(30, ge=1, description="The years before the base year whose observations are used.")
+    align_years: int = Field(
+        0, ge=0, description="Make the first period match the mean rate of this many last years; 0 for no alignment."
+    )
+    align_to: Rate | None = Field(None, description="Make the first period match this rate, as from a recent estimate.")
+    floor: bool = Field(True, description="No rate falls below the area's lowest observed one.")
+    ceiling: bool = Field(False, description="No rate rises above the area's highest observed one.")
+    overrides: dict[Annotated[str, AfterValidator(parse_period)], Rate] = Field(
+        {}, description="Rates by period that replace the path. Only an exception may have them."
+    )
+    pattern: Literal["own", "region"] = Field("own", description="Whose pattern by age and sex an area uses.")
+    rescale_pattern: bool = Field(True, description="Scale a pattern observed over other than five years to five.")
+
+
+class AreaException(Section):
+    """Other settings for named areas. Where two exceptions change the same setting, the later one holds."""
+
+    areas: tuple[Text, ...] = Field(min_length=1, description="Codes or names. The region may be named too.")
+    reason: Text = Field(description="Why. It is printed in the monograph.")
+    group_quarters: GroupQuarters = Field(GroupQuarters(), description="Settings of `group_quarters` to change.")
+    fertility: Fertility = Field(Fertility(), description="Settings of `fertility` to change.")
+    mortality: Mortality = Field(Mortality(), description="Settings of `mortality` to change.")
+    migration: Migration = Field(Migration(), description="Settings of `migration` to change.")
+
+    @model_validator(mode="after")
+    def _changes_something(self) -> Self:
+        if not any(getattr(self, component).model_fields_set for component in COMPONENTS):
+            raise ValueError(f"this exception changes nothing. Add a setting under one of {', '.join(COMPONENTS)}")
+        return self
+
+
+class Correction(Section):
+    """A change to a table's rows, which leaves the file as its source printed it."""
+
+    table: Text = Field(description="The table's name.")
+    where: dict[str, Text] = Field(min_length=1, description="Key columns and their values, which pick the rows.")
+    set: dict[str, Text] = Field({}, description="Value columns and their corrected values.")
+    drop: bool = Field(False, description="Leave the rows out instead.")
+    reason: Text = Field(description="Why. It is printed in the monograph.")
+
+    @model_validator(mode="after")
+    def _sets_or_drops(self) -> Self:
+        if bool(self.set) == self.drop:
+            raise ValueError('a correction needs either "set" or "drop: true", and not both')
+        return self
+
+
+class Settings(Section):
+    """The top level of vintage.yml."""
+
+    format_version: int = Field(description=f"The version of this format: {FORMAT_VERSION}.")
+    base_year: Year = Field(description="The year of the base population.")
+    end_year: Year = Field(description="The last year projected, a multiple of five years later.")
+    method: Literal["ohio"] = Field("ohio", description="The method. Its choices are the defaults given here.")
+    control: Literal["none", "region"] = Field(
+        "none", description="The region is the sum of its areas, or is projected itself and they are scaled to it."
+    )
+    hold_group_quarters_apart: bool = Field(
+        True, description="Keep group quarters out of births, deaths and migration, and add them back last."
+    )
+    region: Region
+    publication: Publication = Publication()
+    tables: dict[str, TableEntry]
+    group_quarters: GroupQuarters = GroupQuarters()
+    fertility: Fertility = Fertility()
+    mortality: Mortality = Mortality()
+    migration: Migration = Migration()
+    exceptions: tuple[AreaException, ...] = ()
+    corrections: tuple[Correction, ...] = ()
+
+    @property
+    def years(self) -> tuple[int, ...]:
+        return tuple(range(self.base_year, self.end_year + 1, STEP))
+
+    @property
+    def periods(self) -> tuple[str, ...]:
+        return tuple(period_label(year, year + STEP) for year in self.years[:-1])
+
+    def file_of(self, table: str) -> str:
+        entry = self.tables.get(table)
+        return entry.file if entry and entry.file else f"{table}.csv"
+
+    @field_validator("tables")
+    @classmethod
+    def _known_tables(cls, tables: dict[str, TableEntry]) -> dict[str, TableEntry]:
+        for name in tables.keys() - TABLES.keys():
+            raise ValueError(f'there is no table called "{name}".{suggest(name, TABLES) or " See docs/tables.md"}')
+        return tables
+
+
+COMPONENTS = ("group_quarters", "fertility", "mortality", "migration")
