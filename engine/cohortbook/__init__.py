@@ -1,0 +1,46 @@
+"""County population projections and their technical monograph, with every number computed.
+
+The names in `__all__` are the public API. Everything in a submodule is internal.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from cohortbook.errors import CohortbookError, InputError, Problem, RenderError
+
+if TYPE_CHECKING:
+    from cohortbook.api import check, project
+    from cohortbook.projection.frames import Projection
+    from cohortbook.publish.monograph import Monograph
+    from cohortbook.publish.release import render
+
+__all__ = [
+    "CohortbookError",
+    "InputError",
+    "Monograph",
+    "Problem",
+    "Projection",
+    "RenderError",
+    "check",
+    "project",
+    "render",
+]
+
+# These load pandas or more, so they wait until they are asked for and `--help` answers at once.
+_HOMES = {
+    "check": "api",
+    "project": "api",
+    "Projection": "projection.frames",
+    "Monograph": "publish.monograph",
+    "render": "publish.release",
+}
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted(__all__)

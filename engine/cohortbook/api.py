@@ -1,0 +1,24 @@
+"""Projecting and checking a vintage."""
+
+from os import PathLike
+
+from cohortbook.errors import InputError, Problem
+from cohortbook.inputs.loading import load, load_with_doubts
+from cohortbook.projection.frames import Projection
+from cohortbook.projection.run import run
+
+
+def project(vintage: str | PathLike[str]) -> Projection:
+    """Run a vintage, given as a folder or as the name of a bundled one. Bad input raises InputError."""
+    return Projection(run(load(vintage)))
+
+
+def check(vintage: str | PathLike[str]) -> list[Problem]:
+    """Every error and doubt in a vintage. It can be projected if none of them has the severity "error"."""
+    doubts: list[Problem] = []
+    try:
+        loaded, doubts = load_with_doubts(vintage)
+        Projection(run(loaded)).life_tables()
+    except InputError as error:
+        return [*error.problems, *doubts]
+    return doubts

@@ -1,0 +1,93 @@
+"""Each area's survival rates, by sex and the age reached."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from cohortbook.demography.arrays import AGE, CELLS, Array, Mask, ratio
+from cohortbook.demography.cohorts import by_starting_age
+from cohortbook.demography.life_table import LifeTable, census_survival, life_table
+from cohortbook.errors import InputError
+from cohortbook.inputs.areas import PARTS, REGION
+from cohortbook.inputs.labels import SEXES, STEP
+from cohortbook.inputs.vintage import Vintage
+from cohortbook.projection.borrowing import require
+from cohortbook.projection.log import Log, Rule
+from cohortbook.projection.registered import registered
+
+SOURCES = {"given": "survival", "census": "cohort_deaths", "life_table": "death_rates"}
+# Added to an area's registered and modelled deaths alike, so that a handful of deaths cannot set its mortality.
+PRIOR_DEATHS = 10
+
+
+@dataclass(frozen=True)
+class Schedules:
+    """Survival as the tables give it, before any scaling."""
+
+    survival: Array
+    borrowed: Mask  # by area: some or all of its rates are the region's
+    open_rate_borrowed: Mask  # by cell
+    dying_capped: Mask  # by cell
+
+
+@dataclass(frozen=True)
+class Mortality:
+    survival: Array
+    factor: Array  # by area: what its probabilities of dying were multiplied by
+    borrowed: Mask
+
+
+def life_tables(vintage: Vintage, rows: pd.DataFrame) -> LifeTable:
+    """Life tables by (area, sex) from rows of `death_rates`, one year for each area; NaN for areas with none."""
+    rates = vintage.cells(rows, "death_rate")
+    # With no deaths in the open group its members would live for ever.
+    rates[..., -1] = np.where(rates[..., -1] == 0, rates.max(AGE), rates[..., -1])
+    for area, sex in np.argwhere(rates[..., -1] == 0):
+        message = (
+            f"every {SEXES[sex]} rate of {vintage.areas.names[area]} is zero. Pool more years, or remove the area."
+        )
+        row = rows[rows["area"] == vintage.areas.codes[area]]["row"].min()
+        raise InputError([vintage.problem("death_rates", message, int(row), "death_rate")])
+    return life_table(rates, STEP)
+
+
+def cohort_survival(vintage: Vintage) -> Array:
+    """Census survival from each area's latest `cohort_deaths`."""
+    rows = vintage.latest("cohort_deaths")
+    return census_survival(vintage.cells(rows, "cohort"), vintage.cells(rows, "deaths"))
+
+
+def schedules(vintage: Vintage) -> Schedules:
+    tables = life_tables(vintage, vintage.latest("death_rates"))
+    by_source = {
+        "given": vintage.cells(vintage.tables["survival"], "survival"),
+        "census": cohort_survival(vintage),
+        "life_table": np.where(np.isnan(tables.death_rate), np.nan, tables.survival),
+    }
+    source = vintage.choice("mortality", "survival")[:, None, None]
+    survival, borrowed = np.zeros_like(tables.death_rate), np.zeros(len(vintage.areas), dtype=bool)
+    for name, own in by_source.items():
+        lacking = np.isnan(own) & (source == name)
+        survival += require(vintage, np.where(lacking, own[REGION], np.where(source == name, own, 0)), SOURCES[name])
+        borrowed |= lacking.any(CELLS)
+    closed = np.arange(len(vintage.ages)) < len(vintage.ages) - 1
+    no_deaths = (vintage.cells(vintage.latest("death_rates"), "death_rate") == 0) & ~closed
+    tabled = source == "life_table"
+    return Schedules(survival, borrowed, no_deaths & tabled, (tables.dying == 1) & closed & tabled)
+
+
+def mortality(vintage: Vintage, given: Schedules, population: Array, log: Log) -> Mortality:
+    """Scale each area's risks of dying so that its share of the areas' modelled deaths is its registered share."""
+    deaths = registered(vintage, "deaths")
+    risk = ratio((population * (1 - by_starting_age(given.survival))).sum(CELLS), population.sum(CELLS))
+    modelled = risk * deaths.person_years
+    modelled *= ratio(deaths.events[PARTS].sum(), modelled[PARTS].sum())
+    scaled = vintage.choice("mortality", "scale_to_deaths").astype(bool)
+    scaled[REGION] = False
+    factor = np.where(scaled, (deaths.events + PRIOR_DEATHS) / (modelled + PRIOR_DEATHS), 1.0)
+    survival = 1 - factor[:, None, None] * (1 - given.survival)
+    log.add(Rule.SURVIVAL_BORROWED, population.sum(CELLS), where=given.borrowed)
+    log.add(Rule.OPEN_RATE_BORROWED, population, where=given.open_rate_borrowed)
+    log.add(Rule.SURVIVAL_FLOOR, population, where=given.dying_capped | (by_starting_age(survival) < 0))
+    return Mortality(np.maximum(survival, 0), factor, given.borrowed)

@@ -1,0 +1,69 @@
+"""The published figures: whole persons that add up exactly."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from cohortbook.demography.arrays import CELLS, Array, Counts
+from cohortbook.demography.rounding import apportion, nearest, round_table
+from cohortbook.inputs.areas import PARTS, REGION
+from cohortbook.projection.base import Base
+from cohortbook.projection.step import Step
+
+
+@dataclass(frozen=True)
+class Whole:
+    """Stocks are by year and flows by period, then by area."""
+
+    household: Counts  # (year, area, sex, age)
+    group_quarters: Counts  # (year, area, sex, age)
+    births: Counts  # (period, area, age), by the mother's age
+    newborn: Counts  # (period, area, sex)
+    deaths: Counts  # (period, area, sex)
+    migrants: Counts  # (period, area, sex, age)
+
+    @property
+    def population(self) -> Counts:
+        return self.household + self.group_quarters
+
+
+def round_to_persons(base: Base, steps: Sequence[Step], controlled: bool) -> Whole:
+    """Round stocks, births and migration. Deaths are then what is left, as they are in the method itself."""
+    rounder = _Rounder(controlled)
+    household, quarters = [nearest(base.household)], [nearest(base.group_quarters)]
+    births, newborn, deaths, migrants = [], [], [], []
+    for step in steps:
+        household.append(rounder.cells(step.household))
+        quarters.append(rounder.cells(step.group_quarters))
+        births.append(rounder.cells(step.births))
+        born, net = births[-1].sum(-1), rounder.totals(step.migrants, low=-np.inf)
+        died = household[-2].sum(CELLS) + born + net - household[-1].sum(CELLS)
+        # Where hardly anyone dies, rounding can leave fewer than no deaths. Migration takes that up.
+        short = np.maximum(-died, 0)
+        short[REGION] = short[PARTS].sum()
+        newborn.append(rounder.cells(step.newborn, born))
+        deaths.append(rounder.cells(step.deaths.sum(-1), died + short))
+        migrants.append(rounder.cells(step.migrants, net + short, low=-np.inf))
+    return Whole(*map(np.stack, (household, quarters, births, newborn, deaths, migrants)))
+
+
+@dataclass(frozen=True)
+class _Rounder:
+    """A region that is the control is rounded first, so that its figures do not depend on its areas'."""
+
+    controlled: bool
+
+    def totals(self, values: Array, low: float = 0.0) -> Counts:
+        sums = values.reshape(len(values), -1).sum(-1)
+        parts = apportion(sums[PARTS], nearest(sums[REGION]), low) if self.controlled else nearest(sums[PARTS])
+        return np.concatenate([[parts.sum()], parts])
+
+    def cells(self, values: Array, totals: Counts | None = None, low: float = 0.0) -> Counts:
+        totals = self.totals(values, low) if totals is None else totals
+        flat = values.reshape(len(values), -1)
+        if self.controlled:
+            parts = round_table(flat[PARTS], totals[PARTS], apportion(flat[REGION], totals[REGION], low), low)
+        else:
+            parts = apportion(flat[PARTS], totals[PARTS], low)
+        return np.concatenate([parts.sum(0, keepdims=True), parts]).reshape(values.shape)
