@@ -1,0 +1,5 @@
+"""`python -m cohortbook`."""
+
+from cohortbook.cli import app
+
+app(prog_name="cohortbook")

@@ -1,0 +1,15 @@
+"""The command line. Commands import the engine late, so that `--help` answers at once."""
+
+import typer
+
+from cohortbook.cli.check import check
+from cohortbook.cli.publishing import project, render
+
+app = typer.Typer(
+    help="Project each county's population by age and sex, and publish the technical monograph.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
+for command in (render, project, check):
+    app.command()(command)
