@@ -9,6 +9,7 @@ import pandas as pd
 from cohortbook.demography.arrays import CELLS, FEMALE, Array, ratio
 from cohortbook.errors import Problem
 from cohortbook.inputs.areas import PARTS, REGION
+from cohortbook.inputs.files import read_bytes, table_hash
 from cohortbook.inputs.vintage import Vintage
 
 # Without its own ages, an area is taken to have the region's share of women; college towns have a quarter more.
@@ -20,6 +21,7 @@ GAP_PERSONS, GAP_SHARE = 100, 0.0005
 
 def find_doubts(vintage: Vintage) -> list[Problem]:
     found = [*_fertility_against_births(vintage), *_residuals(vintage), *_sums(vintage), *_unused(vintage)]
+    found += _edited(vintage)
     return [replace(problem, severity="doubt") for problem in found]
 
 
@@ -117,3 +119,13 @@ def _unused(vintage: Vintage) -> Iterator[Problem]:
     if len(unused):
         message = "students are used only in the base year, and only where group quarters are held apart."
         yield vintage.problem("students", message, int(unused["row"].min()))
+
+
+def _edited(vintage: Vintage) -> Iterator[Problem]:
+    for table, entry in vintage.settings.tables.items():
+        if entry.sha256 and entry.sha256 != table_hash(read_bytes(vintage.folder, vintage.settings.file_of(table))):
+            message = (
+                'the file was edited after it was built. See that its "source" in vintage.yml still holds, '
+                'then remove its "sha256".'
+            )
+            yield vintage.problem(table, message)

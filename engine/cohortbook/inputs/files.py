@@ -1,6 +1,7 @@
 """Opening the files of a vintage's folder."""
 
 import codecs
+import hashlib
 from pathlib import Path, PureWindowsPath
 
 from cohortbook.errors import InputError, Problem, suggest
@@ -20,6 +21,11 @@ def read_bytes(folder: Path, name: str) -> bytes:
     except OSError as error:
         message = f"the file cannot be read ({error.strerror}). Close it elsewhere, or check its permissions."
         raise InputError([Problem(name, message)]) from None
+
+
+def table_hash(content: bytes) -> str:
+    """The `sha256` of a table's entry. Line endings do not count, since Git and editors change them."""
+    return hashlib.sha256(content.replace(b"\r\n", b"\n").replace(b"\r", b"\n")).hexdigest()
 
 
 def read_text(folder: Path, name: str) -> str:

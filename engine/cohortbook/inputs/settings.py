@@ -1,6 +1,7 @@
 """The schema of vintage.yml."""
 
 import datetime
+import re
 from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, field_validator, model_validator
@@ -13,6 +14,14 @@ from cohortbook.inputs.tables import TABLES
 FORMAT_VERSION = 1
 LONGEST_HORIZON = 200
 
+
+def _digest(text: str) -> str:
+    if not re.fullmatch(r"[0-9a-fA-F]{64}", text):
+        raise ValueError(f'"{text}" is not a SHA-256 hash. Give all 64 hexadecimal digits')
+    return text.lower()
+
+
+Digest = Annotated[str, AfterValidator(_digest)]
 Text = Annotated[str, Field(min_length=1)]
 Year = Annotated[int, Field(ge=1000, le=2999)]
 Rate = Annotated[float, Field(ge=-1, le=5)]
@@ -47,6 +56,13 @@ class Region(Section):
     area_plural: Text = Field("counties", description="What the text calls several areas.")
 
 
+class SourceFile(Section):
+    """A file that a table was derived from. It need not be in the vintage's folder."""
+
+    file: Text = Field(description="The file's name.")
+    sha256: Digest = Field(description="The SHA-256 hash of its bytes.")
+
+
 class TableEntry(Section):
     """Where a table is, and where its figures came from."""
 
@@ -56,6 +72,11 @@ class TableEntry(Section):
     source: Text = Field(description="The source, printed under each exhibit that shows the table.")
     estimated: Text | None = Field(
         None, description="How the figures were made, if they were not observed. It is logged and printed."
+    )
+    made_from: tuple[SourceFile, ...] = Field((), description="The files that the table was derived from.")
+    sha256: Digest | None = Field(
+        None,
+        description="The SHA-256 hash of the file as it was built, with LF line endings. `check` reports a later edit.",
     )
 
 
