@@ -1,0 +1,33 @@
+"""Fixtures that every test folder can use."""
+
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+import cohortbook
+
+SHARED = Path(__file__).resolve().parents[2] / "shared"
+
+# The same examples on every run, and no deadlines. `--hypothesis-profile search` looks further, at random.
+settings.register_profile("steady", derandomize=True, deadline=None, suppress_health_check=[HealthCheck.too_slow])
+settings.register_profile("search", settings.get_profile("steady"), derandomize=False, max_examples=2000)
+settings.load_profile("steady")
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """The folder beside the checkout that holds the published figures and the public data."""
+    if not (SHARED / "published").is_dir():
+        reason = "the published figures and public data are not in ../shared, beside the checkout"
+        if os.environ.get("CI"):
+            pytest.fail(reason)
+        pytest.skip(reason)
+    return SHARED
+
+
+@pytest.fixture(scope="session")
+def ohio():
+    """The Projection of the bundled Ohio vintage."""
+    return cohortbook.project("ohio-2000")
