@@ -16,9 +16,16 @@ def ratio(top: ArrayLike, bottom: ArrayLike, otherwise: float = 0.0) -> Array:
     """Divide, giving `otherwise` where the denominator is nil."""
     numerator, denominator = np.broadcast_arrays(np.asarray(top, float), np.asarray(bottom, float))
     result = np.full(numerator.shape, otherwise)
-    return np.divide(numerator, denominator, out=result, where=~(np.abs(denominator) < 1e-200))
+    np.divide(numerator, denominator, out=result, where=~(np.abs(denominator) < 1e-200))
+    return result
 
 
 def total(cells: Array) -> Array:
     """Each area's sum over sex and age, shaped to broadcast against the cells."""
-    return cells.sum(CELLS, keepdims=True)
+    result: Array = cells.sum(CELLS, keepdims=True)
+    return result
+
+
+def incomplete(cells: Array) -> Mask:
+    """The areas that have NaN in any cell."""
+    return np.asarray(np.isnan(cells).any(CELLS))

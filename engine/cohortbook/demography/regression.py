@@ -68,7 +68,7 @@ def regress(x: Array, y: Array) -> Regression:
         r_squared=r_squared,
         adjusted_r_squared=1 - (1 - r_squared) * (count - 1) / freedom,
         f=f,
-        f_p=fdtrc(1, freedom, f),
+        f_p=np.asarray(fdtrc(1, freedom, f), float),
     )
 
 

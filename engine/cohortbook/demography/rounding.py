@@ -63,7 +63,7 @@ def _route(can_give: Mask, can_take: Mask, over: Counts) -> list[int]:
     routes = [[int(over.argmax())]]
     visited = set(routes[0])
     for route in routes:
-        reachable = can_take[can_give[:, route[-1]]].any(0)
+        reachable = np.asarray(can_take[can_give[:, route[-1]]].any(0))
         for column in map(int, over.argsort(kind="stable")):
             if reachable[column] and column not in visited:
                 if over[column] < 0:

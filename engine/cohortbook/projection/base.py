@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cohortbook.demography.age_structure import Evidence, tilt
-from cohortbook.demography.arrays import CELLS, FEMALE, Array, Mask, ratio, total
+from cohortbook.demography.arrays import CELLS, FEMALE, Array, Mask, incomplete, ratio, total
 from cohortbook.demography.cohorts import by_starting_age
 from cohortbook.demography.raking import rake, rake_within
 from cohortbook.demography.rounding import NoSuchTableError, nearest, round_table
@@ -36,7 +36,7 @@ def base_population(vintage: Vintage, asfr: Array, survival: Array, log: Log) ->
     totals, quarter_totals = (vintage.totals(name)[:, -1] for name in ("population", "group_quarters"))
     if not (vintage.settings.hold_group_quarters_apart and np.nansum(quarter_totals)):
         quarters, quarter_totals = np.zeros_like(quarters), np.zeros_like(quarter_totals)
-    estimated, quarters_estimated = np.isnan(population).any(CELLS), np.isnan(quarters).any(CELLS)
+    estimated, quarters_estimated = incomplete(population), incomplete(quarters)
     try:
         if estimated.any():
             guess = quarter_totals[:, None, None] * ratio(quarters[REGION], total(quarters[REGION]))
@@ -100,7 +100,7 @@ def _flat(cells: Array) -> Array:
 
 def _left_over(cells: Array) -> tuple[Mask, Array]:
     """The areas without detail, and what the region has in each cell beyond the areas with it."""
-    return np.isnan(cells).any(CELLS), (cells[REGION] - np.nansum(cells[PARTS], 0)).ravel()
+    return incomplete(cells), (cells[REGION] - np.nansum(cells[PARTS], 0)).ravel()
 
 
 def _estimate_population(population: Array, known_quarters: Array, seed: Array, totals: Array) -> Array:

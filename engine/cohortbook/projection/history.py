@@ -50,6 +50,6 @@ def migration_history(vintage: Vintage) -> History:
 
 def _rates(vintage: Vintage, rows: pd.DataFrame) -> pd.DataFrame:
     """Net migrants per person at the period's start. An area that was empty then has no rate."""
-    area = rows["area"].map(vintage.areas.index).to_numpy(np.intp)
+    area = np.asarray(rows["area"].map(vintage.areas.index), np.intp)
     people = vintage.total_at("population", area, rows["start"].to_numpy(float))
     return rows.assign(rate=ratio(rows["net_migrants"], people, np.nan))

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cohortbook.demography.arrays import CELLS, Array, Mask
+from cohortbook.demography.arrays import Array, Mask, incomplete
 from cohortbook.demography.migration_path import aligned_target, two_lines
 from cohortbook.demography.regression import Regression, regress
 from cohortbook.errors import InputError, some
@@ -100,6 +100,6 @@ def migration_patterns(vintage: Vintage) -> Patterns:
     cells = vintage.cells(rows, "net_migrants") * scale[:, None, None]
     if np.isnan(cells[REGION]).any():
         cells[REGION] = cells[PARTS].sum(0)
-    own = ~np.isnan(cells).any(CELLS) & (vintage.choice("migration", "pattern") == "own")
+    own = ~incomplete(cells) & (vintage.choice("migration", "pattern") == "own")
     own[REGION] = not np.isnan(cells[REGION]).any()
     return Patterns(np.nan_to_num(cells), own)
