@@ -1,0 +1,25 @@
+project:
+  output-dir: _output
+  execute-dir: project
+  render: [notebooks/monograph.qmd]
+
+execute:
+  echo: false
+  # Quarto would keep old output when only a parameter or an input table had changed.
+  freeze: false
+  cache: false
+
+lang: en-US
+filters: [report/monograph.lua]
+shift-heading-level-by: 0
+
+format:
+  html:
+    template: report/monograph.html
+    minimal: true
+    theme: none
+    section-divs: false
+    html-math-method: mathml
+  typst:
+    template: report/monograph.typ
+    pdf-standard: [ua-1, a-2b]

@@ -13,7 +13,7 @@ region:
 publication:
   note: >-
     Recomputed from the inputs that the Ohio Department of Development printed in its monograph of March 2003
-    ("the 2003 monograph"). This is not a publication of the State of Ohio, and its county figures are not the
+    (“the 2003 monograph”). This is not a publication of the State of Ohio, and its county figures are not the
     state's official projections.
   worksheet_area: Morgan
 
@@ -112,6 +112,21 @@ exceptions:
   - areas: [Athens, Delaware, Franklin, Warren]
     migration: {pattern: region}
     reason: The 2003 monograph found these counties' own age patterns too extreme to adjust.
+  - areas: [Morgan]
+    migration: {rescale_pattern: true}
+    reason: A decade's losses in every period would empty this small county of its young adults.
+  - areas: [Delaware]
+    migration:
+      overrides:
+        {2000-2005: 0.245, 2005-2010: 0.196, 2010-2015: 0.147, 2015-2020: 0.098, 2020-2025: 0.049, 2025-2030: 0}
+    reason: >-
+      Left to the rule, this suburban county would grow at its record rate to the end. This vintage assumes instead
+      that it fills up: the rate starts at its residual for the 1990s and goes to zero in equal steps.
+  - areas: [Warren]
+    migration:
+      overrides:
+        {2000-2005: 0.131, 2005-2010: 0.105, 2010-2015: 0.079, 2015-2020: 0.052, 2020-2025: 0.026, 2025-2030: 0}
+    reason: It is treated as Delaware County is, for the same reason.
 
 corrections:
   - table: fertility

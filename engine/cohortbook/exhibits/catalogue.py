@@ -1,0 +1,102 @@
+"""Every exhibit and every fact that a chapter can use, by name."""
+
+from collections.abc import Callable
+from functools import partial
+
+from cohortbook.exhibits import (
+    adjustments,
+    areas,
+    base,
+    comparison,
+    fertility,
+    migration,
+    mortality,
+    provenance,
+    records,
+    regressions,
+    result_charts,
+    results,
+)
+from cohortbook.exhibits.flow_chart import flow_chart
+from cohortbook.exhibits.model import Exhibit
+from cohortbook.exhibits.numbers import COUNT
+from cohortbook.exhibits.view import Facts, View, sentence
+from cohortbook.inputs.areas import REGION
+from cohortbook.inputs.settings import COMPONENTS
+
+# A maker gives None where the vintage lacks the exhibit's data.
+Maker = Callable[[View], Exhibit | None]
+
+_EXHIBITS: dict[str, Maker] = {
+    "tbl-asfr": fertility.rates_table,
+    "tbl-births": fertility.births_table,
+    "tbl-fertility-working": fertility.working_table,
+    "tbl-area-asfr": fertility.observed_table,
+    "tbl-area-tfr": fertility.projected_table,
+    "tbl-expectancy": mortality.expectancy_table,
+    "tbl-census-survival": mortality.census_survival_table,
+    "tbl-migration": migration.totals_table,
+    "tbl-migrants": migration.migrants_table,
+    "tbl-migrant-rates": migration.migrant_rates_table,
+    "tbl-factors": migration.factors_table,
+    "tbl-worksheet": migration.worksheet_table,
+    "fig-migration": regressions.region_figure,
+    "panels-regressions": regressions.panels,
+    "tbl-base": base.base_table,
+    "tbl-schedules": base.schedules_table,
+    "tbl-assumptions": base.assumptions_table,
+    "tbl-past-births": partial(records.events_table, table="births"),
+    "tbl-past-deaths": partial(records.events_table, table="deaths"),
+    "tbl-past-populations": records.populations_table,
+    **{f"tbl-flows-{flow}": partial(records.flows_table, flow=flow) for flow in records.FLOWS},
+    "tbl-residual": records.residual_table,
+    "tbl-components": results.components_table,
+    "tbl-components-by-sex": results.components_by_sex_table,
+    "tbl-ages": results.ages_table,
+    "tbl-distribution": results.distribution_table,
+    "tbl-distribution-by-sex": results.distribution_by_sex_table,
+    "fig-population": result_charts.population_figure,
+    "fig-components": result_charts.components_figure,
+    "fig-pyramid": result_charts.pyramid_figure,
+    "fig-flow": flow_chart,
+    "tbl-ranking": areas.ranking_table,
+    "tbl-area-totals": areas.totals_table,
+    "panels-projections": areas.panels,
+    "tbl-adjustments": adjustments.summary_table,
+    "tbl-limits": adjustments.limits_table,
+    "tbl-controls": adjustments.controls_table,
+    "tbl-comparison": comparison.totals_table,
+    "tbl-comparison-asfr": partial(comparison.by_age_table, measure="asfr"),
+    "tbl-comparison-births": partial(comparison.by_age_table, measure="births"),
+    "tbl-comparison-ages": partial(comparison.by_age_table, measure="age_share"),
+    "tbl-sources": provenance.sources_table,
+}
+
+
+def makers(view: View) -> dict[str, Maker]:
+    life_tables = {f"tbl-life-{year}": partial(mortality.life_table, year=year) for year in mortality.life_years(view)}
+    return {**_EXHIBITS, **life_tables}
+
+
+def facts(view: View) -> Facts:
+    region, count = view.region, len(view.names) - 1
+    notes = {component: getattr(view.settings, component).note for component in COMPONENTS}
+    return {
+        "region": {"name": region.name, "noun": region.noun},
+        "area": {"noun": region.area_noun, "plural": region.area_plural, "count": COUNT(count), "first": view.names[1]},
+        "years": {"first": view.years[0], "last": view.years[-1], "step": view.step},
+        "periods": {"first": view.periods[0], "last": view.periods[-1], "count": len(view.periods)},
+        "ages": {"first": view.ages[0], "open": view.ages[-1], "count": len(view.ages)},
+        "controlled": bool(view.projected[REGION]),
+        "notes": {component: sentence(note) if note else "" for component, note in notes.items()},
+        "exceptions": provenance.exceptions(view),
+        "base": base.facts(view),
+        "fertility": fertility.facts(view),
+        "mortality": mortality.facts(view),
+        "migration": migration.facts(view),
+        "results": results.facts(view),
+        "areas": areas.facts(view),
+        "adjustments": adjustments.facts(view),
+        "comparison": comparison.facts(view),
+        "inputs": provenance.facts(view),
+    }

@@ -1,0 +1,86 @@
+"""The region's results beside those of another projection."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from cohortbook.demography.arrays import Array, ratio
+from cohortbook.exhibits.fertility import realised_rates, total_fertility_rates
+from cohortbook.exhibits.model import Row, Table, columns, crossed
+from cohortbook.exhibits.numbers import COUNT, FINE_PERCENT, FINE_POINTS, HUNDREDTHS, RATE, THOUSANDTHS, Format
+from cohortbook.exhibits.view import Facts, View, sentence
+from cohortbook.inputs.areas import REGION
+
+
+@dataclass(frozen=True)
+class _Pair:
+    """Both projections' values by period, and perhaps by age."""
+
+    label: str
+    ours: Array
+    theirs: Array
+    format: Format
+
+    @property
+    def relative(self) -> Array:
+        return ratio(self.ours - self.theirs, np.abs(self.theirs), np.nan)
+
+
+def _theirs(view: View, measure: str, ages: tuple[str, ...]) -> Array:
+    rows = view.vintage.tables["comparison"]
+    rows = rows[rows["measure"] == measure].assign(area=view.region.code)
+    return view.vintage.array(rows, "value", period=view.settings.periods, age=ages)[REGION]
+
+
+def _totals(view: View) -> list[_Pair]:
+    measures = {
+        "population": ("Population", view.population[1:], COUNT),
+        "births": ("Births", view.births, COUNT),
+        "deaths": ("Deaths", view.deaths, COUNT),
+        "net_migration": ("Net migration", view.migrants, COUNT),
+        "tfr": ("Total fertility rate", total_fertility_rates(view, realised_rates(view)), THOUSANDTHS),
+    }
+    pairs = [
+        _Pair(label, ours[:, REGION], _theirs(view, measure, ("all",))[:, 0], format)
+        for measure, (label, ours, format) in measures.items()
+    ]
+    return [pair for pair in pairs if not np.isnan(pair.theirs).all()]
+
+
+def facts(view: View) -> Facts:
+    pairs = [pair for pair in _totals(view) if not np.isnan(pair.relative).all()]
+    entry = view.settings.tables.get("comparison")
+    return {
+        "source": sentence(entry.source) if entry else "",
+        "largest": [{"measure": p.label.lower(), "share": FINE_PERCENT(np.nanmax(abs(p.relative)))} for p in pairs],
+    }
+
+
+def totals_table(view: View) -> Table | None:
+    rows = []
+    for pair in _totals(view):
+        rows += [
+            Row(pair.label),
+            Row("This projection", pair.format.each(pair.ours)),
+            Row("The other", pair.format.each(pair.theirs)),
+            Row("Difference", pair.format.each(pair.ours - pair.theirs)),
+            Row("Difference (%)", FINE_POINTS.each(pair.relative)),
+        ]
+    title = view.titled("Totals in both projections")
+    return Table(title, "Measure", columns(view.periods), rows, view.sources("comparison")) if rows else None
+
+
+def by_age_table(view: View, measure: str) -> Table | None:
+    by_age = view.cells[1:, REGION].sum(1)
+    asfr = np.full(by_age.shape, np.nan)
+    asfr[:, view.mothers] = realised_rates(view)[:, REGION]
+    subject, ours, format = {
+        "asfr": ("Fertility rates", asfr, RATE),
+        "births": ("Births by age of mother", view.run.whole.births[:, REGION].astype(float), COUNT),
+        "age_share": ("Percent distribution by age", 100 * ratio(by_age, by_age.sum(1, keepdims=True)), HUNDREDTHS),
+    }[measure]
+    theirs = _theirs(view, measure, view.vintage.ages)
+    rows = view.age_rows(np.stack([ours, theirs], axis=1), format)
+    rows = [row for row, known in zip(rows, ~np.isnan(theirs).all(0), strict=True) if known]
+    heading = crossed(view.years[1:] if measure == "age_share" else view.periods, ("This", "Other"))
+    return Table(view.titled(f"{subject} in both projections"), "Age", heading, rows) if rows else None

@@ -1,0 +1,112 @@
+"""Survival, deaths and life tables."""
+
+import numpy as np
+
+from cohortbook.demography.arrays import FEMALE, MALE, ratio
+from cohortbook.demography.life_table import GOMPERTZ_SLOPE, RADIX, LifeTable, census_survival
+from cohortbook.exhibits.model import Row, Table, columns, crossed
+from cohortbook.exhibits.numbers import COUNT, FINE_RATE, HUNDREDTHS, PER_THOUSAND, RATE, TENTHS, Series, dashed, exact
+from cohortbook.exhibits.view import SEXES, Facts, View, periods_of, with_region_sum
+from cohortbook.inputs.areas import PARTS, REGION
+from cohortbook.projection.mortality import PRIOR_DEATHS, SOURCES, life_tables
+
+
+def _by_year(view: View) -> dict[int, LifeTable]:
+    rows = view.vintage.past("death_rates")
+    return {int(year): life_tables(view.vintage, rows[rows["year"] == year]) for year in sorted(rows["year"].unique())}
+
+
+def life_years(view: View) -> list[int]:
+    """The years for which the region has life tables."""
+    rows = view.vintage.past("death_rates")
+    return sorted(map(int, rows[rows["area"] == view.region.code]["year"].unique()))
+
+
+def facts(view: View) -> Facts:
+    factor, years, tables = view.run.assumptions.mortality.factor, life_years(view), _by_year(view)
+    scaled = view.vintage.choice("mortality", "scale_to_deaths").astype(bool)
+    registered = np.isin(view.vintage.areas.codes, view.vintage.past("deaths")["area"].unique())
+    at_birth = np.array([tables[year].expectancy[REGION, :, 0] for year in years]).reshape(-1, len(SEXES))
+    return {
+        "deaths": view.by_period(view.deaths[:, REGION]),
+        "crude_rate": view.by_period(ratio(view.deaths, view.person_years)[:, REGION], PER_THOUSAND),
+        "source": view.settings.mortality.survival,
+        "uses": {choice: view.using("mortality", "survival", choice) for choice in SOURCES},
+        "borrowed": view.logged_areas("survival_borrowed"),
+        "scaled": view.parts(scaled & registered),
+        "factor": Series(view.names[PARTS], factor[PARTS], HUNDREDTHS),
+        "prior_deaths": exact(PRIOR_DEATHS),
+        "floored": view.logged_areas("survival_floor"),
+        "open_rate_borrowed": view.logged_areas("open_rate_borrowed"),
+        "has_life_tables": bool(tables),
+        "life_years": years,
+        "expectancy": {
+            "males": Series(years, at_birth[:, MALE], TENTHS),
+            "females": Series(years, at_birth[:, FEMALE], TENTHS),
+        }
+        if years
+        else {},
+        "radix": COUNT(RADIX),
+        "gompertz_slope": exact(GOMPERTZ_SLOPE),
+    }
+
+
+def life_table(view: View, year: int) -> Table:
+    table = _by_year(view)[year]
+    parts = (
+        ("Death rate, m", table.death_rate, FINE_RATE),
+        ("Probability of dying, q", table.dying, FINE_RATE),
+        ("Alive at start, l", table.alive, COUNT),
+        ("Deaths, d", table.deaths, COUNT),
+        ("Years lived, L", table.years_lived, COUNT),
+        ("Years left, T", table.years_left, COUNT),
+        ("Life expectancy, e", table.expectancy, HUNDREDTHS),
+        ("Survival into group, S", table.survival, FINE_RATE),
+    )
+    rows = []
+    for sex, label in enumerate(SEXES):
+        rows.append(Row(label))
+        for n, age in enumerate(view.ages):
+            rows.append(Row(age, [format(values[REGION, sex, n]) for _, values, format in parts]))
+    heading = columns(label for label, *_ in parts)
+    return Table(view.titled("Abridged life tables by sex", year), "Age", heading, rows, view.sources("death_rates"))
+
+
+def expectancy_table(view: View) -> Table | None:
+    """For vintages whose areas have death rates of their own."""
+    tables = _by_year(view)
+    at_birth = np.array([table.expectancy[..., 0] for table in tables.values()])
+    known = np.array([~np.isnan(table.death_rate[:, 0, 0]) for table in tables.values()])
+    if not tables or not known[:, PARTS].any():
+        return None
+    values = np.where(known[..., None], at_birth, np.nan).swapaxes(0, 1)
+    return Table(
+        f"Life expectancy at birth by {view.region.area_noun}: {view.region.name}",
+        view.area_heading,
+        crossed(tables, SEXES),
+        view.area_rows(map(TENTHS.each, values), known.any(0)),
+        view.sources("death_rates"),
+    )
+
+
+def census_survival_table(view: View) -> Table | None:
+    rows = view.vintage.past("cohort_deaths")
+    for period in reversed(periods_of(rows)):
+        chosen = rows[rows["period"] == period]
+        cohort, deaths = (with_region_sum(view.vintage.cells(chosen, name))[REGION] for name in ("cohort", "deaths"))
+        if not np.isnan(cohort).any():
+            break
+    else:
+        return None
+    survival = census_survival(cohort, deaths)
+    parts = ((cohort, COUNT), (deaths, COUNT), (cohort - deaths, COUNT), (survival, RATE))
+    return Table(
+        view.titled("Census survival rates by age and sex", dashed(period)),
+        "Age reached",
+        crossed(SEXES, ("Cohort", "Deaths", "Survivors", "Rate")),
+        [
+            Row(age, [format(values[sex, n]) for sex in (MALE, FEMALE) for values, format in parts])
+            for n, age in enumerate(view.ages)
+        ],
+        ["The first row's cohort is the period's births.", *view.sources("cohort_deaths")],
+    )

@@ -1,0 +1,81 @@
+"""What the vintage says of itself: its sources, corrections, exceptions and open doubts."""
+
+import numpy as np
+
+from cohortbook.exhibits.model import Row, Table, columns
+from cohortbook.exhibits.numbers import dashed, exact, listed
+from cohortbook.exhibits.view import Facts, View, sentence
+from cohortbook.inputs.corrections import Corrected
+from cohortbook.inputs.doubts import find_doubts
+from cohortbook.inputs.settings import COMPONENTS, AreaException
+from cohortbook.inputs.tables import TABLES
+
+_PERCENTAGES = ("growth", "growth_limit", "align_to", "overrides")
+MOST_DOUBTS = 15
+
+
+def facts(view: View) -> Facts:
+    entries = view.settings.tables
+    doubts = find_doubts(view.vintage)
+    return {
+        "estimated": [
+            {"title": kind.title, "how": sentence(how)}
+            for name, kind in TABLES.items()
+            if name in entries and (how := entries[name].estimated)
+        ],
+        "corrections": [_correction(view, item) for item in view.vintage.corrected],
+        "doubts": [f"{doubt.file}: {doubt.message}" for doubt in doubts[:MOST_DOUBTS]],
+        "references": getattr(view.settings.publication, "references", ()),
+        "more_doubts": max(len(doubts) - MOST_DOUBTS, 0),
+    }
+
+
+def _correction(view: View, item: Corrected) -> Facts:
+    keys = [view.vintage.areas.name(str(v)) if key == "area" else dashed(str(v)) for key, v in item.where.items()]
+    changes = [
+        {"before": listed([_figure(value) for value in item.before[column].unique()]), "after": _figure(after)}
+        for column, after in item.after.items()
+    ]
+    title = TABLES[item.table].title
+    return {"table": title, "where": ", ".join(keys), "changes": changes, "reason": sentence(item.reason)}
+
+
+def _figure(value: object) -> str:
+    return str(exact(value)) if isinstance(value, float) and not np.isnan(value) else "nothing"
+
+
+def exceptions(view: View) -> dict[str, list[Facts]]:
+    """By component: who is excepted, from what, and why."""
+    return {
+        component: [
+            _exception(view, exception, component)
+            for exception in view.settings.exceptions
+            if getattr(exception, component).model_fields_set
+        ]
+        for component in COMPONENTS
+    }
+
+
+def _exception(view: View, exception: AreaException, component: str) -> Facts:
+    areas, section = view.vintage.areas, getattr(exception, component)
+    named = view.areas(np.isin(areas.codes, [areas.find(name) for name in exception.areas]))
+    changed = [name for name in type(section).model_fields if name in section.model_fields_set and name != "note"]
+    return {
+        "areas": named.in_full or view.region.name,
+        "changes": {name: _printable(name, getattr(section, name)) for name in changed},
+        "reason": " ".join(sentence(text) for text in (exception.reason, section.note) if text),
+    }
+
+
+def _printable(setting: str, value: object) -> object:
+    if isinstance(value, float):
+        return exact(value, percent=setting in _PERCENTAGES)
+    if isinstance(value, dict):
+        return [f"{_printable(setting, rate)} in {dashed(period)}" for period, rate in sorted(value.items())]
+    return [dashed(age) for age in value] if isinstance(value, tuple) else value
+
+
+def sources_table(view: View) -> Table:
+    entries = view.settings.tables
+    rows = [Row(kind.title, [sentence(entries[name].source)]) for name, kind in TABLES.items() if name in entries]
+    return Table("Input tables and their sources", "Table", columns(["Source"]), rows)

@@ -1,0 +1,142 @@
+"""The projected population: its size, its components and its ages."""
+
+import numpy as np
+
+from cohortbook.demography.arrays import FEMALE, MALE, Array, ratio
+from cohortbook.exhibits.model import Column, Row, Table, columns, crossed
+from cohortbook.exhibits.numbers import COUNT, FINE_POINTS, PERCENT, POINTS, TENTHS
+from cohortbook.exhibits.view import SEXES, Facts, View
+from cohortbook.inputs.areas import REGION
+
+ADULT, OLD = 20, 65
+
+
+def _old(view: View) -> int:
+    return min(OLD, int(view.youngest[-1]))
+
+
+def broad_ages(view: View) -> dict[str, Array]:
+    """The region's young, middle and old ages, by year."""
+    by_age, old = view.cells[:, REGION].sum(1), _old(view)
+    young, aged = view.youngest < ADULT, view.youngest >= old
+    groups = {f"Under {ADULT}": young, f"{ADULT}–{old - 1}": ~young & ~aged, f"{old} and over": aged}
+    return {label: by_age[:, chosen].sum(1) for label, chosen in groups.items()}
+
+
+def median_age(view: View) -> Array:
+    """The region's, by year, interpolated within its age group; NaN where it lies in the open group."""
+    by_age = view.cells[:, REGION].sum(1)
+    below, half = by_age.cumsum(1) - by_age, by_age.sum(1) / 2
+    group, year = (by_age.cumsum(1) >= half[:, None]).argmax(1), np.arange(len(by_age))
+    within = ratio(half - below[year, group], by_age[year, group], np.nan)
+    widths = np.append(np.diff(view.youngest), np.nan)
+    result: Array = view.youngest[group] + within * widths[group]
+    return result
+
+
+def facts(view: View) -> Facts:
+    population, (young, _, old) = view.population[:, REGION], broad_ages(view).values()
+    median = median_age(view)
+    return {
+        "population": view.by_year(population),
+        "natural": view.by_period((view.births - view.deaths)[:, REGION]),
+        "young": view.by_year(ratio(young, population), PERCENT),
+        "old": view.by_year(ratio(old, population), PERCENT),
+        "old_count": view.by_year(old),
+        "adult_age": ADULT,
+        "old_age": _old(view),
+        "median_age": [] if np.isnan(median).any() else [view.by_year(median, TENTHS)],
+    }
+
+
+def component_rows(view: View, area: int) -> list[Row]:
+    rows = [
+        Row("Population at start", COUNT.each(view.population[:-1, area])),
+        Row("Births", COUNT.each(view.births[:, area])),
+        Row("Deaths", COUNT.each(view.deaths[:, area])),
+        Row("Net migration", COUNT.each(view.migrants[:, area])),
+    ]
+    if view.quarters[0, REGION]:
+        rows.append(Row("Change in group quarters", COUNT.each(np.diff(view.quarters[:, area]))))
+    return [*rows, Row("Population at end", COUNT.each(view.population[1:, area]), True)]
+
+
+def components_table(view: View) -> Table:
+    population = view.population[:, REGION]
+    growth = Row("Change (%)", FINE_POINTS.each(ratio(np.diff(population), population[:-1], np.nan)))
+    title = view.titled("Projected population and components of change")
+    return Table(title, "Component", columns(view.periods), [*component_rows(view, REGION), growth], view.region_note())
+
+
+def components_by_sex_table(view: View) -> Table:
+    whole, population = view.run.whole, view.cells[:, REGION].sum(-1)
+    births, deaths = whole.newborn[:, REGION], whole.deaths[:, REGION]
+    counts = {
+        "Births": births,
+        "Deaths": deaths,
+        "Natural increase": births - deaths,
+        "Net migrants": whole.migrants[:, REGION].sum(-1),
+        "Change in group quarters": np.diff(whole.group_quarters[:, REGION].sum(-1), axis=0),
+        "Population at end": population[1:],
+    }
+    if not view.quarters[0, REGION]:
+        del counts["Change in group quarters"]
+    rows = []
+    for label, by_sex in counts.items():
+        rows.append(Row(label, COUNT.each(by_sex.sum(1)), True))
+        rows += [Row(sex, COUNT.each(by_sex[:, n])) for n, sex in enumerate(SEXES)]
+    start = population[:-1]
+    for label, change in (
+        ("Natural increase (%)", births - deaths),
+        ("Total increase (%)", np.diff(population, axis=0)),
+    ):
+        rows.append(Row(label, FINE_POINTS.each(ratio(change.sum(1), start.sum(1), np.nan)), True))
+        rows += [Row(sex, FINE_POINTS.each(ratio(change, start, np.nan)[:, n])) for n, sex in enumerate(SEXES)]
+    notes = [
+        "Percentages are of the population at the start of the period.",
+        "Both sexes together balance exactly; either alone may be out by rounding.",
+    ]
+    return Table(
+        view.titled("Births, deaths and natural increase by sex"), "Measure", columns(view.periods), rows, notes
+    )
+
+
+def ages_table(view: View) -> Table:
+    groups, population = broad_ages(view), view.population[:, REGION]
+    young, middle, old = groups.values()
+    by_sex = view.cells[:, REGION].sum(-1)
+    rows = [
+        Row("Population"),
+        *(Row(label, COUNT.each(people)) for label, people in groups.items()),
+        Row("All ages", COUNT.each(population), True),
+        Row("Percent of the population"),
+        *(Row(label, POINTS.each(ratio(people, population, np.nan))) for label, people in groups.items()),
+        Row("Summary measures"),
+        Row("Median age", TENTHS.each(median_age(view))),
+        Row("Dependency ratio", POINTS.each(ratio(young + old, middle, np.nan))),
+        Row("Males per 100 females", POINTS.each(ratio(by_sex[:, MALE], by_sex[:, FEMALE], np.nan))),
+    ]
+    note = "The dependency ratio is the youngest and oldest groups together, per 100 of the middle group."
+    return Table(
+        view.titled("Population by broad age group"), "Age", year_columns(view), rows, [note, *view.region_note()]
+    )
+
+
+def year_columns(view: View) -> list[Column]:
+    return [*columns(view.years[:1], "Base"), *columns(view.years[1:], "Projected")]
+
+
+def distribution_table(view: View) -> Table:
+    by_age = view.cells[:, REGION].sum(1)
+    shares = ratio(by_age, by_age.sum(-1, keepdims=True), np.nan)
+    rows = view.age_rows(shares, FINE_POINTS, shares.sum(-1))
+    title = view.titled("Percent distribution of the population by age")
+    return Table(title, "Age", year_columns(view), rows, view.region_note())
+
+
+def distribution_by_sex_table(view: View) -> Table:
+    cells = view.cells[:, REGION].swapaxes(0, 1)
+    shares = ratio(cells, cells.sum(-1, keepdims=True), np.nan)
+    rows = view.age_rows(shares, FINE_POINTS, shares.sum(-1))
+    title = view.titled("Percent distribution of each sex by age")
+    return Table(title, "Age", crossed(SEXES, view.years), rows, view.region_note())

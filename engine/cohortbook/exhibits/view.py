@@ -1,0 +1,177 @@
+"""A run as the exhibits see it: printed labels, totals, lists of areas and source notes."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from cohortbook.demography.arrays import CELLS, Array, Mask, ratio
+from cohortbook.exhibits.model import Cell, Row
+from cohortbook.exhibits.numbers import COUNT, Format, Series, dashed, listed, words
+from cohortbook.inputs.areas import PARTS, REGION
+from cohortbook.inputs.labels import STEP, youngest
+from cohortbook.inputs.settings import Region
+from cohortbook.projection.borrowing import projected_areas
+from cohortbook.projection.run import Run
+
+Facts = dict[str, object]
+SEXES = ("Male", "Female")
+MOST_NAMED = 12
+
+
+@dataclass(frozen=True)
+class AreaList:
+    """Some areas, and perhaps the region, as a sentence names them. It is false when there are none."""
+
+    region: Region
+    names: Sequence[str]
+    others: Sequence[str]
+    with_region: bool
+
+    def __bool__(self) -> bool:
+        return bool(self.names) or self.with_region
+
+    @property
+    def count(self) -> int:
+        return len(self.names)
+
+    @property
+    def everywhere(self) -> bool:
+        return not self.others
+
+    @property
+    def counted(self) -> str:
+        return f"{words(self.count)} {self.region.area_noun if self.count == 1 else self.region.area_plural}"
+
+    @property
+    def in_full(self) -> str:
+        return self._with_region(self._named(self.names))
+
+    def __str__(self) -> str:
+        if self.count > 1 and self.everywhere:
+            return self._with_region(f"every {self.region.area_noun}")
+        if self.count <= MOST_NAMED:
+            return self.in_full
+        if len(self.others) <= MOST_NAMED // 2:
+            return self._with_region(f"every {self.region.area_noun} except {self._named(self.others)}")
+        return self._with_region(self.counted)
+
+    def _with_region(self, areas: str) -> str:
+        whole = f"the {self.region.noun} as a whole" if self.with_region else ""
+        return " and ".join(filter(None, [whole, areas]))
+
+    def _named(self, names: Sequence[str]) -> str:
+        suffix = f" {self.region.area_noun}".casefold()
+        if len(names) > 1 and all(name.casefold().endswith(suffix) for name in names):
+            return f"{listed([name[: -len(suffix)] for name in names])} {self.region.area_plural}"
+        return listed(names)
+
+
+class View:
+    """Stocks are by (year, area) and flows by (period, area), in whole persons."""
+
+    def __init__(self, run: Run) -> None:
+        self.run, self.vintage, self.settings = run, run.vintage, run.vintage.settings
+        self.region, self.names = self.settings.region, run.vintage.areas.names
+        self.area_heading = self.region.area_noun[:1].upper() + self.region.area_noun[1:]
+        self.step = STEP
+        self.years, self.periods = self.settings.years, [dashed(period) for period in self.settings.periods]
+        self.span = f"{self.years[0]}–{self.years[-1]}"
+        self.ages = [dashed(age) for age in run.vintage.ages]
+        self.youngest = np.array([youngest(age) for age in run.vintage.ages])
+        self.mothers = [run.vintage.ages.index(age) for age in run.vintage.mother_ages]
+        self.projected = projected_areas(run.vintage)
+        whole = run.whole
+        self.cells: Array = whole.population.astype(float)
+        self.population: Array = self.cells.sum(CELLS)
+        self.quarters: Array = whole.group_quarters.sum(CELLS).astype(float)
+        self.births: Array = whole.births.sum(-1).astype(float)
+        self.deaths: Array = whole.deaths.sum(-1).astype(float)
+        self.migrants: Array = whole.migrants.sum(CELLS).astype(float)
+        self.expected: Array = np.stack([step.expected for step in run.steps])
+        self.migration_rate = ratio(self.migrants, self.expected.sum(CELLS), np.nan)
+        self.person_years: Array = self.step * (self.population[:-1] + self.population[1:]) / 2
+
+    def titled(self, subject: str, when: object = None) -> str:
+        return f"{subject}: {self.region.name}, {when or self.span}"
+
+    def by_period(self, values: ArrayLike, format: Format = COUNT) -> Series:
+        return Series(self.periods, values, format)
+
+    def by_year(self, values: ArrayLike, format: Format = COUNT) -> Series:
+        return Series(self.years, values, format)
+
+    def areas(self, chosen: Mask) -> AreaList:
+        """The region counts only where it is projected itself."""
+        names = np.array(self.names[PARTS], dtype=object)
+        with_region = bool(chosen[REGION] and self.projected[REGION])
+        return AreaList(self.region, list(names[chosen[PARTS]]), list(names[~chosen[PARTS]]), with_region)
+
+    def parts(self, chosen: Mask) -> AreaList:
+        return self.areas(chosen & (np.arange(len(chosen)) != REGION))
+
+    def using(self, component: str, setting: str, value: object) -> AreaList:
+        return self.areas(np.asarray(self.vintage.choice(component, setting) == value, dtype=bool))
+
+    def logged(self, rule: str) -> pd.DataFrame:
+        log = self.run.adjustments
+        return log[log["rule"] == rule]
+
+    def logged_areas(self, rule: str) -> AreaList:
+        return self.areas(np.isin(self.vintage.areas.codes, self.logged(rule)["area"].unique()))
+
+    def area_rows(self, cells: Iterable[Sequence[Cell]], shown: Mask | None = None) -> list[Row]:
+        """A row for each area, under the region's."""
+        rows = [Row(name, row, n == REGION) for n, (name, row) in enumerate(zip(self.names, cells, strict=True))]
+        return [row for n, row in enumerate(rows) if shown is None or shown[n]]
+
+    def age_rows(self, values: Array, format: Format, total: ArrayLike | None = None) -> list[Row]:
+        """A row for each age, the last axis. The other axes make the columns."""
+        rows = [Row(age, format.each(values[..., n])) for n, age in enumerate(self.ages)]
+        return rows if total is None else [*rows, Row("All ages", format.each(total), strong=True)]
+
+    def sources(self, *tables: str) -> list[str]:
+        """Notes that credit input tables, and that say which of them are estimated or corrected."""
+        entries = [self.settings.tables[name] for name in tables if name in self.settings.tables]
+        notes = [f"Source: {' '.join(dict.fromkeys(sentence(entry.source) for entry in entries))}"] if entries else []
+        notes += dict.fromkeys(f"Estimated: {sentence(entry.estimated)}" for entry in entries if entry.estimated)
+        if any(item.table in tables for item in self.vintage.corrected):
+            notes.append("Includes the corrections that are listed with the data sources.")
+        return notes
+
+    def estimate_note(self, area: int | None = None) -> list[str]:
+        """The warning that goes beside results which rest on an estimated age structure."""
+        estimated, year = self.run.assumptions.base.estimated, self.years[0]
+        if area is not None:
+            note = f"Ages and sexes in {year} are estimated, not counted, and every later figure rests on them."
+            return [note] if estimated[area] else []
+        note = (
+            f"The figures for {self.parts(estimated)} rest on ages and sexes in {year} that are estimated, not counted."
+        )
+        return [note] if estimated.any() else []
+
+    def region_note(self) -> list[str]:
+        """The region's own results rest on such estimates only where it is the sum of its areas."""
+        return [] if self.projected[REGION] else self.estimate_note()
+
+
+def sentence(text: str) -> str:
+    return text if text.rstrip("\"')”’").endswith((".", "?", "!")) else f"{text}."
+
+
+def with_region_sum(values: Array) -> Array:
+    """Counts by area, where the region's, if it has none, is the sum of its areas'."""
+    filled = values.copy()
+    filled[REGION] = np.where(np.isnan(values[REGION]), values[PARTS].sum(0), values[REGION])
+    return filled
+
+
+def periods_of(rows: pd.DataFrame) -> list[str]:
+    """The periods that some rows cover, in order of time."""
+    return list(rows.sort_values(["end", "start"], ascending=[True, False])["period"].unique())
+
+
+def span_of(periods: Sequence[str]) -> str:
+    return f"{min(period[:4] for period in periods)}–{max(period[-4:] for period in periods)}"

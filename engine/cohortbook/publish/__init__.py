@@ -1,0 +1,1 @@
+"""Composing the monograph, typesetting it, and writing a release."""

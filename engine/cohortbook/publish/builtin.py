@@ -1,0 +1,65 @@
+"""The built-in renderer: the notebook's Markdown through pandoc, and then Typst."""
+
+import datetime
+import subprocess
+import tempfile
+from concurrent.futures import ThreadPoolExecutor
+
+import pypandoc
+import typst
+
+from cohortbook import bundle
+from cohortbook.errors import RenderError
+from cohortbook.exhibits import fonts
+from cohortbook.publish.job import NOTEBOOK, OUTPUTS, Job
+from cohortbook.publish.notebook import execute
+
+
+def render(job: Job) -> None:
+    job.announce("Composing the monograph")
+    markdown = execute(bundle.NOTEBOOKS / NOTEBOOK, {"vintage": str(job.vintage)})
+    job.announce(f"Typesetting the {' and '.join(name.upper() for name in job.formats)}")
+
+    def write(name: str) -> None:
+        content = to_pdf(markdown, job.date) if name == "pdf" else to_html(markdown)
+        (job.out / OUTPUTS[name]).write_bytes(content)
+
+    pypandoc.get_pandoc_path()  # found once, before two threads look for it
+    with ThreadPoolExecutor() as pool:
+        list(pool.map(write, job.formats))
+
+
+def to_html(markdown: str) -> bytes:
+    return _pandoc(markdown, "html5", "monograph.html", "--mathml")
+
+
+def to_pdf(markdown: str, date: datetime.datetime) -> bytes:
+    source = _pandoc(markdown, "typst", "monograph.typ")
+    try:
+        return _typeset(source, date, system_fonts=False)
+    except typst.TypstError as error:
+        if "could not be displayed" not in str(error):
+            raise RenderError(f"Typst could not typeset the PDF: {error}") from None
+    # The machine's fonts make the PDF differ between machines, so they serve only scripts that ours lack.
+    try:
+        return _typeset(source, date, system_fonts=True)
+    except typst.TypstError as error:
+        raise RenderError(f"{error}. Install a font that has that character, or replace it in the vintage.") from None
+
+
+def _typeset(source: bytes, date: datetime.datetime, system_fonts: bool) -> bytes:
+    with tempfile.TemporaryDirectory() as nothing:
+        compiler = typst.Compiler(source, nothing, list(fonts.FILES), ignore_system_fonts=not system_fonts)
+        return compiler.compile(pdf_standards=["ua-1", "a-2b"], timestamp=date)
+
+
+def _pandoc(markdown: str, writer: str, template: str, *options: str) -> bytes:
+    command = [
+        pypandoc.get_pandoc_path(),
+        *("--from=markdown", f"--to={writer}", "--wrap=none", "--eol=lf", "--fail-if-warnings"),
+        *(f"--template={bundle.REPORT / template}", f"--lua-filter={bundle.REPORT / 'monograph.lua'}", *options),
+    ]
+    done = subprocess.run(command, input=markdown.encode(), capture_output=True, check=False)
+    if done.returncode:
+        raise RenderError(f"pandoc could not convert the monograph: {done.stderr.decode(errors='replace').strip()}")
+    return done.stdout

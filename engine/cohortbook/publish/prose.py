@@ -1,0 +1,78 @@
+"""Filling in a chapter: Markdown with Jinja, where every value comes from the run."""
+
+import math
+import re
+import string
+import traceback
+from collections.abc import Callable, Mapping
+from pathlib import Path
+
+from jinja2 import FileSystemLoader, StrictUndefined, TemplateError, TemplateSyntaxError, Undefined
+from jinja2.ext import Extension
+from jinja2.sandbox import ImmutableSandboxedEnvironment
+
+from cohortbook.errors import RenderError
+from cohortbook.exhibits.numbers import Number, Series, listed, moves, words
+from cohortbook.exhibits.view import AreaList
+
+_ESCAPES = str.maketrans({mark: f"\\{mark}" for mark in string.punctuation if mark not in ",;?/"})
+
+
+class Markdown(str):
+    """Text that is already Markdown. Anything else that a chapter prints is escaped."""
+
+
+def escape(text: str) -> str:
+    """Markdown that comes out as this very text, but for typographic apostrophes."""
+    return re.sub(r"(?<=[^\W\d])'", "’", " ".join(text.split())).translate(_ESCAPES)
+
+
+def _printed(value: object) -> str:
+    if isinstance(value, Markdown):
+        return value
+    if isinstance(value, Number) and not math.isfinite(value):
+        raise TemplateError("a number has no value in this vintage")
+    if isinstance(value, str | Number | Series | AreaList | Undefined) or type(value) is int:
+        return escape(str(value))
+    raise TemplateError(f"a value of type {type(value).__name__} cannot be printed")
+
+
+def _capital(value: object) -> str:
+    text = str(value)
+    return text[:1].upper() + text[1:]
+
+
+class _TagLines(Extension):
+    """A line that holds only a tag leaves no trace, so that a condition does not break its paragraph."""
+
+    def preprocess(self, source: str, name: str | None, filename: str | None = None) -> str:
+        return re.sub(r"^ *(\{%(?:(?!%\}).)*)%\} *\r?\n", r"\1\n%}", source, flags=re.MULTILINE)
+
+
+class Chapters:
+    def __init__(self, folder: Path, values: Mapping[str, object], **functions: Callable[..., object]) -> None:
+        self._folder = folder
+        self._environment = ImmutableSandboxedEnvironment(
+            loader=FileSystemLoader(folder, encoding="utf-8-sig"),
+            undefined=StrictUndefined,
+            finalize=_printed,
+            extensions=[_TagLines],
+            # Markdown uses Jinja's own "{#" for labels.
+            comment_start_string="<!--",
+            comment_end_string="-->",
+        )
+        self._environment.filters.update(moves=moves, words=words, listed=listed, capital=_capital)
+        self._environment.globals.update(values, **functions)
+
+    def fill(self, name: str) -> str:
+        try:
+            text = self._environment.get_template(name).render()
+        except TemplateSyntaxError as error:
+            raise RenderError(f"{error.name or name}, line {error.lineno}: {error.message}. Correct it.") from None
+        except (TemplateError, TypeError, ValueError, AttributeError, ArithmeticError) as error:
+            raise RenderError(f"{self._place(error) or name}: {error}. Correct it, or guard it with an if.") from None
+        return re.sub(r"\n{3,}", "\n\n", text).strip()
+
+    def _place(self, error: Exception) -> str:
+        frames = [f for f in traceback.extract_tb(error.__traceback__) if Path(f.filename).is_relative_to(self._folder)]
+        return f"{Path(frames[-1].filename).name}, line {frames[-1].lineno}" if frames else ""

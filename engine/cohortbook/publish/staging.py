@@ -1,0 +1,90 @@
+"""Replacing a release all at once, or not at all."""
+
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from cohortbook.errors import RenderError
+from cohortbook.publish import manifest
+
+
+@contextmanager
+def explained(folder: Path) -> Iterator[None]:
+    """Turn a failure of the file system into a message."""
+    try:
+        yield
+    except OSError as error:
+        raise RenderError(
+            f"{error.filename or folder} cannot be written ({error.strerror or error}). Close any of its files that "
+            "are open, check its permissions and free space, or use another folder."
+        ) from None
+
+
+@contextmanager
+def staged(out: Path) -> Iterator[Path]:
+    """A new folder beside `out`, which takes its place if the block succeeds."""
+    out = out.resolve()
+    if Path.cwd().is_relative_to(out):
+        raise RenderError(f"{out} is, or holds, the current folder, and a release replaces its folder. Name another.")
+    new, old, lock = (out.with_name(f".{out.name}.cohortbook-{part}") for part in ("new", "old", "lock"))
+    with explained(out), _locked(lock, out):
+        # A render that was killed between the two renames below left the last release under its spare name.
+        if old.exists() and not out.exists():
+            old.rename(out)
+        _refuse_other_folders(out)
+        for leftover in (new, old):
+            shutil.rmtree(leftover, ignore_errors=True)
+        new.mkdir()
+        try:
+            yield new
+            _refuse_other_folders(out)
+            if out.exists():
+                _carry_over(out, new)
+                out.rename(old)
+            new.rename(out)
+        finally:
+            if old.exists() and not out.exists():
+                old.rename(out)
+            for leftover in (new, old):
+                shutil.rmtree(leftover, ignore_errors=True)
+
+
+@contextmanager
+def _locked(file: Path, out: Path) -> Iterator[None]:
+    file.parent.mkdir(parents=True, exist_ok=True)
+    lock = FileLock(file)
+    try:
+        lock.acquire(timeout=0)
+    except Timeout:
+        raise RenderError(f"another render is writing {out}. Wait for it, or use another folder.") from None
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+def _refuse_other_folders(out: Path) -> None:
+    if manifest.is_release(out):
+        manifest.files_of(out)
+    elif out.exists() and (not out.is_dir() or any(out.iterdir())):
+        raise RenderError(f"{out} exists and is not a release, so it is left alone. Name a new or empty folder.")
+
+
+def _carry_over(out: Path, new: Path) -> None:
+    """Keep the files that the release's owner added, such as a covering letter or a .git folder."""
+    if not manifest.is_release(out):
+        return
+    ours = manifest.files_of(out)
+    for path in sorted(out.rglob("*")):
+        name = path.relative_to(out)
+        if path.is_dir() and not path.is_symlink():
+            if not any(path.iterdir()):
+                (new / name).mkdir(parents=True, exist_ok=True)
+        elif name.as_posix() not in ours:
+            if (new / name).exists():
+                raise RenderError(f"{path} is not part of the last release, and the new one needs its name. Move it.")
+            (new / name).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copy2(path, new / name, follow_symlinks=False)

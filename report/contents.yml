@@ -1,0 +1,18 @@
+# The files of chapters/, in order. One that comes out empty for a vintage is left out.
+front:
+  - summary.md
+chapters:
+  - introduction.md
+  - method.md
+  - base.md
+  - fertility.md
+  - mortality.md
+  - migration.md
+  - results.md
+  - sources.md
+  - references.md
+appendices:
+  - appendix-working.md
+  - appendix-records.md
+  - appendix-regressions.md
+  - appendix-results.md

@@ -1,0 +1,67 @@
+-- The one pandoc filter of both renderers: equations with their numbers and alt text, and the parts of the HTML
+-- page that the template places.
+
+local typst = FORMAT == "typst"
+local hoisted = {}
+
+local function quoted(text)
+  return '"' .. text:gsub('[\\"]', "\\%0") .. '"'
+end
+
+local function as_typst(formula)
+  local written = pandoc.write(pandoc.Pandoc(pandoc.Plain(formula)), "typst", { wrap_text = "none" })
+  return (written:gsub("%s+$", ""))
+end
+
+-- A symbol in running text, roughly as it is read aloud.
+local function spoken(tex)
+  local words = tex:gsub("\\mathrm", ""):gsub("\\hat", "estimated "):gsub("_", " sub "):gsub("%^", " super ")
+  words = words:gsub("=", " equals "):gsub("-", " minus "):gsub("%+", " plus "):gsub("[\\{}]", " ")
+  return (words:gsub("%s+", " "):gsub("^ ", ""):gsub(" $", ""))
+end
+
+local function equation(span)
+  if not span.classes:includes("equation") then
+    return nil
+  end
+  local formula, number, alt = span.content[1], span.attributes.number, span.attributes.alt
+  if typst then
+    local call = "#equation(%s, %s, <%s>, %s);"
+    return pandoc.RawInline("typst", call:format(quoted(number), quoted(alt), span.identifier, as_typst(formula))), false
+  end
+  local label = pandoc.Span("(" .. number .. ")", { class = "number" })
+  return pandoc.Span({ formula, label }, { id = span.identifier, class = "equation" }), false
+end
+
+local function symbol(formula)
+  if typst then
+    return pandoc.RawInline("typst", ("#spoken(%s, %s);"):format(quoted(spoken(formula.text)), as_typst(formula)))
+  end
+end
+
+local function hoist(div)
+  if div.classes:includes("hoist") then
+    hoisted[div.attributes.to] = div.content
+    return {}, false
+  end
+end
+
+local function stray(citation)
+  error("@" .. citation.citations[1].id .. " refers to nothing. Use @sec-, @tbl-, @fig- or @eq-, or write \\@.", 0)
+end
+
+local function metadata(meta)
+  for name, blocks in pairs(hoisted) do
+    meta[name] = blocks
+  end
+  if meta.title then
+    meta.pagetitle = pandoc.utils.stringify(meta.title)
+    meta["plain-title"] = pandoc.RawInline("typst", quoted(pandoc.utils.stringify(meta.title)))
+  end
+  return meta
+end
+
+return {
+  { traverse = "topdown", Span = equation, Math = symbol, Div = hoist, Cite = stray },
+  { Meta = metadata },
+}

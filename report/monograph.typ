@@ -1,0 +1,155 @@
+// The pandoc template of the PDF. The page's margins must agree with the widths in cohortbook's publish/layout.py.
+#let blue = rgb("#0b5c8f")
+#let ink = rgb("#1d2429")
+#let grey = rgb("#59636b")
+#let wash = rgb("#f1f5f8")
+
+#set document(title: $plain-title$)
+#set text(font: ("Source Sans Pro", "Libertinus Serif"), size: 10.5pt, fill: ink, lang: "en", region: "us")
+#set par(leading: 0.62em, spacing: 1.05em)
+#set list(spacing: 0.85em, indent: 0.4em)
+#set enum(spacing: 0.85em, indent: 0.4em)
+#set strong(delta: 200)
+#show link: set text(fill: blue)
+#show raw: set text(size: 1.05em)
+
+#show heading: set text(fill: blue, weight: "semibold")
+#show heading.where(level: 1): set text(size: 16pt)
+#show heading.where(level: 1): set block(above: 1.7em, below: 0.8em)
+#show heading.where(level: 2): set text(size: 12pt)
+#show heading.where(level: 2): set block(above: 1.4em, below: 0.75em)
+
+// The head names the section that opens on the page, or else the one that runs on to it.
+#let running-head = context {
+  let sections = query(heading.where(level: 1)).filter(it => it.location().page() <= here().page())
+  let opening = sections.filter(it => it.location().page() == here().page())
+  let section = if opening.len() > 0 { opening.first() } else { sections.last() }
+  set text(size: 8.5pt, fill: grey)
+  grid(columns: (1fr, auto), column-gutter: 2em, [$title$], section.body)
+}
+
+#let spoken(alt, formula) = math.equation(alt: alt, block: formula.block, formula.body)
+
+#let equation(number, alt, name, formula) = [
+  #math.equation(block: true, alt: alt, numbering: _ => "(" + number + ")", formula.body)#name
+]
+
+#let chart(svg, alt) = image(bytes(svg), format: "svg", alt: alt)
+
+// A row is its strength, its label and its cells. One without cells heads the rows under it.
+#let data-table(size: 9pt, widths: (), aligns: (), groups: (), labels: (), whole: true, rows) = {
+  set text(size: size, hyphenate: false)
+  set par(leading: 0.45em)
+  let bold = text.with(weight: "semibold")
+  let header = labels.map(bold)
+  let depth = if groups.any(group => group.first() != "") { 2 } else { 1 }
+  if depth == 2 {
+    let (top, under, next) = ((table.cell(rowspan: 2, header.first()),), (), 1)
+    for (label, count) in groups {
+      if label == "" {
+        top.push(table.cell(rowspan: 2, header.at(next)))
+      } else {
+        let ruled = block(width: 100%, stroke: (bottom: 0.4pt + grey), inset: (bottom: 0.35em), bold(label))
+        top.push(table.cell(colspan: count, align: center + bottom, inset: (left: 0.7em, bottom: 0pt), ruled))
+        under += header.slice(next, next + count)
+      }
+      next += count
+    }
+    header = top + under
+  }
+  let cells = rows.map(((strong, ..row)) => {
+    if row.len() == 1 {
+      (table.cell(colspan: widths.len(), inset: (top: 0.75em), text(fill: blue, bold(row.first()))),)
+    } else if strong { row.map(bold) } else { row }
+  })
+  let striped = rows.len() > 8 and rows.all(row => row.len() > 2)
+  let rule = table.hline(stroke: 0.7pt + blue)
+  block(breakable: not whole, above: 0.8em, below: 0.8em, table(
+    columns: widths,
+    align: (x, y) => aligns.at(x) + if y < depth { bottom } else { top },
+    stroke: none,
+    inset: (x: 0.3em, y: if size > 7.5pt { 0.38em } else { 0.29em }),
+    fill: (_, y) => if striped and y >= depth and calc.odd(y - depth) { wash },
+    table.header(rule, ..header, table.hline(stroke: 0.4pt + blue)),
+    ..cells.join(),
+    rule,
+  ))
+}
+
+#let notes-under(notes) = if notes.len() > 0 {
+  set text(size: 8pt, fill: grey)
+  set par(leading: 0.45em, spacing: 0.55em)
+  block(above: 0.7em, notes.map(par).join())
+}
+
+#set figure.caption(position: top, separator: ". ")
+#show figure.caption: it => block(sticky: true, width: 100%, align(left, text(size: 10pt)[
+  #text(weight: "semibold", fill: blue)[#it.supplement #(it.numbering)(0).] #it.body
+]))
+// A long table overprints the foot of the page unless its figure may break.
+#show figure: set block(breakable: true)
+
+#let exhibit(kind, number, title, name, notes, whole: true, body) = block(breakable: not whole, above: 1.7em, below: 1.7em)[
+  #figure(body, kind: kind, numbering: _ => number, caption: title)#name
+  #notes-under(notes)
+]
+
+#let panel(title, notes, whole: true, lines) = block(breakable: not whole, above: 1.2em, below: 1.2em, {
+  heading(level: 2, outlined: false, bookmarked: true, title)
+  for (widths, parts) in lines {
+    block(above: 0.55em, below: 0.55em, if parts.len() == 1 { parts.first() } else {
+      grid(columns: widths, column-gutter: 14pt, align: horizon, ..parts)
+    })
+  }
+  notes-under(notes)
+})
+
+#let contents() = {
+  pagebreak(weak: true)
+  set text(size: 10pt)
+  show link: set text(fill: ink)
+  show outline.entry: set block(above: 0.65em)
+  outline(title: [Contents], depth: 2, indent: 1.2em)
+  outline(title: [List of tables], target: figure.where(kind: table))
+  outline(title: [List of figures], target: figure.where(kind: image))
+}
+
+#let main-matter(body) = {
+  set page(numbering: "1")
+  counter(page).update(1)
+  body
+}
+
+#set page(paper: "us-letter", margin: (x: 65pt, top: 70pt, bottom: 62pt))
+
+#page[
+  #v(1.6in)
+  #line(length: 100%, stroke: 3pt + blue)
+  #show title: set text(size: 30pt, weight: "semibold", fill: blue)
+  #show title: set par(leading: 0.45em)
+  #title[$title$]
+  #block(above: 1.6em, text(size: 15pt)[$subtitle$])
+  #v(0.8in)
+  #set text(size: 12pt)
+$if(byline)$
+  #par[$byline$]
+$endif$
+$if(office)$
+  #par(strong[$office$])
+$endif$
+$if(issued)$
+  #par[$issued$]
+$endif$
+  #v(1fr)
+$if(notice)$
+  #par(text(size: 10pt, fill: grey)[$notice$])
+$endif$
+]
+
+#set page(
+  header: running-head,
+  numbering: "i",
+  footer: context align(right, text(size: 8.5pt, fill: grey, counter(page).display())),
+)
+
+$body$
