@@ -3,7 +3,7 @@
 from os import PathLike
 
 from cohortbook.errors import InputError, Problem
-from cohortbook.inputs.loading import load, load_with_doubts
+from cohortbook.inputs.loading import examine, load
 from cohortbook.projection.frames import Projection
 from cohortbook.projection.run import run
 
@@ -15,10 +15,14 @@ def project(vintage: str | PathLike[str]) -> Projection:
 
 def check(vintage: str | PathLike[str]) -> list[Problem]:
     """Every error and doubt in a vintage. It can be projected if none of them has the severity "error"."""
-    doubts: list[Problem] = []
     try:
-        loaded, doubts = load_with_doubts(vintage)
-        Projection(run(loaded)).life_tables()
+        examined = examine(vintage)
     except InputError as error:
-        return [*error.problems, *doubts]
-    return doubts
+        return list(error.problems)
+    errors = examined.errors
+    if not errors:
+        try:
+            Projection(run(examined.vintage)).life_tables()
+        except InputError as error:
+            errors = list(error.problems)
+    return [*errors, *examined.doubts()]

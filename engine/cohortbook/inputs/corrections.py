@@ -5,11 +5,12 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from cohortbook.errors import InputError, suggest
+from cohortbook.errors import Problem, sentence, suggest
 from cohortbook.inputs.areas import Areas
-from cohortbook.inputs.reader import Parser, parsers
-from cohortbook.inputs.settings import Correction, Settings
-from cohortbook.inputs.settings_file import Lines
+from cohortbook.inputs.columns import Parser, parsers
+from cohortbook.inputs.damage import Damage
+from cohortbook.inputs.settings import Correction
+from cohortbook.inputs.settings_file import SettingsFile
 from cohortbook.inputs.tables import TABLES
 
 
@@ -25,18 +26,21 @@ class Corrected:
 
 
 def apply_corrections(
-    tables: Mapping[str, pd.DataFrame], settings: Settings, areas: Areas, lines: Lines
-) -> tuple[dict[str, pd.DataFrame], list[Corrected]]:
+    tables: Mapping[str, pd.DataFrame], file: SettingsFile, areas: Areas, damage: Damage
+) -> tuple[dict[str, pd.DataFrame], list[Corrected], list[Problem]]:
+    """A table that misses one of its corrections is added to `damage`."""
     corrected, applied, problems = dict(tables), [], []
-    for n, correction in enumerate(settings.corrections):
+    broken = {place[:2] for place in file.broken}
+    for n, correction in enumerate(file.settings.corrections):
+        if ("corrections", n) in broken or correction.table in damage.incomplete or "areas" in damage.unsound:
+            damage.unsound |= {correction.table} - {"areas"}
+            continue
         try:
             applied.append(_apply(correction, corrected, areas))
         except ValueError as error:
-            message = str(error)
-            problems.append(lines.problem(("corrections", n), message if message[-1] in "?." else f"{message}."))
-    if problems:
-        raise InputError(problems)
-    return corrected, applied
+            damage.unsound |= {correction.table} - {"areas"}
+            problems.append(file.lines.problem(("corrections", n), sentence(error)))
+    return corrected, applied, problems
 
 
 def _apply(correction: Correction, tables: dict[str, pd.DataFrame], areas: Areas) -> Corrected:
@@ -44,7 +48,8 @@ def _apply(correction: Correction, tables: dict[str, pd.DataFrame], areas: Areas
     if name == "areas":
         raise ValueError("the areas table cannot be corrected here. Edit its file")
     if name not in tables or tables[name].empty:
-        raise ValueError(f'the vintage has no table "{name}".{suggest(name, tables.keys() - {name})}')
+        hint = suggest(name, (other for other, rows in tables.items() if len(rows))) or " Name one that it lists"
+        raise ValueError(f'the vintage has no table "{name}".{hint}')
     kind, frame = TABLES[name], tables[name].copy()
     columns = parsers(kind, areas)
     where = _parsed(correction.where, {key: columns[key] for key in kind.keys})
@@ -54,12 +59,13 @@ def _apply(correction: Correction, tables: dict[str, pd.DataFrame], areas: Areas
         raise ValueError(f'no row of "{name}" matches "where". Correct it, or remove the correction')
     before = frame[picked].copy()
     for column, value in after.items():
-        frame[column] = frame[column].mask(picked, pd.Series(value, index=frame.index))
+        frame[column] = frame[column].mask(picked, pd.Series(value, index=frame.index, dtype=float))
     tables[name] = frame[~picked].reset_index(drop=True) if correction.drop else frame
     return Corrected(name, where, before, after, correction.reason)
 
 
 def _parsed(texts: Mapping[str, str], columns: Mapping[str, Parser]) -> dict[str, object]:
-    for column in texts.keys() - columns.keys():
-        raise ValueError(f'"{column}" cannot be used there. Use one of {", ".join(columns)}')
+    for column in sorted(texts.keys() - columns.keys()):
+        hint = suggest(column, columns) or f" Use one of {', '.join(columns)}"
+        raise ValueError(f'"{column}" cannot be used there.{hint}')
     return {column: parser(texts[column]) for column, parser in columns.items() if column in texts}

@@ -1,5 +1,6 @@
 """Figures that can be used but that contradict other figures. A doubt never stops a run."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -9,24 +10,42 @@ import pandas as pd
 from cohortbook.demography.arrays import CELLS, FEMALE, Array, ratio
 from cohortbook.errors import Problem
 from cohortbook.inputs.areas import PARTS, REGION
+from cohortbook.inputs.damage import Damage
 from cohortbook.inputs.files import read_bytes, table_hash
-from cohortbook.inputs.vintage import Vintage
+from cohortbook.inputs.grid import Places
+from cohortbook.inputs.tables import TABLES
+from cohortbook.inputs.vintage import Vintage, places_in
 
 # Without its own ages, an area is taken to have the region's share of women; college towns have a quarter more.
 BIRTHS_FACTOR = 1.5
 BIRTHS_STANDARD_ERRORS = 4
 # Events of unknown residence and revised counts leave small gaps between sources.
 GAP_PERSONS, GAP_SHARE = 100, 0.0005
+# UTF-8 or another script's code page read as Windows-1252, a lost letter, or a Mac or DOS letter read as a symbol.
+_GARBLED = re.compile(
+    r"[ÃÂ][\x80-\xbf]|[\xa1-\xff\u017d\u0192\u2018-\u2022]{4}|\ufffd|[a-z][?¤¢£¡\u201a\u2013\u2014\u2021\u017d][a-z]"
+)
+ODD_CODES = 0.1  # where at most this share of codes are not numbers, they are taken for slips
 
 
-def find_doubts(vintage: Vintage) -> list[Problem]:
-    found = [*_fertility_against_births(vintage), *_residuals(vintage), *_sums(vintage), *_unused(vintage)]
-    found += _edited(vintage)
+def find_doubts(vintage: Vintage, damage: Damage | None = None) -> list[Problem]:
+    """Each doubt is sought only where the tables that it rests on are sound."""
+    damage = damage or Damage()
+    found = [*_edited(vintage, damage), *_garbled_names(vintage), *_odd_codes(vintage), *_empty(vintage, damage)]
+    if damage.spares("areas", "base_year", "population", "totals", "births"):
+        if damage.spares("fertility"):
+            found += _fertility_against_births(vintage)
+        if damage.spares("group_quarters", "deaths", "net_migration"):
+            found += _residuals(vintage)
+    if damage.spares("areas"):
+        found += _sums(vintage, damage)
+    if damage.spares("areas", "base_year", "exceptions", "migration", "hold_group_quarters_apart"):
+        found += _unused(vintage)
     return [replace(problem, severity="doubt") for problem in found]
 
 
-def _area_numbers(vintage: Vintage, rows: pd.DataFrame) -> "np.ndarray[tuple[int], np.dtype[np.intp]]":
-    return rows["area"].map(vintage.areas.index).to_numpy(np.intp)
+def _area_numbers(vintage: Vintage, rows: pd.DataFrame) -> Places:
+    return places_in(vintage.areas.codes, rows["area"])
 
 
 def _fertility_against_births(vintage: Vintage) -> Iterator[Problem]:
@@ -35,7 +54,7 @@ def _fertility_against_births(vintage: Vintage) -> Iterator[Problem]:
     population = np.where(np.isnan(population), region, population)
     women = ratio(population[:, FEMALE], population.sum(CELLS)[:, None])
     rates = vintage.past("fertility")
-    ages = pd.Index(vintage.ages).get_indexer(rates["age"])
+    ages = places_in(vintage.ages, rates["age"])
     rates = rates.assign(crude=rates["asfr"] * women[_area_numbers(vintage, rates), ages])
     rows = rates.groupby(["area", "period"], as_index=False).agg(crude=("crude", "sum"), first=("row", "min"))
     rows = rows.merge(vintage.tables["births"], on=["area", "period"])
@@ -82,13 +101,15 @@ def _residuals(vintage: Vintage) -> Iterator[Problem]:
         yield vintage.problem("net_migration", message, int(rows["row"].iloc[n]), "net_migrants")
 
 
-def _sums(vintage: Vintage) -> Iterator[Problem]:
+def _sums(vintage: Vintage, damage: Damage) -> Iterator[Problem]:
     for table, key, column in (
         ("births", "period", "births"),
         ("deaths", "period", "deaths"),
         ("net_migration", "period", "net_migrants"),
         ("totals", "year", "population"),
     ):
+        if not damage.spares(table):
+            continue
         rows = vintage.tables[table]
         dates = sorted(rows[key].unique())
         values, numbers = (vintage.array(rows, name, **{key: dates}) for name in (column, "row"))
@@ -108,7 +129,8 @@ def _unused(vintage: Vintage) -> Iterator[Problem]:
     for table, rows in vintage.tables.items():
         if table == "comparison" or not {"year", "end"} & set(rows.columns):
             continue
-        late, remedy = rows.drop(vintage.past(table).index), "Remove them, or move the base year"
+        late = rows[rows["end" if "end" in rows else "year"] > settings.base_year]
+        remedy = "Remove them, or move the base year"
         if table == "migration_rates":
             late, remedy = late[~late["area"].isin(given)], 'Set "path: given" for their areas, or remove them'
         if len(late):
@@ -121,9 +143,35 @@ def _unused(vintage: Vintage) -> Iterator[Problem]:
         yield vintage.problem("students", message, int(unused["row"].min()))
 
 
-def _edited(vintage: Vintage) -> Iterator[Problem]:
+def _garbled_names(vintage: Vintage) -> Iterator[Problem]:
+    rows = vintage.tables["areas"].dropna()
+    for row, name in zip(rows["row"], rows["name"], strict=True):
+        if _GARBLED.search(name):
+            message = f'"{name}" looks garbled by a change of encoding. Type it again, and save the file as UTF-8.'
+            yield vintage.problem("areas", message, row, "name")
+
+
+def _odd_codes(vintage: Vintage) -> Iterator[Problem]:
+    rows = vintage.tables["areas"]
+    rows = rows[rows["area"] != vintage.settings.region.code]
+    odd = [(row, code) for row, code in zip(rows["row"], rows["area"], strict=True) if not code.isdecimal()]
+    for row, code in odd if len(odd) <= ODD_CODES * len(rows) else ():
+        yield vintage.problem("areas", f'"{code}" is not a number, as the other codes are. Check it.', row, "area")
+
+
+def _empty(vintage: Vintage, damage: Damage) -> Iterator[Problem]:
+    corrected = {item.table for item in vintage.corrected}
+    for table, kind in TABLES.items():
+        listed = table in vintage.settings.tables and not kind.required and table not in corrected
+        if listed and damage.spares(table) and not vintage.has(table):
+            yield vintage.problem(table, "the table has no rows. Fill it in, or remove it from vintage.yml.")
+
+
+def _edited(vintage: Vintage, damage: Damage) -> Iterator[Problem]:
     for table, entry in vintage.settings.tables.items():
-        if entry.sha256 and entry.sha256 != table_hash(read_bytes(vintage.folder, vintage.settings.file_of(table))):
+        if not entry.sha256 or table not in vintage.tables or table in damage.incomplete:
+            continue
+        if entry.sha256 != table_hash(read_bytes(vintage.folder, vintage.settings.file_of(table))):
             message = (
                 'the file was edited after it was built. See that its "source" in vintage.yml still holds, '
                 'then remove its "sha256".'

@@ -1,20 +1,21 @@
 """From a folder, or the name of a bundled vintage, to a checked Vintage."""
 
-from dataclasses import replace
+from collections.abc import Iterable
+from copy import deepcopy
+from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
 
-import pandas as pd
-
 from cohortbook import bundle
-from cohortbook.errors import InputError, Problem, suggest
+from cohortbook.errors import InputError, Problem, nearest, suggest
+from cohortbook.inputs.area_table import list_areas
 from cohortbook.inputs.areas import Areas
 from cohortbook.inputs.corrections import apply_corrections
+from cohortbook.inputs.damage import Damage
 from cohortbook.inputs.doubts import find_doubts
-from cohortbook.inputs.reader import read_table, tidy
+from cohortbook.inputs.reader import Table, no_rows, read_table
 from cohortbook.inputs.rules import find_faults
-from cohortbook.inputs.settings import Settings
-from cohortbook.inputs.settings_file import FILE, read_settings
+from cohortbook.inputs.settings_file import FILE, SettingsFile, read_settings
 from cohortbook.inputs.tables import TABLES
 from cohortbook.inputs.vintage import Vintage
 
@@ -23,75 +24,120 @@ def find_folder(vintage: str | PathLike[str]) -> Path:
     """A folder of that name comes before a bundled vintage."""
     path = Path(vintage)
     bundled = {folder.parent.name: folder.parent for folder in sorted(bundle.VINTAGES.glob(f"*/{FILE}"))}
-    if path.name == FILE and path.is_file():
-        return path.parent
-    if (path / FILE).is_file():
-        return path
+    try:
+        if path.name == FILE and path.is_file():
+            return path.parent
+        if (path / FILE).is_file():
+            return path
+        cause = f"the folder has no {FILE}" if path.is_dir() else "there is no such folder or bundled vintage"
+    except OSError as error:
+        cause = f"the folder cannot be opened ({error.strerror})"
     if str(vintage) in bundled:
         return bundled[str(vintage)]
-    cause = f"the folder has no {FILE}" if path.is_dir() else "there is no such folder or bundled vintage"
     hint = suggest(str(vintage), bundled) or f" Name a vintage's folder, or one of: {', '.join(bundled)}."
     raise InputError([Problem(str(vintage), f"{cause}.{hint}")])
 
 
 def load(vintage: str | PathLike[str]) -> Vintage:
-    """Read, correct and check a vintage. InputError lists every fault of the first stage that has any."""
-    uncorrected = _read(find_folder(vintage))
-    return _correct(uncorrected)
+    """Read, correct and check a vintage. InputError lists every fault that can be found."""
+    examined = examine(vintage)
+    if examined.errors:
+        raise InputError(examined.errors)
+    return examined.vintage
 
 
 def load_with_doubts(vintage: str | PathLike[str]) -> tuple[Vintage, list[Problem]]:
     """Load a vintage and list its doubts, including those that its corrections remove."""
-    uncorrected = _read(find_folder(vintage))
-    corrected = _correct(uncorrected)
-    doubts = find_doubts(corrected)
-    if corrected.corrected and not find_faults(uncorrected):
-        remaining = {(doubt.file, doubt.row) for doubt in doubts}
-        removed = [doubt for doubt in find_doubts(uncorrected) if (doubt.file, doubt.row) not in remaining]
-        doubts = [*(replace(doubt, resolution=_reason(corrected, doubt)) for doubt in removed), *doubts]
-    return corrected, doubts
+    examined = examine(vintage)
+    if examined.errors:
+        raise InputError(examined.errors)
+    return examined.vintage, examined.doubts()
 
 
-def _reason(vintage: Vintage, doubt: Problem) -> str:
-    """The reason of the correction made to the doubted row; failing that, in its table; failing that, anywhere."""
-    in_table = [item for item in vintage.corrected if vintage.settings.file_of(item.table) == doubt.file]
-    in_row = [item for item in in_table if doubt.row in item.before["row"].to_numpy()]
-    return " ".join(item.reason for item in in_row or in_table or vintage.corrected)
+@dataclass(frozen=True)
+class Examined:
+    """A vintage as far as it could be read. With any `errors`, it serves only for finding doubts."""
+
+    vintage: Vintage
+    uncorrected: Vintage
+    problems: list[Problem]
+    damage: Damage
+    damage_as_read: Damage
+
+    @property
+    def errors(self) -> list[Problem]:
+        return [problem for problem in self.problems if problem.severity == "error"]
+
+    def doubts(self) -> list[Problem]:
+        doubts = find_doubts(self.vintage, self.damage)
+        if self.vintage.corrected:
+            damage = Damage(self.damage.unsound | self.damage_as_read.unsound, set(self.damage.incomplete))
+            find_faults(self.uncorrected, damage)
+            remaining = {_place(doubt) for doubt in doubts}
+            removed = [doubt for doubt in find_doubts(self.uncorrected, damage) if _place(doubt) not in remaining]
+            doubts = [*(replace(doubt, resolution=self._reason(doubt)) for doubt in removed), *doubts]
+        return [*doubts, *(problem for problem in self.problems if problem.severity == "doubt")]
+
+    def _reason(self, doubt: Problem) -> str:
+        """The reason of the correction made to the doubted row; failing that, in its table; failing that, anywhere."""
+        made = self.vintage.corrected
+        in_table = [item for item in made if _place(self.vintage.problem(item.table, "", doubt.row)) == _place(doubt)]
+        in_row = [item for item in in_table if doubt.row in item.before["row"].to_numpy()]
+        return " ".join(item.reason for item in in_row or in_table or made)
 
 
-def _read(folder: Path) -> Vintage:
-    settings, lines = read_settings(folder)
-    missing = [name for name, kind in TABLES.items() if kind.required and name not in settings.tables]
-    if missing:
-        message = 'the table "{}" is needed. List it here with its source, and add its file.'
-        raise InputError(lines.problem(("tables",), message.format(name)) for name in missing)
-    tables = {"areas": read_table(folder, settings.file_of("areas"), TABLES["areas"], None)}
-    areas = _areas(tables["areas"], settings)
-    problems: list[Problem] = []
-    for name, kind in TABLES.items():
-        if name not in settings.tables:
-            tables[name] = tidy(pd.DataFrame(columns=["row", *kind.columns]), kind)
-        elif name != "areas":
-            try:
-                tables[name] = read_table(folder, settings.file_of(name), kind, areas)
-            except InputError as error:
-                problems += error.problems
-    if problems:
-        raise InputError(problems)
-    return Vintage(folder, settings, lines, areas, tables)
+def _place(problem: Problem) -> tuple[object, ...]:
+    return problem.file, problem.sheet, problem.row
 
 
-def _areas(rows: pd.DataFrame, settings: Settings) -> Areas:
-    region = settings.region
-    rows = rows[rows["area"] != region.code]
-    if rows.empty:
-        raise InputError([Problem(settings.file_of("areas"), "no area is listed besides the region. Add each.")])
-    return Areas((region.code, *rows["area"]), (region.name, *rows["name"]), region.area_noun)
+def examine(vintage: str | PathLike[str]) -> Examined:
+    """Go on past every fault. InputError is raised only if vintage.yml cannot be read at all."""
+    folder = find_folder(vintage)
+    file = read_settings(folder)
+    tables, areas = _read_tables(folder, file)
+    damage = _damage(file, tables, areas)
+    rows = {name: table.rows for name, table in tables.items()}
+    sheets = {name: table.sheet for name, table in tables.items() if table.sheet}
+    uncorrected = Vintage(folder, file.settings, file.lines, areas or _as_typed(tables.values()), rows, sheets=sheets)
+    as_read = deepcopy(damage)
+    rows, applied, failed = apply_corrections(rows, file, uncorrected.areas, damage)
+    corrected = replace(uncorrected, tables=rows, corrected=applied)
+    found = [problem for table in tables.values() for problem in table.problems]
+    problems = [*file.problems, *found, *failed, *find_faults(corrected, damage)]
+    return Examined(corrected, uncorrected, list(dict.fromkeys(problems)), damage, as_read)
 
 
-def _correct(vintage: Vintage) -> Vintage:
-    tables, applied = apply_corrections(vintage.tables, vintage.settings, vintage.areas, vintage.lines)
-    corrected = replace(vintage, tables=tables, corrected=applied)
-    if faults := find_faults(corrected):
-        raise InputError(faults)
-    return corrected
+def _read_tables(folder: Path, file: SettingsFile) -> tuple[dict[str, Table], Areas | None]:
+    settings, region = file.settings, file.settings.region
+    table, areas = list_areas(_read_table(folder, file, "areas", None), settings.file_of("areas"), region)
+    areas = areas if region.code and region.name else None
+    return {name: table if name == "areas" else _read_table(folder, file, name, areas) for name in TABLES}, areas
+
+
+def _read_table(folder: Path, file: SettingsFile, name: str, areas: Areas | None) -> Table:
+    settings, kind = file.settings, TABLES[name]
+    if entry := settings.tables.get(name):
+        misnamed = any(place[:2] == ("tables", name) for place in file.broken) and not entry.file
+        if misnamed and not (folder / settings.file_of(name)).exists():
+            return Table(no_rows(kind), complete=False)
+        return read_table(folder, settings.file_of(name), entry, kind, areas)
+    if ("tables",) in file.broken or name in {nearest(typed, TABLES) for typed in settings.tables.keys() - TABLES}:
+        return Table(no_rows(kind), complete=False)
+    if kind.required:
+        message = f'the table "{name}" is needed. List it here with its source, and add its file.'
+        return Table(no_rows(kind), [file.lines.problem(("tables",), message)], complete=False)
+    return Table(no_rows(kind))
+
+
+def _damage(file: SettingsFile, tables: dict[str, Table], areas: Areas | None) -> Damage:
+    # The blocks "fertility" and "group_quarters" share their names with tables, but no rule rests on a block.
+    settings = {str(place[0]) for place in file.broken if place} - TABLES.keys()
+    unsound = {name for name, table in tables.items() if not table.sound and name != "areas"}
+    incomplete = {name for name, table in tables.items() if not table.complete}
+    return Damage(settings | unsound | (set() if areas else {"areas"}), incomplete)
+
+
+def _as_typed(tables: Iterable[Table]) -> Areas:
+    """Stand-ins for areas that are not known, so that each table can still be checked by itself."""
+    typed = ("", *sorted({area for table in tables if "area" in table.rows for area in table.rows["area"].unique()}))
+    return Areas(typed, typed, "")

@@ -1,168 +1,232 @@
-"""Reading one table into a tidy, typed frame."""
+"""Reading one table into a tidy, typed frame, with everything that is wrong with it."""
 
-import csv
-import io
-from collections.abc import Callable
-from functools import partial
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from pathlib import Path
+from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from cohortbook.errors import InputError, Problem, some, suggest
-from cohortbook.inputs import cells
-from cohortbook.inputs.areas import Areas
-from cohortbook.inputs.files import read_text
-from cohortbook.inputs.tables import MEASURES, TableKind, Value
+from cohortbook.demography.arrays import Mask
+from cohortbook.errors import InputError, Problem, quoted, some
+from cohortbook.inputs.areas import REGION, Areas
+from cohortbook.inputs.columns import Parsed, parse_column, parse_figures, parsers
+from cohortbook.inputs.decimals import TWO_WAYS, decimal_mark
+from cohortbook.inputs.delimited import split_text
+from cohortbook.inputs.files import decode, read_bytes
+from cohortbook.inputs.grid import Grid, Places
+from cohortbook.inputs.header import find_header
+from cohortbook.inputs.labels import period_years
+from cohortbook.inputs.roles import find_roles
+from cohortbook.inputs.settings import TableEntry
+from cohortbook.inputs.tables import TableKind
+from cohortbook.inputs.totals import Totals
 
-Parser = Callable[[str], object]
-Row = tuple[int, list[str]]
-MOST_PROBLEMS = 20  # reported for one column
-
-
-def read_table(folder: Path, file: str, kind: TableKind, areas: Areas | None) -> pd.DataFrame:
-    """The table's rows in key order, with their row numbers in `row`. Without `areas`, codes are taken as they are."""
-    rows, decimal = _rows(read_text(folder, file), file, kind)
-    text = _text_frame(rows, file, kind)
-    frame, problems = pd.DataFrame({"row": text["row"]}), []
-    for column, parser in parsers(kind, areas, decimal).items():
-        frame[column], faults = _parse_column(text, column, parser, file, kind)
-        problems += faults
-    if problems or (problems := _duplicates(frame, file, kind)):
-        raise InputError(sorted(problems, key=lambda problem: problem.row or 0))
-    return tidy(frame, kind)
+_ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_CAUSE = re.compile(r'(?:"[^"]*")?.*?(?=\. )')  # a message's first sentence
+_THOUSANDS = re.compile(r"\bin (?:thousands|millions)\b|\((?:thousands|millions|'?000s?)\)", re.IGNORECASE)
 
 
-def tidy(frame: pd.DataFrame, kind: TableKind) -> pd.DataFrame:
-    """Give columns their types, add each period's `start` and `end`, and sort, so that row order cannot matter."""
-    types: dict[str, type] = {key: int if key == "year" else object for key in kind.keys}
-    types |= {value.name: object if value.text else float for value in kind.values}
-    frame = frame.astype({"row": int, **types})
-    if "period" in kind.keys:
-        frame["start"] = frame["period"].map(lambda period: int(period[:4])).astype(int)
-        frame["end"] = frame["period"].map(lambda period: int(period[5:])).astype(int)
-    return frame.sort_values(list(kind.keys), ignore_index=True)
+@dataclass(frozen=True)
+class Table:
+    """The rows whose keys could be read, in key order, with NaN for a bad figure. `complete` if that is all of them."""
+
+    rows: pd.DataFrame
+    problems: Sequence[Problem] = ()
+    complete: bool = True
+    sheet: str | None = None
+
+    @property
+    def sound(self) -> bool:
+        return self.complete and all(problem.severity != "error" for problem in self.problems)
 
 
-def parsers(kind: TableKind, areas: Areas | None, decimal: str = ".") -> dict[str, Parser]:
-    """The parser of each column."""
-    keys: dict[str, Parser] = {
-        "area": areas.find if areas else str,
-        "year": cells.parse_year,
-        "period": cells.parse_period,
-        "sex": cells.parse_sex,
-        "age": _age_or_all if "measure" in kind.keys else cells.parse_age,
-        "measure": _measure,
-    }
-    found = {key: partial(_required, keys[key]) for key in kind.keys}
-    return found | {value.name: partial(_value, value, decimal) for value in kind.values}
-
-
-def _required(parser: Parser, text: str) -> object:
-    if not text:
-        raise ValueError("the cell is empty. Fill it in, or remove the row")
-    return parser(text)
-
-
-def _age_or_all(text: str) -> str:
-    return "all" if text.lower() == "all" else cells.parse_age(text)
-
-
-def _measure(text: str) -> str:
-    if text.lower() not in MEASURES:
-        raise ValueError(f'"{text}" is not a measure. Use one of {", ".join(MEASURES)}')
-    return text.lower()
-
-
-def _value(value: Value, decimal: str, text: str) -> object:
-    if not text and value.optional:
-        return None
-    if value.text or not text:
-        return _required(lambda words: " ".join(words.split()), text)
-    number = cells.parse_number(text, decimal)
-    if not value.low <= number <= value.high:
-        bound = f"below {value.low:,.0f}" if number < value.low else f"above {value.high:,.0f}"
-        raise ValueError(f"{text} is {bound}. {value.hint or 'Correct it'}")
-    if value.whole and number != round(number):
-        raise ValueError(f"{text} is not a whole number of persons. Round it")
-    return number
-
-
-def _heading(text: str) -> str:
-    return "_".join(text.lower().replace("-", " ").split())
-
-
-def _rows(text: str, file: str, kind: TableKind) -> tuple[list[Row], str]:
-    """The header and the rows under it, numbered as a spreadsheet shows them, and the decimal mark."""
-
-    def named(row: list[str]) -> int:
-        return len({_heading(cell) for cell in row} & set(kind.columns))
-
-    top = text[:20_000].splitlines()[:20] or [""]
-    delimiter = max(",;\t", key=lambda mark: max(named(line.replace('"', "").split(mark)) for line in top))
-    reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True, strict=True)
-    rows: list[Row] = []
+def read_table(folder: Path, file: str, entry: TableEntry, kind: TableKind, areas: Areas | None) -> Table:
+    """Each row's number in the file is kept in `row`. Without `areas`, codes are taken as they are."""
     try:
-        rows.extend((n, [cell.strip() for cell in row]) for n, row in enumerate(reader, start=1))
-    except csv.Error as error:
-        message = f"the row cannot be read ({error}). Look for a stray quotation mark."
-        raise InputError([Problem(file, message, len(rows) + 1)]) from None
-    rows = [row for row in rows if any(row[1])]
-    if not rows:
-        raise InputError([Problem(file, f"the file is empty. Its first row should be: {','.join(kind.columns)}")])
-    rows = rows[max(range(min(len(rows), 20)), key=lambda n: named(rows[n][1])) :]
-    commas = delimiter == ";" and any("," in cell for _, row in rows for cell in row if cell[-1:].isdecimal())
-    return rows, "," if commas else "."
+        return _Reading(_open(folder, file, entry.sheet, kind), kind, areas, entry.decimal).table()
+    except InputError as error:
+        return Table(no_rows(kind), error.problems, complete=False)
 
 
-def _text_frame(rows: list[Row], file: str, kind: TableKind) -> pd.DataFrame:
-    (top, header), *body = rows
-    names = [_heading(cell) for cell in header]
-    optional = {value.name for value in kind.values if value.optional}
-    problems = []
-    for column in kind.columns:
-        if names.count(column) > 1:
-            problems.append(Problem(file, "two columns have this name. Keep one.", top, column))
-        elif column not in names and column not in optional:
-            hint = suggest(column, set(names) - set(kind.columns)).replace("Did you mean", "Is it")
-            problems.append(Problem(file, f"the column is missing. Add it, or rename it.{hint}", top, column))
-    message = 'the row has more cells than the header. Put a number with a comma in quotes, like "1,234".'
-    problems += [Problem(file, message, n) for n, row in body if any(row[len(header) :])][:MOST_PROBLEMS]
-    if problems:
-        raise InputError(problems)
-    text = {"row": pd.Series([n for n, _ in body], dtype=int)}
-    for column in kind.columns:
-        at = names.index(column) if column in names else len(names)
-        text[column] = pd.Series([row[at] if at < len(row) else "" for _, row in body], dtype=object)
-    return pd.DataFrame(text)
+def no_rows(kind: TableKind) -> pd.DataFrame:
+    types = {"row": int, **_types(kind), **({"start": int, "end": int} if "period" in kind.keys else {})}
+    return pd.DataFrame({column: pd.Series(dtype=dtype) for column, dtype in types.items()})
 
 
-def _parse_column(
-    text: pd.DataFrame, column: str, parser: Parser, file: str, kind: TableKind
-) -> tuple["pd.Series[str]", list[Problem]]:
-    """Parse each distinct text once: a large table has few."""
-    parsed, faults = {}, {}
-    for cell in text[column].unique():
-        try:
-            parsed[cell] = parser(cell)
-        except ValueError as error:
-            faults[cell] = str(error)
-    bad = text[text[column].isin(faults)]
-    problems = []
-    for row in bad.head(MOST_PROBLEMS).to_dict("records"):
-        keys = ", ".join(row[key] for key in kind.keys if key != column and row[key])
-        cause, _, remedy = faults[row[column]].partition(". ")
-        end = "?" if "Did you mean" in remedy else "."
-        problems.append(Problem(file, f"{cause}{f' ({keys})' if keys else ''}. {remedy}{end}", row["row"], column))
-    if len(bad) > MOST_PROBLEMS:
-        rest = bad["row"].iloc[MOST_PROBLEMS:]
-        problems.append(Problem(file, f"more rows have such faults: {some(rest)}.", int(rest.iloc[0]), column))
-    return text[column].map(parsed), problems
+def _types(kind: TableKind) -> dict[str, type]:
+    types: dict[str, type] = {key: int if key == "year" else object for key in kind.keys}
+    return types | {value.name: object if value.text else float for value in kind.values}
 
 
-def _duplicates(frame: pd.DataFrame, file: str, kind: TableKind) -> list[Problem]:
-    keys = list(kind.keys)
-    problems = []
-    for key, rows in frame[frame.duplicated(keys, keep=False)].groupby(keys)["row"]:
-        message = f"rows {some(rows)} are all for {', '.join(map(str, key))}. Keep one."
-        problems.append(Problem(file, message, int(rows.iloc[1])))
-    return problems[:MOST_PROBLEMS]
+def _open(folder: Path, file: str, sheet: str | None, kind: TableKind) -> Grid:
+    """A file is known by its content, whatever its name ends in."""
+    content = read_bytes(folder, file)
+    if content.startswith(_ZIP):
+        from cohortbook.inputs.workbook import read_sheet
+
+        return read_sheet(content, file, sheet, kind)
+    if content.startswith(_OLD_OFFICE):
+        message = "this is an old xls workbook, or one with a password. Save it as xlsx without a password, or as CSV."
+        raise InputError([Problem(file, message)])
+    if sheet is not None:
+        raise InputError([Problem(file, 'this is not an xlsx workbook, so it has no sheets. Remove "sheet".')])
+    return split_text(decode(content, file), file, kind)
+
+
+class _Reading:
+    def __init__(self, grid: Grid, kind: TableKind, areas: Areas | None, decimal: str | None) -> None:
+        self.grid, self.kind, self.areas = grid, kind, areas
+        self.header = find_header(grid, kind)
+        self.columns = {name: grid.columns[place] for name, place in self.header.places.items()}
+        self.parsers = parsers(kind, areas)
+        self.keys = {
+            key: parse_column(self.columns[key], self.parsers[key]) for key in kind.keys if key in self.columns
+        }
+        self.roles = find_roles(grid, self.header, kind, self.keys, self.parsers, loose=areas is None)
+        self.figures = [value for value in kind.values if value.name in self.columns and not value.text]
+        self.decimal = decimal or decimal_mark(
+            {value: self.columns[value.name].distinct(self.roles.data) for value in self.figures}, grid.delimiter
+        )
+
+    def table(self) -> Table:
+        data = self.roles.data & ~self.overlong
+        keyed = data.copy()
+        for parsed in self.keys.values():
+            keyed &= ~parsed.bad
+        problems = [*self.header.problems, *self._row_faults(), *self._cell_faults(data), *self._units()]
+        if len(self.keys) < len(self.kind.keys):
+            return Table(no_rows(self.kind), problems, False, self.grid.sheet)
+        rows, duplicates = self._in_key_order(np.flatnonzero(keyed))
+        frame = self._frame(rows)
+        complete = bool((keyed == self.roles.data).all()) and not self.roles.astray.any()
+        problems += [*duplicates, *self._namesake(keyed)]
+        if complete and not duplicates and self.roles.totals.any():
+            problems += self._totals_faults(frame)
+        return Table(frame, sorted(problems, key=lambda problem: problem.row or 0), complete, self.grid.sheet)
+
+    @cached_property
+    def values(self) -> dict[str, Parsed]:
+        found = {}
+        for value in self.kind.values:
+            if column := self.columns.get(value.name):
+                found[value.name] = (
+                    parse_column(column, self.parsers[value.name])
+                    if value.text
+                    else parse_figures(column, value, self.decimal or ".")
+                )
+        return found
+
+    @cached_property
+    def overlong(self) -> Mask:
+        """Rows that spill past the header, or in which 1,234 has spilled into a column that is not read."""
+        grid, header = self.grid, self.header
+        spilled = np.zeros(len(grid), dtype=bool)
+        for column in grid.columns[header.width :]:
+            spilled |= column.where(bool)
+        if grid.delimiter == "," and grid.lengths is not None:
+            for place in (header.places[value.name] for value in self.figures):
+                if place + 1 < header.width and place + 1 not in header.places.values():
+                    split = grid.columns[place + 1].where(re.compile(r"\d{3}(?:\.\d+)?").fullmatch)
+                    split &= grid.columns[place].where(re.compile(r"-?\d{1,3}").fullmatch)
+                    spilled |= split & (grid.lengths > grid.lengths[header.row])
+        return spilled & (self.roles.data | self.roles.totals)
+
+    def _row_faults(self) -> Iterator[Problem]:
+        astray = "the row is above the header. Move it below."
+        yield from self.grid.problems(np.flatnonzero(self.roles.astray), lambda _: astray)
+        remedy = (
+            'Put a cell that holds a comma in quotes, like "1,234", and give' if self.grid.delimiter == "," else "Give"
+        )
+        spilled = f"the row has more cells than the header. {remedy} every column a heading."
+        yield from self.grid.problems(np.flatnonzero(self.overlong), lambda _: spilled)
+
+    def _cell_faults(self, data: Mask) -> Iterator[Problem]:
+        for name, parsed in (self.keys | self.values).items():
+            bad = parsed.bad.copy()
+            bad[[row for row, place in self.grid.flaws if place == self.header.places[name]]] = True
+            if self.decimal is None and name in self.values:
+                bad &= ~parsed.column.where(TWO_WAYS.match)
+                yield from self._two_ways(name, data)
+            yield from self.grid.problems(np.flatnonzero(bad & data), partial(self._describe, name, parsed), name)
+
+    def _describe(self, name: str, parsed: Parsed, row: int) -> str:
+        fault = self.grid.flaws.get((row, self.header.places[name])) or parsed.fault(row)
+        keys = ", ".join(self.columns[key][row][:60] for key in self.keys if key != name and self.columns[key][row])
+        if keys and (cause := _CAUSE.match(fault)):
+            fault = f"{cause[0]} ({keys}){fault[cause.end() :]}"
+        return fault
+
+    def _two_ways(self, name: str, data: Mask) -> Iterator[Problem]:
+        for row in np.flatnonzero(self.columns[name].where(TWO_WAYS.match) & data)[:1].tolist():
+            message = (
+                f"{quoted(self.columns[name][row])} may have a thousands separator or three decimals, and the other "
+                """figures do not show which. Add decimal: "." or decimal: "," to the table's entry."""
+            )
+            yield self.grid.problem(message, row, name)
+
+    def _units(self) -> Iterator[Problem]:
+        for row in np.flatnonzero(self.roles.notes).tolist() if self.figures else ():
+            if match := _THOUSANDS.search(" ".join(self.grid.row(row))):
+                message = f'the text says "{match[0]}", but figures are read as they stand. Write them in full.'
+                yield replace(self.grid.problem(message, row), severity="doubt")
+
+    def _namesake(self, rows: Mask) -> Iterator[Problem]:
+        """Where areas go without their noun, "Utah" may be Utah County as well as the state."""
+        if not (self.areas and self.areas.namesake and "area" in self.keys):
+            return
+        areas, column = self.areas, self.columns["area"]
+        texts = column.distinct(rows)
+        others = [text for text in texts if not areas.is_region_name(text)]
+        absent = areas.namesake not in self.keys["area"].at(np.flatnonzero(rows))
+        if absent and any(map(areas.is_short_name, others)):
+            for row in np.flatnonzero(column.where(areas.is_region_name) & rows)[:1].tolist():
+                message = f"{quoted(column[row])} could be {areas.codes[REGION]} or {areas.namesake}. Use the code."
+                yield self.grid.problem(message, row, "area")
+
+    def _in_key_order(self, rows: Places) -> tuple[Places, list[Problem]]:
+        """Each key's first row, sorted so that the file's order cannot matter, and the faults of repeated keys."""
+        ranks = np.array([parsed.ranks[rows] for parsed in self.keys.values()])
+        order = np.lexsort(ranks[::-1])
+        rows, first = rows[order], np.count_nonzero(np.diff(ranks[:, order], prepend=-2), axis=0) > 0
+        group = np.cumsum(first)
+
+        def describe(row: int) -> str:
+            same = rows[group == group[rows == row]] + 1
+            key = ", ".join(self.columns[key][row] for key in self.keys)
+            return f"rows {some(same.tolist())} are all for {key}. Keep one."
+
+        second = rows[1:][first[:-1] & ~first[1:]]
+        return rows[first], self.grid.problems(np.sort(second), describe)
+
+    def _frame(self, rows: Places) -> pd.DataFrame:
+        parsed = self.keys | self.values
+        series: dict[str, pd.Series[Any]] = {"row": pd.Series(rows + 1, dtype=int)}
+        for name, dtype in _types(self.kind).items():
+            series[name] = pd.Series(
+                parsed[name].at(rows) if name in parsed else np.full(len(rows), np.nan), dtype=dtype
+            )
+        if periods := self.keys.get("period"):
+            years = np.array([period_years(period) if period else (0, 0) for period in periods.values])
+            series["start"], series["end"] = map(pd.Series, years[periods.column.codes[rows]].T)
+        return pd.DataFrame(series)
+
+    def _totals_faults(self, frame: pd.DataFrame) -> Iterator[Problem]:
+        rows = np.flatnonzero(self.roles.totals & ~self.overlong)
+        if self.kind.name == "areas":
+            yield from self._count_faults(rows, self.values, len(frame))
+        elif self.areas and len(rows):
+            totals = Totals.of(self.grid, rows, frame, self.keys, self.parsers, self.areas.codes[REGION])
+            yield from totals.key_faults(self.keys)
+            for value in self.figures:
+                if self.decimal and not (self.values[value.name].bad & self.roles.data).any():
+                    yield from totals.faults(value, self.columns[value.name], self.decimal)
+
+    def _count_faults(self, rows: Places, values: Mapping[str, Parsed], count: int) -> Iterator[Problem]:
+        for row in rows.tolist() if "name" in values else ():
+            if (stated := self.columns["name"][row]).isdecimal() and stated != str(count):
+                message = f"the total is {stated}, but {count} areas are listed. Look for a missing one, or remove it."
+                yield self.grid.problem(message, row, "name")

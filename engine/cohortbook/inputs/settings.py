@@ -4,7 +4,7 @@ import datetime
 import re
 from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, field_validator, model_validator
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
 
 from cohortbook.errors import suggest
 from cohortbook.inputs.cells import parse_age, parse_period
@@ -21,6 +21,13 @@ def _digest(text: str) -> str:
     return text.lower()
 
 
+def _table_name(name: str) -> str:
+    if name not in TABLES:
+        hint = suggest(name, TABLES) or f" The tables are {', '.join(TABLES)}"
+        raise ValueError(f'there is no table called "{name}".{hint}')
+    return name
+
+
 Digest = Annotated[str, AfterValidator(_digest)]
 Text = Annotated[str, Field(min_length=1)]
 Year = Annotated[int, Field(ge=1000, le=2999)]
@@ -32,17 +39,29 @@ class Section(BaseModel):
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, str_strip_whitespace=True)
 
+    @model_validator(mode="before")
+    @classmethod
+    def _without_empty_blocks(cls, content: object) -> object:
+        """A block or list whose lines are all commented out counts as absent."""
+        if not isinstance(content, dict):
+            return content
+        blocks = {name for name, field in cls.model_fields.items() if isinstance(field.default, Section | tuple | dict)}
+        return {name: value for name, value in content.items() if value is not None or name not in blocks}
+
 
 class Publication(Section):
     """What the title page says."""
 
-    title: Text | None = Field(None, description="The title. By default it is made from the region and the years.")
-    publisher: Text | None = Field(None, description="The office that issues the monograph.")
-    authors: tuple[Text, ...] = Field((), description="The authors' names.")
-    date: datetime.date | None = Field(None, description="The date of publication, like 2003-03-01.")
-    note: Text | None = Field(None, description="A paragraph for the title page.")
+    title: Text | None = Field(
+        default=None, description="The title. By default it is made from the region and the years."
+    )
+    publisher: Text | None = Field(default=None, description="The office that issues the monograph.")
+    authors: tuple[Text, ...] = Field(default=(), description="The authors' names.")
+    date: datetime.date | None = Field(default=None, description="The date of publication, like 2003-03-01.")
+    note: Text | None = Field(default=None, description="A paragraph for the title page.")
     worksheet_area: Text | None = Field(
-        None, description="The area whose plus-minus worksheet is printed. By default, the first with its own pattern."
+        default=None,
+        description="The area whose plus-minus worksheet is printed. By default, the first with its own pattern.",
     )
 
 
@@ -51,9 +70,9 @@ class Region(Section):
 
     code: Text = Field(description="Its code in tables and output, such as a state's FIPS code.")
     name: Text = Field(description="Its name.")
-    noun: Text = Field("state", description="What the text calls it.")
-    area_noun: Text = Field("county", description="What the text calls one area.")
-    area_plural: Text = Field("counties", description="What the text calls several areas.")
+    noun: Text = Field(default="state", description="What the text calls it.")
+    area_noun: Text = Field(default="county", description="What the text calls one area.")
+    area_plural: Text = Field(default="counties", description="What the text calls several areas.")
 
 
 class SourceFile(Section):
@@ -67,15 +86,23 @@ class TableEntry(Section):
     """Where a table is, and where its figures came from."""
 
     file: Text | None = Field(
-        None, description="A file in the vintage's folder. By default, the table's name + `.csv`."
+        default=None,
+        description="A CSV, TSV or xlsx file in the vintage's folder. By default, the table's name + `.csv`.",
+    )
+    sheet: Text | None = Field(
+        default=None, description="The sheet of a workbook. By default, the one with the table's name or its columns."
+    )
+    decimal: Literal[".", ","] | None = Field(
+        default=None,
+        description="The mark before decimals, in quotes. It is needed only where the figures do not show it.",
     )
     source: Text = Field(description="The source, printed under each exhibit that shows the table.")
     estimated: Text | None = Field(
-        None, description="How the figures were made, if they were not observed. It is logged and printed."
+        default=None, description="How the figures were made, if they were not observed. It is logged and printed."
     )
-    made_from: tuple[SourceFile, ...] = Field((), description="The files that the table was derived from.")
+    made_from: tuple[SourceFile, ...] = Field(default=(), description="The files that the table was derived from.")
     sha256: Digest | None = Field(
-        None,
+        default=None,
         description="The SHA-256 hash of the file as it was built, with LF line endings. `check` reports a later edit.",
     )
 
@@ -83,60 +110,74 @@ class TableEntry(Section):
 class Assumptions(Section):
     """The settings of one component. An exception can change any of them for the areas that it names."""
 
-    note: Text | None = Field(None, description="Why these settings were chosen. It is printed in the chapter.")
+    note: Text | None = Field(default=None, description="Why these settings were chosen. It is printed in the chapter.")
 
 
 class GroupQuarters(Assumptions):
     """People in dormitories, prisons, barracks and nursing homes."""
 
     growth: Annotated[float, Field(ge=-1, le=1)] | Literal["past"] = Field(
-        0.0, description="Growth per period (0.07 is 7%), or `past` for the area's own between its last two totals."
+        default=0.0,
+        description="Growth per period (0.07 is 7%), or `past` for the area's own between its last two totals.",
     )
-    growth_limit: float = Field(0.15, ge=0, le=1, description="The most that `past` growth may be, up or down.")
+    growth_limit: float = Field(default=0.15, ge=0, le=1, description="The most that `past` growth may be, up or down.")
 
 
 class Fertility(Assumptions):
     """Age-specific fertility rates."""
 
-    rates: Literal["own", "region"] = Field("own", description="Whose observed rates an area uses.")
+    rates: Literal["own", "region"] = Field(default="own", description="Whose observed rates an area uses.")
     trend: Literal["linear", "constant"] = Field(
-        "linear", description="Extend the last two observed periods, or keep the last."
+        default="linear", description="Extend the last two observed periods, or keep the last."
     )
-    trend_share: float = Field(0.5, ge=0, le=2, description="The share of the last five-year change added each period.")
+    trend_share: float = Field(
+        default=0.5, ge=0, le=2, description="The share of the last five-year change added each period."
+    )
     hold_ages: tuple[Annotated[str, AfterValidator(parse_age)], ...] = Field(
-        (), description="Age groups that keep their last observed rate."
+        default=(), description="Age groups that keep their last observed rate."
     )
-    hold_from: Year | None = Field(None, description="The year after which rates stay at the level reached.")
-    male_share: float = Field(0.512, ge=0.4, le=0.6, description="The share of births that are male.")
+    hold_from: Year | None = Field(default=None, description="The year after which rates stay at the level reached.")
+    male_share: float = Field(default=0.512, ge=0.4, le=0.6, description="The share of births that are male.")
 
 
 class Mortality(Assumptions):
     """Survival rates, which stay the same in every period."""
 
     survival: Literal["given", "census", "life_table"] = Field(
-        "given", description="Use the `survival` table, the latest `cohort_deaths`, or the latest `death_rates`."
+        default="given",
+        description="Use the `survival` table, the latest `cohort_deaths`, or the latest `death_rates`.",
     )
-    scale_to_deaths: bool = Field(True, description="Scale each area's mortality to its share of registered deaths.")
+    scale_to_deaths: bool = Field(
+        default=True, description="Scale each area's mortality to its share of registered deaths."
+    )
 
 
 class Migration(Assumptions):
     """Net migration. Rates are fractions per five-year period."""
 
     path: Literal["cycle", "linear", "given"] = Field(
-        "cycle", description="Alternate between two lines, follow the regression, or use `migration_rates`."
+        default="cycle", description="Alternate between two lines, follow the regression, or use `migration_rates`."
     )
-    history_years: int = Field(30, ge=1, description="The years before the base year whose observations are used.")
+    history_years: int = Field(
+        default=30, ge=1, description="The years before the base year whose observations are used."
+    )
     align_years: int = Field(
-        0, ge=0, description="Make the first period match the mean rate of this many last years; 0 for no alignment."
+        default=0,
+        ge=0,
+        description="Make the first period match the mean rate of this many last years; 0 for no alignment.",
     )
-    align_to: Rate | None = Field(None, description="Make the first period match this rate, as from a recent estimate.")
-    floor: bool = Field(True, description="No rate falls below the area's lowest observed one.")
-    ceiling: bool = Field(False, description="No rate rises above the area's highest observed one.")
+    align_to: Rate | None = Field(
+        default=None, description="Make the first period match this rate, as from a recent estimate."
+    )
+    floor: bool = Field(default=True, description="No rate falls below the area's lowest observed one.")
+    ceiling: bool = Field(default=False, description="No rate rises above the area's highest observed one.")
     overrides: dict[Annotated[str, AfterValidator(parse_period)], Rate] = Field(
-        {}, description="Rates by period that replace the path. Only an exception may have them."
+        default={}, description="Rates by period that replace the path. Only an exception may have them."
     )
-    pattern: Literal["own", "region"] = Field("own", description="Whose pattern by age and sex an area uses.")
-    rescale_pattern: bool = Field(True, description="Scale a pattern observed over other than five years to five.")
+    pattern: Literal["own", "region"] = Field(default="own", description="Whose pattern by age and sex an area uses.")
+    rescale_pattern: bool = Field(
+        default=True, description="Scale a pattern observed over other than five years to five."
+    )
 
 
 class AreaException(Section):
@@ -144,10 +185,12 @@ class AreaException(Section):
 
     areas: tuple[Text, ...] = Field(min_length=1, description="Codes or names. The region may be named too.")
     reason: Text = Field(description="Why. It is printed in the monograph.")
-    group_quarters: GroupQuarters = Field(GroupQuarters(), description="Settings of `group_quarters` to change.")
-    fertility: Fertility = Field(Fertility(), description="Settings of `fertility` to change.")
-    mortality: Mortality = Field(Mortality(), description="Settings of `mortality` to change.")
-    migration: Migration = Field(Migration(), description="Settings of `migration` to change.")
+    group_quarters: GroupQuarters = Field(
+        default=GroupQuarters(), description="Settings of `group_quarters` to change."
+    )
+    fertility: Fertility = Field(default=Fertility(), description="Settings of `fertility` to change.")
+    mortality: Mortality = Field(default=Mortality(), description="Settings of `mortality` to change.")
+    migration: Migration = Field(default=Migration(), description="Settings of `migration` to change.")
 
     @model_validator(mode="after")
     def _changes_something(self) -> Self:
@@ -161,8 +204,8 @@ class Correction(Section):
 
     table: Text = Field(description="The table's name.")
     where: dict[str, Text] = Field(min_length=1, description="Key columns and their values, which pick the rows.")
-    set: dict[str, Text] = Field({}, description="Value columns and their corrected values.")
-    drop: bool = Field(False, description="Leave the rows out instead.")
+    set: dict[str, Text] = Field(default={}, description="Value columns and their corrected values.")
+    drop: bool = Field(default=False, description="Leave the rows out instead.")
     reason: Text = Field(description="Why. It is printed in the monograph.")
 
     @model_validator(mode="after")
@@ -178,16 +221,17 @@ class Settings(Section):
     format_version: int = Field(description=f"The version of this format: {FORMAT_VERSION}.")
     base_year: Year = Field(description="The year of the base population.")
     end_year: Year = Field(description="The last year projected, a multiple of five years later.")
-    method: Literal["ohio"] = Field("ohio", description="The method. Its choices are the defaults given here.")
+    method: Literal["ohio"] = Field(default="ohio", description="The method. Its choices are the defaults given here.")
     control: Literal["none", "region"] = Field(
-        "none", description="The region is the sum of its areas, or is projected itself and they are scaled to it."
+        default="none",
+        description="The region is the sum of its areas, or is projected itself and they are scaled to it.",
     )
     hold_group_quarters_apart: bool = Field(
-        True, description="Keep group quarters out of births, deaths and migration, and add them back last."
+        default=True, description="Keep group quarters out of births, deaths and migration, and add them back last."
     )
     region: Region
     publication: Publication = Publication()
-    tables: dict[str, TableEntry]
+    tables: dict[Annotated[str, AfterValidator(_table_name)], TableEntry]
     group_quarters: GroupQuarters = GroupQuarters()
     fertility: Fertility = Fertility()
     mortality: Mortality = Mortality()
@@ -206,13 +250,6 @@ class Settings(Section):
     def file_of(self, table: str) -> str:
         entry = self.tables.get(table)
         return entry.file if entry and entry.file else f"{table}.csv"
-
-    @field_validator("tables")
-    @classmethod
-    def _known_tables(cls, tables: dict[str, TableEntry]) -> dict[str, TableEntry]:
-        for name in tables.keys() - TABLES.keys():
-            raise ValueError(f'there is no table called "{name}".{suggest(name, TABLES) or " See docs/tables.md"}')
-        return tables
 
 
 COMPONENTS = ("group_quarters", "fertility", "mortality", "migration")

@@ -6,7 +6,10 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Value:
-    """A column that holds a figure or free text. An optional one may be absent, or blank in any row."""
+    """A column that holds a figure or free text. An optional one may be absent, or blank in any row.
+
+    A `rate` may be typed as a percentage, and does not add up across rows.
+    """
 
     name: str
     low: float = 0.0
@@ -15,6 +18,7 @@ class Value:
     text: bool = False
     optional: bool = False
     hint: str = ""
+    rate: bool = False
 
 
 @dataclass(frozen=True)
@@ -87,7 +91,7 @@ _KINDS = (
         "fertility",
         "Fertility rates",
         ("area", "period", "age"),
-        (Value("asfr", high=1, hint="Give births per woman per year, not per thousand women"),),
+        (Value("asfr", high=1, rate=True, hint="Give births per woman per year, not per thousand women"),),
         "Observed births per woman per year. An area without rows takes the region's.",
         required=True,
     ),
@@ -95,7 +99,7 @@ _KINDS = (
         "survival",
         "Survival rates",
         ("area", "sex", "age"),
-        (Value("survival", high=1, hint="Give the share that survives, not a percentage"),),
+        (Value("survival", high=1, rate=True, hint="Give the share that survives, not a percentage"),),
         "By the age reached: 0-4 is the survival of births, and the open group pools the two oldest.",
         complete=True,
     ),
@@ -103,7 +107,7 @@ _KINDS = (
         "death_rates",
         "Death rates",
         ("area", "year", "sex", "age"),
-        (Value("death_rate", high=2, hint="Give deaths per person per year, not per thousand"),),
+        (Value("death_rate", high=2, rate=True, hint="Give deaths per person per year, not per thousand"),),
         "Deaths per person per year. Each area and year makes a pair of life tables.",
         complete=True,
     ),
@@ -133,7 +137,7 @@ _KINDS = (
         "migration_rates",
         "Net migration rates",
         ("area", "period"),
-        (Value("rate", low=-1, high=5, hint="Give a fraction of the population, so 0.02 for 2%"),),
+        (Value("rate", low=-1, high=5, rate=True, hint="Give a fraction of the population, so 0.02 for 2%"),),
         "Net migrants per person over the period. Past rows are observations; later rows serve `path: given`.",
     ),
     TableKind(

@@ -1,7 +1,7 @@
 """A vintage that has been read, and its tables as arrays."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from cohortbook.demography.arrays import CELLS, Array
+from cohortbook.demography.arrays import Array
 from cohortbook.errors import Problem
 from cohortbook.inputs.areas import PARTS, REGION, Areas
 from cohortbook.inputs.corrections import Corrected
@@ -29,6 +29,7 @@ class Vintage:
     areas: Areas
     tables: Mapping[str, pd.DataFrame]
     corrected: Sequence[Corrected] = ()
+    sheets: Mapping[str, str] = field(default_factory=dict)  # of the tables that were read from workbooks
 
     @property
     def files(self) -> list[str]:
@@ -49,12 +50,12 @@ class Vintage:
         return not self.tables[table].empty
 
     def problem(self, table: str, message: str, row: int | None = None, column: str | None = None) -> Problem:
-        return Problem(self.settings.file_of(table), message, row, column)
+        return Problem(self.settings.file_of(table), message, row, column, sheet=self.sheets.get(table))
 
     def array(self, rows: pd.DataFrame, column: str, **axes: Sequence[object]) -> Array:
         """A column by area and by the further keys named, in their order. NaN marks no row."""
         levels = {"area": self.areas.codes, **axes}
-        places = [pd.Index(list(labels), dtype=object).get_indexer(rows[key]) for key, labels in levels.items()]
+        places = [places_in(labels, rows[key]) for key, labels in levels.items()]
         known = np.all([place >= 0 for place in places], axis=0)
         result = np.full([len(labels) for labels in levels.values()], np.nan)
         result[tuple(place[known] for place in places)] = rows[column].to_numpy(float)[known]
@@ -67,7 +68,7 @@ class Vintage:
     def in_year(self, table: str, year: int) -> Array:
         """A table of persons by (area, sex, age) in one year."""
         rows = self.tables[table]
-        return self.cells(rows[rows["year"] == year], table)
+        return self._remembered((table, year), lambda: self.cells(rows[rows["year"] == year], table))
 
     def past(self, table: str) -> pd.DataFrame:
         """The rows dated no later than the base year."""
@@ -81,12 +82,32 @@ class Vintage:
     @cached_property
     def census_years(self) -> tuple[int, ...]:
         """The years up to the base year in which anyone was counted."""
-        return tuple(sorted({int(year) for table in ("totals", "population") for year in self.past(table)["year"]}))
+        years = np.union1d(self.tables["totals"]["year"], self.tables["population"]["year"])
+        return tuple(years[years <= self.settings.base_year].tolist())
 
     def totals(self, column: str) -> Array:
         """`population` or `group_quarters` by (area, census year), from totals or detail. NaN marks neither."""
+        return self._remembered((column, None), lambda: self._add_up(column))
+
+    def _remembered(self, key: tuple[str, int | None], make: Callable[[], Array]) -> Array:
+        """The checks and the projection ask for the same large arrays many times. Each gets its own copy."""
+        if key not in self._arrays:
+            self._arrays[key] = make()
+        return self._arrays[key].copy()
+
+    @cached_property
+    def _arrays(self) -> dict[tuple[str, int | None], Array]:
+        return {}
+
+    def _add_up(self, column: str) -> Array:
         stated = self.array(self.tables["totals"], column, year=self.census_years)
-        detail = self.array(self.tables[column], column, year=self.census_years, sex=SEXES, age=self.ages).sum(CELLS)
+        rows = self.tables[column]
+        area, year = places_in(self.areas.codes, rows["area"]), places_in(self.census_years, rows["year"])
+        past = year >= 0
+        cell = area[past] * len(self.census_years) + year[past]
+        sums = np.bincount(cell, rows[column].to_numpy(float)[past], stated.size)
+        whole = np.bincount(cell, minlength=stated.size) == len(SEXES) * len(self.ages)
+        detail = np.where(whole, sums, np.nan).reshape(stated.shape)
         known = np.where(np.isnan(stated), detail, stated)
         known[REGION] = np.where(np.isnan(known[REGION]), known[PARTS].sum(0), known[REGION])
         return known
@@ -109,6 +130,13 @@ class Vintage:
                 for name in exception.areas:
                     values[self.areas.index[self.areas.find(name)]] = getattr(section, setting)
         return values
+
+
+def places_in(labels: Sequence[object], keys: "pd.Series[Any]") -> NDArray[np.intp]:
+    """The place of each key among the labels; -1 where it has none."""
+    codes, distinct = pd.factorize(keys.to_numpy(), use_na_sentinel=False)
+    place = {label: n for n, label in enumerate(labels)}
+    return np.array([place.get(key, -1) for key in distinct.tolist()], np.intp)[codes]
 
 
 def latest_of(rows: pd.DataFrame) -> pd.DataFrame:
