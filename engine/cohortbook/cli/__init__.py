@@ -3,6 +3,7 @@
 import typer
 
 from cohortbook.cli.check import check
+from cohortbook.cli.new import new
 from cohortbook.cli.publishing import project, render
 
 app = typer.Typer(
@@ -11,5 +12,5 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-for command in (render, project, check):
+for command in (render, project, check, new):
     app.command()(command)

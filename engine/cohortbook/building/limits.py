@@ -1,0 +1,36 @@
+"""Limits on migration paths that the method would carry beyond belief."""
+
+import numpy as np
+import pandas as pd
+
+from cohortbook.building.draft import Part, Table, tidy_rows
+from cohortbook.building.evidence import Evidence
+from cohortbook.building.migration import residuals
+from cohortbook.demography.arrays import ratio
+
+LASTING_RATE = 0.10  # per five years; kept up for thirty, it adds three quarters to a population or takes half away
+FADING = 0.75
+
+
+def limited_paths(evidence: Evidence, paths: pd.DataFrame) -> Part:
+    """An exception for the areas whose `paths`, as the engine drew them, pass their limit."""
+    region = evidence.region
+    drawn = paths.pivot(index="area", columns="period", values="assumed").reindex(region.codes)
+    net, people = region.with_sum(residuals(evidence)), region.with_sum(evidence.totals.population)
+    recent = ratio(net[:, -2:].sum(1), people[:, -3:-1].sum(1))
+    fading = np.outer(recent, FADING ** np.arange(1, drawn.shape[1] + 1))
+    rates = drawn.to_numpy(float)
+    bounded = np.clip(rates, np.minimum(fading, -LASTING_RATE), np.maximum(fading, LASTING_RATE))
+    which = (np.abs(bounded - rates) > 0).any(1)
+    if not which.any():
+        return Part()
+    codes = [str(code) for code in np.array(region.codes)[which]]
+    rows = tidy_rows({"area": codes, "period": list(drawn.columns)}, rate=bounded[which].round(4))
+    rule = (
+        f"No rate may pass {LASTING_RATE:.0%} a period, in or out, unless the area's own rate over the last ten years "
+        f"did; that rate, cut by {1 - FADING:.0%} in each period, is then the limit while it is the wider."
+    )
+    estimated = f"These are assumptions: the method's own paths, held within a limit. {rule}"
+    table = Table("migration_rates", rows, "Computed from this vintage's history of net migration.", (), estimated)
+    reason = f"The method's path would carry a boom or a bust on for decades, so it is held within a limit. {rule}"
+    return Part([table], exceptions=[{"areas": codes, "migration": {"path": "given"}, "reason": reason}])

@@ -1,0 +1,53 @@
+"""Small pieces of the prose that a built vintage carries into its monograph."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+
+from cohortbook.building.figures import Provenance
+
+
+def listed(items: Iterable[object]) -> str:
+    """Like "a, b and c"."""
+    *others, last = map(str, items)
+    return f"{', '.join(others)} and {last}" if others else last
+
+
+def span(first: int, last: int) -> str:
+    return str(first) if first == last else f"{first}–{last}"
+
+
+def years_of(years: Iterable[int]) -> str:
+    """A run of years as a span, and any other set as a list."""
+    ordered = sorted(set(years))
+    return span(ordered[0], ordered[-1]) if ordered[-1] - ordered[0] < len(ordered) else listed(ordered)
+
+
+def dashed(period: str) -> str:
+    return period.replace("-", "–")
+
+
+def sentences(*parts: str) -> str:
+    return " ".join(part for part in parts if part)
+
+
+def citation(provenance: Provenance, *others: str) -> str:
+    """The sources, publisher by publisher."""
+    titles: dict[str, dict[str, None]] = defaultdict(dict)
+    for source in provenance.sources:
+        titles[source.reading.publisher][source.reading.title] = None
+    cited = [f"{publisher}, {'; '.join(named)}." for publisher, named in titles.items()]
+    return sentences(*cited, *(f"Also {other}." for other in dict.fromkeys(others) if other))
+
+
+def boundaries(provenance: Provenance, base_year: int) -> str:
+    """What the crosswalk did to a table's figures."""
+    if not provenance.changes:
+        return ""
+    notes = dict.fromkeys(
+        f"{change.note} ({change.year})" for change in sorted(provenance.changes, key=lambda c: c.year)
+    )
+    divided = any(change.divides for change in provenance.changes)
+    return sentences(
+        f"Earlier figures are restated for the boundaries of {base_year}. {'. '.join(notes)}.",
+        "Divided figures are shared in fixed proportions, so the parts have the past rates of the whole." * divided,
+    )
