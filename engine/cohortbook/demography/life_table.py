@@ -33,14 +33,18 @@ class LifeTable:
 
 
 def greville(death_rate: Array, width: int) -> Array:
-    """The probability of dying within an age group. At very high rates the formula passes 1."""
+    """The probability of dying within an age group, for rates up to `peak_rate`."""
     return death_rate / (1 / width + death_rate * (0.5 + width / 12 * (death_rate - GOMPERTZ_SLOPE)))
+
+
+def peak_rate(width: int) -> float:
+    """The death rate at which Greville's formula is highest. Beyond it, more deaths would mean better survival."""
+    return float(np.sqrt(12) / width)
 
 
 def life_table(death_rate: Array, width: int) -> LifeTable:
     """Build life tables from central death rates. The open group's rate must be above zero."""
-    # The formula peaks at m = sqrt(12) / width and then falls; a higher rate must not mean better survival.
-    dying = np.minimum(greville(np.minimum(death_rate, np.sqrt(12) / width), width), 1.0)
+    dying = np.minimum(greville(np.minimum(death_rate, peak_rate(width)), width), 1.0)
     dying[..., -1] = 1.0
     leaving = RADIX * np.cumprod(1 - dying, axis=AGE)
     alive = np.concatenate([np.full_like(leaving[..., :1], RADIX), leaving[..., :-1]], axis=AGE)

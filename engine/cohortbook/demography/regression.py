@@ -8,6 +8,7 @@ from scipy.special import fdtrc, stdtr, stdtrit
 from cohortbook.demography.arrays import Array, ratio
 
 CONFIDENCE = 0.95
+_NOISE = 1e-24  # a sum of squares below this share of Σy² is the rounding of floats, not variation
 
 
 @dataclass(frozen=True)
@@ -51,7 +52,10 @@ def regress(x: Array, y: Array) -> Regression:
     dx, dy = np.where(seen, x - mean_x[..., None], 0), np.where(seen, y - mean_y[..., None], 0)
     spread = (dx**2).sum(-1)
     slope = ratio((dx * dy).sum(-1), spread)
+    noise = _NOISE * np.nansum(y**2, -1)
+    slope = np.where(slope**2 * spread > noise, slope, 0.0)
     explained, residual = slope**2 * spread, ((dy - slope[..., None] * dx) ** 2).sum(-1)
+    residual = np.where(residual > noise, residual, 0.0)
     freedom = np.where((count > 2) & (spread > 0), count - 2, np.nan)
     variance = residual / freedom
     r_squared = ratio(explained, explained + residual, np.nan)
