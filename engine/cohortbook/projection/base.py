@@ -42,10 +42,10 @@ def base_population(vintage: Vintage, asfr: Array, survival: Array, log: Log) ->
             guess = quarter_totals[:, None, None] * ratio(quarters[REGION], total(quarters[REGION]))
             guess = np.where(np.isnan(quarters), guess, quarters)
             shares = _household_shares(vintage, population[REGION], quarters[REGION], asfr, survival, guess, totals)
-            seed = (totals - quarter_totals)[:, None, None] * shares + guess
-            population[estimated] = _estimate_population(population, np.nan_to_num(quarters), seed, totals)
-        if quarters_estimated.any():
-            quarters[quarters_estimated] = _estimate_quarters(quarters, population, quarter_totals)
+            household = (totals - quarter_totals)[:, None, None] * shares
+            population, quarters = _estimate_both(population, quarters, household, guess, totals, quarter_totals)
+        else:
+            quarters = _estimate_quarters(quarters, population, quarter_totals)
     except NoSuchTableError:
         message = "the areas' group quarters cannot fit within their populations by age and sex. Check both tables."
         raise InputError([vintage.problem("group_quarters", message)]) from None
@@ -103,6 +103,18 @@ def _left_over(cells: Array) -> tuple[Mask, Array]:
     return incomplete(cells), (cells[REGION] - np.nansum(cells[PARTS], 0)).ravel()
 
 
+def _estimate_both(
+    population: Array, quarters: Array, household: Array, guess: Array, totals: Array, quarter_totals: Array
+) -> tuple[Array, Array]:
+    """Population first, then group quarters within it. Where that leaves them no room, group quarters go first."""
+    filled = _estimate_population(population, np.nan_to_num(quarters), household + guess, totals)
+    try:
+        return filled, _estimate_quarters(quarters, filled, quarter_totals)
+    except NoSuchTableError:
+        placed = _place_quarters(quarters, population, quarter_totals)
+        return _estimate_population(population, placed, household + placed, totals), placed
+
+
 def _estimate_population(population: Array, known_quarters: Array, seed: Array, totals: Array) -> Array:
     """Rake to the region. Group quarters that are known by age stay out, so that no cell falls below them."""
     lacking, columns = _left_over(population)
@@ -111,16 +123,41 @@ def _estimate_population(population: Array, known_quarters: Array, seed: Array, 
     if (columns < 0).any():
         raise NoSuchTableError
     raked = rake(_flat(seed[lacking]) - fixed + 1e-9, rows, columns)
-    return (round_table(raked, nearest(rows), nearest(columns)) + fixed).reshape(len(rows), len(SEXES), -1)
+    return _filled(population, round_table(raked, nearest(rows), nearest(columns)) + fixed)
 
 
 def _estimate_quarters(quarters: Array, population: Array, totals: Array) -> Array:
     lacking, columns = _left_over(quarters)
-    limit, rows = _flat(population[lacking]), totals[lacking]
+    if not lacking.any():
+        return quarters
+    return _filled(quarters, _fit_within(_flat(population[lacking]), totals[lacking], columns))
+
+
+def _place_quarters(quarters: Array, population: Array, totals: Array) -> Array:
+    """Group quarters before the population is known: the areas that lack both share one limit, as a pool."""
+    (lacking, columns), (unknown, room) = _left_over(quarters), _left_over(population)
+    pooled, limited = lacking & unknown, lacking & ~unknown
+    room = room - np.nansum(quarters[unknown], 0).ravel()
+    limit = np.vstack([_flat(population)[limited], room])
+    fitted = _fit_within(limit, np.append(totals[limited], totals[pooled].sum()), columns)
+    placed = _flat(quarters).copy()
+    placed[limited] = fitted[:-1]
+    shares = ratio(totals[pooled], totals[pooled].sum())
+    placed[pooled] = round_table(np.outer(shares, fitted[-1]), nearest(totals[pooled]), nearest(fitted[-1]))
+    return placed.reshape(quarters.shape)
+
+
+def _fit_within(limit: Array, rows: Array, columns: Array) -> Array:
     if (columns > limit.sum(0)).any() or (rows > limit.sum(1)).any():
         raise NoSuchTableError
-    whole = round_table(rake_within(limit, rows, columns), nearest(rows), nearest(columns), high=limit)
-    return whole.reshape(len(rows), len(SEXES), -1).astype(float)
+    return round_table(rake_within(limit, rows, columns), nearest(rows), nearest(columns), high=limit).astype(float)
+
+
+def _filled(cells: Array, rows: Array) -> Array:
+    """The cells, with these rows for the areas that lacked detail."""
+    filled = cells.copy()
+    filled[incomplete(cells)] = rows.reshape(len(rows), len(SEXES), -1)
+    return filled
 
 
 def _students(vintage: Vintage, population: Array, quarters: Array, log: Log) -> Array:

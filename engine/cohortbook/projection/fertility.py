@@ -6,7 +6,8 @@ import numpy as np
 
 from cohortbook.demography.arrays import Array, Mask, ratio
 from cohortbook.demography.fertility import extrapolate
-from cohortbook.inputs.areas import REGION
+from cohortbook.errors import InputError, some
+from cohortbook.inputs.areas import PARTS, REGION
 from cohortbook.inputs.labels import STEP
 from cohortbook.inputs.vintage import Vintage, latest_of
 from cohortbook.projection.borrowing import require
@@ -29,7 +30,7 @@ class FertilityRates:
 
 def fertility_rates(vintage: Vintage) -> FertilityRates:
     own, earlier = _last_two_periods(vintage)
-    borrowed = np.isnan(own).any(-1) | (vintage.choice("fertility", "rates") == "region")
+    borrowed = np.isnan(own).any(-1) | _choose_region(vintage, own)
     borrowed[REGION] = False
     later, earlier = (np.where(borrowed[:, None], rates[REGION], rates) for rates in (own, earlier))
     later = require(vintage, later, "fertility")
@@ -43,6 +44,19 @@ def fertility_rates(vintage: Vintage) -> FertilityRates:
     share = vintage.choice("fertility", "trend_share").astype(float)
     unfloored = extrapolate(earlier, later, ahead[..., None], share[:, None])
     return FertilityRates(own, unfloored, borrowed, trendless, vintage.choice("fertility", "male_share").astype(float))
+
+
+def _choose_region(vintage: Vintage, own: Array) -> Mask:
+    """The areas that are set to use the region's rates, which must then exist."""
+    chosen: Mask = vintage.choice("fertility", "rates") == "region"
+    if chosen[PARTS].any() and np.isnan(own[REGION]).any():
+        names = np.array(vintage.areas.names)
+        message = (
+            f'"rates: region" is set for {some(names[PARTS][chosen[PARTS]])}, but there are no rows up to '
+            f'{vintage.settings.base_year} for {names[REGION]}. Add them, or set "rates: own".'
+        )
+        raise InputError([vintage.problem("fertility", message)])
+    return chosen
 
 
 def _last_two_periods(vintage: Vintage) -> tuple[Array, Array]:

@@ -36,6 +36,7 @@ class Rule(Enum):
     FERTILITY_FLOOR = RuleText("floor", "fertility", "Negative fertility rate raised to zero", "change in births")
     SURVIVAL_BORROWED = RuleText("estimate", "mortality", "Survival rates borrowed", "base population")
     SURVIVAL_FLOOR = RuleText("floor", "mortality", "Negative survival raised to zero", "the cohort")
+    DEATH_RATE_CAPPED = RuleText("cap", "mortality", "Death rate limited to the life table's highest", "the group")
     OPEN_RATE_BORROWED = RuleText("estimate", "mortality", "Open age group given the highest death rate", "the group")
     RATE_FLOOR = RuleText("floor", "migration", "Migration rate raised to its floor", "change in net migrants")
     RATE_CEILING = RuleText("cap", "migration", "Migration rate lowered to its ceiling", "change in net migrants")

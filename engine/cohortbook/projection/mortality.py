@@ -5,14 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from cohortbook.demography.arrays import AGE, CELLS, Array, Mask, ratio
+from cohortbook.demography.arrays import AGE, CELLS, Array, Mask, incomplete, ratio
 from cohortbook.demography.cohorts import by_starting_age
-from cohortbook.demography.life_table import LifeTable, census_survival, life_table
+from cohortbook.demography.life_table import LifeTable, census_survival, life_table, peak_rate
 from cohortbook.errors import InputError
 from cohortbook.inputs.areas import PARTS, REGION
 from cohortbook.inputs.labels import SEXES, STEP
 from cohortbook.inputs.vintage import Vintage
-from cohortbook.projection.borrowing import require
+from cohortbook.projection.borrowing import projected_areas, require
 from cohortbook.projection.log import Log, Rule
 from cohortbook.projection.registered import registered
 
@@ -58,11 +58,29 @@ def cohort_survival(vintage: Vintage) -> Array:
     return census_survival(vintage.cells(rows, "cohort"), vintage.cells(rows, "deaths"))
 
 
+def _pooled_cohort_survival(vintage: Vintage) -> Array:
+    """A region without rows takes the sum of its areas', so that an empty cohort has a rate to borrow."""
+    rows = vintage.latest("cohort_deaths")
+    cohort, deaths = vintage.cells(rows, "cohort"), vintage.cells(rows, "deaths")
+    if incomplete(cohort)[REGION]:
+        cohort[REGION], deaths[REGION] = cohort[PARTS].sum(0), deaths[PARTS].sum(0)
+    needed = projected_areas(vintage) & (vintage.choice("mortality", "survival") == "census")
+    nobody = ~(cohort > 0) & ~(cohort[REGION] > 0) & ((cohort == 0) | (cohort[REGION] == 0))
+    for area, sex, age in np.argwhere(nobody & needed[:, None, None]):
+        message = (
+            f"the cohort that reaches {SEXES[sex]} {vintage.ages[age]} is empty, so {vintage.areas.names[area]} has no "
+            f"survival rate for it. Give {vintage.areas.names[REGION]} a larger population's rows to borrow."
+        )
+        empty = rows[(rows["sex"] == SEXES[sex]) & (rows["age"] == vintage.ages[age]) & (rows["cohort"] == 0)]
+        raise InputError([vintage.problem("cohort_deaths", message, int(empty["row"].min()), "cohort")])
+    return census_survival(cohort, deaths)
+
+
 def schedules(vintage: Vintage) -> Schedules:
     tables = life_tables(vintage, vintage.latest("death_rates"))
     by_source = {
         "given": vintage.cells(vintage.tables["survival"], "survival"),
-        "census": cohort_survival(vintage),
+        "census": _pooled_cohort_survival(vintage),
         "life_table": np.where(np.isnan(tables.death_rate), np.nan, tables.survival),
     }
     source = vintage.choice("mortality", "survival")[:, None, None]
@@ -74,7 +92,10 @@ def schedules(vintage: Vintage) -> Schedules:
     closed = np.arange(len(vintage.ages)) < len(vintage.ages) - 1
     no_deaths = (vintage.cells(vintage.latest("death_rates"), "death_rate") == 0) & ~closed
     tabled = source == "life_table"
-    return Schedules(survival, borrowed, no_deaths & tabled, (tables.dying == 1) & closed & tabled)
+    # What was done to the region's life table was done to every area that borrows it.
+    lender = np.where(incomplete(tables.death_rate), REGION, np.arange(len(vintage.areas)))
+    capped = (tables.death_rate > peak_rate(STEP)) & closed
+    return Schedules(survival, borrowed, no_deaths[lender] & tabled, capped[lender] & tabled)
 
 
 def mortality(vintage: Vintage, given: Schedules, population: Array, log: Log) -> Mortality:
@@ -89,5 +110,8 @@ def mortality(vintage: Vintage, given: Schedules, population: Array, log: Log) -
     survival = 1 - factor[:, None, None] * (1 - given.survival)
     log.add(Rule.SURVIVAL_BORROWED, population.sum(CELLS), where=given.borrowed)
     log.add(Rule.OPEN_RATE_BORROWED, population, where=given.open_rate_borrowed)
-    log.add(Rule.SURVIVAL_FLOOR, population, where=given.dying_capped | (by_starting_age(survival) < 0))
+    log.add(Rule.DEATH_RATE_CAPPED, population, where=given.dying_capped)
+    floored = by_starting_age(survival) < 0
+    floored[..., 0] |= survival[..., 0] < 0  # births have no cell in the base year, so the youngest stands for them
+    log.add(Rule.SURVIVAL_FLOOR, population, where=floored)
     return Mortality(np.maximum(survival, 0), factor, given.borrowed)

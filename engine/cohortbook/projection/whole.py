@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cohortbook.demography.arrays import CELLS, Array, Counts
+from cohortbook.demography.arrays import CELLS, Array, Counts, ratio
 from cohortbook.demography.rounding import apportion, nearest, round_table
 from cohortbook.inputs.areas import PARTS, REGION
 from cohortbook.projection.base import Base
@@ -40,8 +40,7 @@ def round_to_persons(base: Base, steps: Sequence[Step], controlled: bool) -> Who
         born, net = births[-1].sum(-1), rounder.totals(step.migrants, low=-np.inf)
         died = household[-2].sum(CELLS) + born + net - household[-1].sum(CELLS)
         # Where hardly anyone dies, rounding can leave fewer than no deaths. Migration takes that up.
-        short = np.maximum(-died, 0)
-        short[REGION] = short[PARTS].sum()
+        short = rounder.shortfall(died)
         newborn.append(rounder.cells(step.newborn, born))
         deaths.append(rounder.cells(step.deaths.sum(-1), died + short))
         migrants.append(rounder.cells(step.migrants, net + short, low=-np.inf))
@@ -58,6 +57,15 @@ class _Rounder:
         sums = values.reshape(len(values), -1).sum(-1)
         parts = apportion(sums[PARTS], nearest(sums[REGION]), low) if self.controlled else nearest(sums[PARTS])
         return np.concatenate([[parts.sum()], parts])
+
+    def shortfall(self, deaths: Counts) -> Counts:
+        """What to add so that no area has fewer than no deaths. Under a control, the areas with most give it up."""
+        short, spare = np.maximum(-deaths, 0), np.maximum(deaths[PARTS], 0).astype(float)
+        if self.controlled:
+            excess = short[PARTS].sum() - short[REGION]
+            short[PARTS] -= apportion(excess * ratio(spare, spare.sum()), excess, high=spare)
+        short[REGION] = short[PARTS].sum()
+        return short
 
     def cells(self, values: Array, totals: Counts | None = None, low: float = 0.0) -> Counts:
         totals = self.totals(values, low) if totals is None else totals

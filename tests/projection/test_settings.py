@@ -1,0 +1,113 @@
+"""Every setting changes the results, for all areas or for named ones, and nothing else does."""
+
+import pandas as pd
+import pytest
+from pandas.testing import assert_frame_equal
+
+import cohortbook
+from cohortbook.inputs.settings import COMPONENTS, Settings
+from projection.helpers import FIRST, exception
+from vintages import BIRCH, copy_ohio, edit_settings, edit_table, small_vintage
+
+# The small vintage, but with past growth to limit, and ten-year patterns large enough that no county borrows one.
+TABLES = {"migrants_by_age": lambda rows: rows.assign(period="2005-2015", net_migrants=6 * rows["net_migrants"])}
+START = {"group_quarters": {"growth": "past"}}
+
+TOP_LEVEL = {
+    "end_year": 2035,
+    "control": "region",
+    "hold_group_quarters_apart": False,
+    "exceptions": [exception(BIRCH, fertility={"trend": "constant"})],
+    "corrections": [{"table": "survival", "where": {"age": "85+"}, "set": {"survival": 0.3}, "reason": "A test."}],
+}
+BY_COMPONENT = [
+    ("group_quarters", "growth", 0.1),
+    ("group_quarters", "growth_limit", 0.01),
+    ("fertility", "rates", "region"),
+    ("fertility", "trend", "constant"),
+    ("fertility", "trend_share", 1),
+    ("fertility", "hold_ages", ["20-24"]),
+    ("fertility", "hold_from", 2020),
+    ("fertility", "male_share", 0.55),
+    ("mortality", "survival", "census"),
+    ("mortality", "survival", "life_table"),
+    ("mortality", "scale_to_deaths", False),
+    ("migration", "path", "linear"),
+    ("migration", "history_years", 10),
+    ("migration", "align_years", 5),
+    ("migration", "align_to", -0.04),
+    ("migration", "ceiling", True),
+    ("migration", "pattern", "region"),
+    ("migration", "rescale_pattern", False),
+]
+FALLING = {"align_to": -0.2}
+# What these choose is read or printed. `base_year` picks the rows to start from, and `method` has one value.
+NOT_ASSUMPTIONS = {"format_version", "base_year", "method", "region", "publication", "tables"}
+
+
+def population(folder, **settings):
+    return cohortbook.project(small_vintage(folder, TABLES, **(START | settings))).population()
+
+
+def changed_areas(before, after):
+    return set(before.loc[before["population"] != after["population"], "name"])
+
+
+@pytest.fixture(scope="module")
+def usual(tmp_path_factory):
+    return population(tmp_path_factory.mktemp("usual"))
+
+
+@pytest.mark.parametrize("setting", TOP_LEVEL)
+def test_a_top_level_setting_has_an_effect(tmp_path, usual, setting):
+    assert not population(tmp_path, **{setting: TOP_LEVEL[setting]}).equals(usual)
+
+
+@pytest.mark.parametrize(("component", "setting", "value"), BY_COMPONENT)
+def test_a_setting_has_an_effect_on_all_areas_or_on_the_one_named(tmp_path, usual, component, setting, value):
+    everywhere = population(tmp_path / "all", **{component: START.get(component, {}) | {setting: value}})
+    named = population(tmp_path / "one", exceptions=[exception(BIRCH, **{component: {setting: value}})])
+    assert changed_areas(usual, everywhere) > {"Westmark", "Birch County"}
+    # One county's survival rates change the others' expected share of registered deaths.
+    others = {"Alder County", "Cedar County"} if setting == "survival" else set()
+    assert changed_areas(usual, named) - others == {"Birch County", "Westmark"}
+
+
+@pytest.mark.parametrize("change", [{"floor": False}, {"overrides": {FIRST: 0.1}}])
+def test_a_falling_path_is_changed_by_its_floor_and_by_overrides(tmp_path, change):
+    before = population(tmp_path / "before", exceptions=[exception(BIRCH, migration=FALLING)])
+    after = population(tmp_path / "after", exceptions=[exception(BIRCH, migration=FALLING | change)])
+    assert changed_areas(before, after) == {"Birch County", "Westmark"}
+
+
+def test_every_setting_has_a_case():
+    assert set(Settings.model_fields) == {*TOP_LEVEL, *COMPONENTS, *NOT_ASSUMPTIONS}
+    declared = {
+        (name, setting) for name in COMPONENTS for setting in Settings.model_fields[name].annotation.model_fields
+    }
+    covered = {case[:2] for case in BY_COMPONENT} | {("migration", "floor"), ("migration", "overrides")}
+    assert declared - {(name, "note") for name in COMPONENTS} == covered
+
+
+def test_the_base_year_picks_the_population_to_start_from(tmp_path, usual):
+    def with_2010(rows):
+        return pd.concat([rows, rows.assign(year=2010, population=2 * rows["population"])])
+
+    folder = small_vintage(tmp_path, {"population": with_2010}, base_year=2010, mortality={"scale_to_deaths": False})
+    start = cohortbook.project(folder).population().query("year == 2010")
+    assert start["population"].tolist() == (2 * usual.query("year == 2015")["population"]).tolist()
+
+
+def test_words_do_not_change_the_results(tmp_path, usual):
+    notes = {name: START.get(name, {}) | {"note": "A note."} for name in COMPONENTS}
+    assert_frame_equal(population(tmp_path, publication={"title": "A title", "worksheet_area": BIRCH}, **notes), usual)
+
+
+@pytest.mark.parametrize("change", ["scrambled", "removed"])
+def test_the_comparison_table_never_affects_the_results(tmp_path, ohio, change):
+    folder = copy_ohio(tmp_path)
+    edit_table(folder, "comparison", lambda rows: rows.assign(value=-7 * rows["value"].to_numpy()[::-1]))
+    edit_settings(folder, tables={"comparison": {"estimated": "Scrambled."} if change == "scrambled" else None})
+    projection = cohortbook.project(folder)
+    for frame in ("population", "components", "adjustments"):
+        assert_frame_equal(getattr(projection, frame)(), getattr(ohio, frame)(), check_exact=True)
