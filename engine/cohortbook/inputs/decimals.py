@@ -15,11 +15,10 @@ _ENOUGH = 200  # cells of a column that settle the matter
 def decimal_mark(texts: Mapping[Value, Sequence[str]], delimiter: str | None) -> str | None:
     """The mark that the figures show, or None where they can be read both ways.
 
-    A point is expected in a comma-separated file and in a workbook. One odd cell does not overturn that, nor does it
-    settle how several others are read: it may be a slip.
+    A point is expected in a comma-separated file, and in a workbook unless its text cells leave room for doubt. One odd
+    cell does not overturn that, nor does it settle how several others are read: it may be a slip.
     """
-    expected = delimiter in (",", None)
-    if expected and not any("," in "".join(column) for column in texts.values()):
+    if delimiter == "," and not any("," in "".join(column) for column in texts.values()):
         return "."
     unclear: list[tuple[Value, str]] = []
     shown = {".": 0, ",": 0}
@@ -29,6 +28,8 @@ def decimal_mark(texts: Mapping[Value, Sequence[str]], delimiter: str | None) ->
         for text in [text for text in marked if not TWO_WAYS.match(text)][:_ENOUGH]:
             for mark in shown:
                 shown[mark] += _is_number(text, mark)
+    plain_sheet = delimiter is None and all(value.whole and "," in text for value, text in unclear)
+    expected = delimiter == "," or plain_sheet
     likelier = max(shown, key=lambda mark: shown[mark])
     if shown[likelier] > 1 or (not expected and shown[likelier] and len(unclear) <= 1):
         return likelier

@@ -63,4 +63,4 @@ def _faults(cells: list[str], kind: TableKind) -> Iterator[tuple[str, str]]:
             yield column, f'the column is missing. Is it "{near}"? Rename it.'
         elif not count and column not in optional:
             rename = f", or rename one of {some(others)}" if others else ""
-            yield column, f"the column is missing. Add it{rename}. Each row holds one {' and '.join(kind.keys)}."
+            yield column, f"the column is missing. Add it{rename}. The header should be: {','.join(kind.columns)}."

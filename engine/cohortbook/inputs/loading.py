@@ -46,14 +46,6 @@ def load(vintage: str | PathLike[str]) -> Vintage:
     return examined.vintage
 
 
-def load_with_doubts(vintage: str | PathLike[str]) -> tuple[Vintage, list[Problem]]:
-    """Load a vintage and list its doubts, including those that its corrections remove."""
-    examined = examine(vintage)
-    if examined.errors:
-        raise InputError(examined.errors)
-    return examined.vintage, examined.doubts()
-
-
 @dataclass(frozen=True)
 class Examined:
     """A vintage as far as it could be read. With any `errors`, it serves only for finding doubts."""

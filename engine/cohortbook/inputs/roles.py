@@ -58,6 +58,8 @@ def find_roles(
     for key, parsed in keys.items():
         labels = {text for text in parsed.column.distinct(~fits[key]) if total_label(text) is not None}
         totals |= parsed.column.where(labels.__contains__)
+    if kind.name == "areas" and "name" in header.places:  # "All Saints" may be a code, if a name stands beside it
+        totals &= grid.columns[header.places["name"]].where(lambda text: not text or text[0].isdecimal())
     judge = _Judge(grid, header, kind, fits, {key: parsers[key] for key in keys if key != "area" or not loose})
     notes = filled & ~below
     suspects = ~sound if kind.name != "areas" else ~sound | judge.first_cells_labelled()

@@ -93,7 +93,7 @@ def _within_rows(vintage: Vintage) -> Iterator[Problem]:
             message = f"{row[part]:,.0f} is more than the {whole} of {row[whole]:,.0f}. Correct one of them."
             yield vintage.problem(name, message, row["row"], part)
     rows = vintage.tables["cohort_deaths"]
-    for row in rows[rows["end"] - rows["start"] != STEP]["row"].head(1):
+    for row in rows[rows["end"] - rows["start"] != STEP]["row"].nsmallest(1):
         yield vintage.problem("cohort_deaths", f"the period must be {STEP} years long. Regroup it.", row, "period")
 
 
@@ -169,5 +169,5 @@ def _within_population(vintage: Vintage) -> Iterator[Problem]:
             )
             yield vintage.problem(name, message, _row(vintage.tables[name], **cell), name)
     students = vintage.tables["students"]
-    for row in students[students["area"] == vintage.areas.codes[REGION]]["row"].head(1):
+    for row in students[students["area"] == vintage.areas.codes[REGION]]["row"].nsmallest(1):
         yield vintage.problem("students", "students belong to an area, not to the region. Remove the row.", row, "area")

@@ -17,6 +17,7 @@ from cohortbook.inputs.settings import FORMAT_VERSION, Settings
 
 FILE = "vintage.yml"
 _LOADER = yaml.CBaseLoader if yaml.__with_libyaml__ else yaml.BaseLoader
+_TOO_DEEP = f"settings nest more than {DEEPEST_SETTING} deep. None needs to."
 _UNSEEN = {
     r" *\t\s*\S": "the line is indented with a tab. Use spaces.",
     r"[ -]*(?:\w+:)?\xa0": "the line has a no-break space, as text copied from a web page does. Type a plain one.",
@@ -81,7 +82,7 @@ def _parse(text: str) -> yaml.Node | None:
         mark = getattr(error, "problem_mark", None)
         cause = getattr(error, "problem", None) or "it has a character that YAML forbids"
         message = f"this is not valid YAML ({cause}). Indent with spaces, and quote text that holds a colon."
-        problem = Problem(FILE, message, mark.line + 1 if mark else None)
+        problem = Problem(FILE, _TOO_DEEP if "nesting" in cause else message, mark.line + 1 if mark else None)
         raise InputError(_unseen_causes(text) or [problem]) from None
     return root
 
@@ -101,8 +102,7 @@ def _refuse_tricks(text: str) -> None:
         if isinstance(event, yaml.AliasEvent):
             raise InputError([Problem(FILE, "aliases (*name) are not read. Write the value out.", _line(event))])
         if depth > DEEPEST_SETTING:
-            message = f"settings nest more than {DEEPEST_SETTING} deep. None needs to."
-            raise InputError([Problem(FILE, message, _line(event))])
+            raise InputError([Problem(FILE, _TOO_DEEP, _line(event))])
 
 
 def _line(item: yaml.Event | yaml.Node) -> int:

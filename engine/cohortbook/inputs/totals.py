@@ -57,7 +57,7 @@ class Totals:
         readings = list(self._readings(value.name))
         agrees = np.isnan(stated) | (self.scopes == _UNREADABLE).any(axis=1).to_numpy()
         unit = np.array([_last_place(text, decimal) for text in texts])
-        data_unit = max(10.0**-places for places in range(17) if places == 16 or self._has_places(value.name, places))
+        data_unit = 10.0 ** -next((places for places in range(16) if self._has_places(value.name, places)), 16)
         for reading in readings:
             agrees |= _agrees(value, stated, reading, unit, data_unit)
         sums = dict(zip(self.rows.tolist(), readings[0]["sum"], strict=True))
