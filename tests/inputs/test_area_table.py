@@ -83,7 +83,14 @@ def test_a_name_is_the_same_from_any_encoding(tmp_path, content):
 
 @pytest.mark.parametrize(
     "content",
-    ["DoÃ±a".encode(), "Doña".encode("mac-roman"), "Doña".encode("cp850"), b"Do?a", "Тверь".encode("cp1251")],
+    [
+        "DoÃ±a".encode(),
+        "Doña".encode("mac-roman"),
+        "Doña".encode("cp850"),
+        b"Do?a",
+        "カスズギ".encode("cp932"),
+        "Тверь".encode("cp1251"),
+    ],
 )
 def test_a_garbled_name_is_doubted(tmp_path, content):
     only(doubts(renamed(tmp_path, content)), "garbled", file="areas.csv", row=2)

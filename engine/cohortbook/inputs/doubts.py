@@ -23,7 +23,7 @@ BIRTHS_STANDARD_ERRORS = 4
 GAP_PERSONS, GAP_SHARE = 100, 0.0005
 # UTF-8 or another script's code page read as Windows-1252, a lost letter, or a Mac or DOS letter read as a symbol.
 _GARBLED = re.compile(
-    r"[ÃÂ][\x80-\xbf]|[\xa1-\xff\u017d\u0192\u2018-\u2022]{4}|\ufffd|[a-z][?¤¢£¡\u201a\u2013\u2014\u2021\u017d][a-z]"
+    r"[ÃÂ][\x80-\xbf]|[\xa1-\xff]{4}|[\ufffd\u0192\u2022\xf7]|[a-z][?¤¢£¡\u201a\u2013\u2014\u2021\u017d][a-z]"
 )
 ODD_CODES = 0.1  # where at most this share of codes are not numbers, they are taken for slips
 
