@@ -12,6 +12,9 @@ execute:
 lang: en-US
 filters: [report/monograph.lua]
 shift-heading-level-by: 0
+syntax-highlighting: none
+# Each table comes ready for both formats. Quarto's own conversion of HTML tables would need the network.
+html-table-processing: none
 
 format:
   html:

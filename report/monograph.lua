@@ -39,11 +39,40 @@ local function symbol(formula)
   end
 end
 
+-- A line must not break inside a period or an age group.
+local function range(word)
+  if typst and word.text:find("%d–%d") then
+    return { pandoc.RawInline("typst", "#box["), word, pandoc.RawInline("typst", "];") }
+  end
+end
+
+-- A paragraph stays on the page of the formula or list that it introduces.
+local function lead_ins(blocks)
+  local kept = pandoc.Blocks({})
+  for n, block in ipairs(blocks) do
+    local after = blocks[n + 1]
+    local first = after and after.t == "Para" and after.content[1]
+    local formula = first and first.t == "Span" and first.classes:includes("equation")
+    if typst and block.t == "Para" and (formula or (after and after.t == "BulletList")) then
+      kept:extend({ pandoc.RawBlock("typst", "#block(sticky: true)["), block, pandoc.RawBlock("typst", "]") })
+    else
+      kept:insert(block)
+    end
+  end
+  return kept
+end
+
 local function hoist(div)
   if div.classes:includes("hoist") then
     hoisted[div.attributes.to] = div.content
     return {}, false
   end
+end
+
+-- In the page, the title is the one first-level heading.
+local function demoted(heading)
+  heading.level = heading.level + (typst and 0 or 1)
+  return heading
 end
 
 local function stray(citation)
@@ -62,6 +91,8 @@ local function metadata(meta)
 end
 
 return {
+  { Blocks = lead_ins, Header = demoted },
   { traverse = "topdown", Span = equation, Math = symbol, Div = hoist, Cite = stray },
   { Meta = metadata },
+  { Para = function(paragraph) return paragraph:walk({ Str = range }) end },
 }

@@ -4,6 +4,7 @@
 #let grey = rgb("#59636b")
 #let wash = rgb("#f1f5f8")
 
+$highlighting-definitions$
 #set document(title: $plain-title$)
 #set text(font: ("Source Sans Pro", "Libertinus Serif"), size: 10.5pt, fill: ink, lang: "en", region: "us")
 #set par(leading: 0.62em, spacing: 1.05em)
@@ -19,11 +20,10 @@
 #show heading.where(level: 2): set text(size: 12pt)
 #show heading.where(level: 2): set block(above: 1.4em, below: 0.75em)
 
-// The head names the section that opens on the page, or else the one that runs on to it.
+// The head names the section with which the page starts.
 #let running-head = context {
-  let sections = query(heading.where(level: 1)).filter(it => it.location().page() <= here().page())
-  let opening = sections.filter(it => it.location().page() == here().page())
-  let section = if opening.len() > 0 { opening.first() } else { sections.last() }
+  let begun(at) = at.page < here().page() or (at.page == here().page() and at.y < 100pt)
+  let section = query(heading.where(level: 1)).filter(it => begun(it.location().position())).last()
   set text(size: 8.5pt, fill: grey)
   grid(columns: (1fr, auto), column-gutter: 2em, [$title$], section.body)
 }
@@ -37,38 +37,45 @@
 #let chart(svg, alt) = image(bytes(svg), format: "svg", alt: alt)
 
 // A row is its strength, its label and its cells. One without cells heads the rows under it.
-#let data-table(size: 9pt, widths: (), aligns: (), groups: (), labels: (), whole: true, rows) = {
+#let data-table(size: 9pt, widths: (), aligns: (), groups: (), labels: (), wraps: true, whole: true, rows) = {
   set text(size: size, hyphenate: false)
   set par(leading: 0.45em)
   let bold = text.with(weight: "semibold")
-  let header = labels.map(bold)
+  let leeway = if whole and size > 7.5pt { 0.38 } else { 0.31 }
+  let low(n, ..span) = table.cell(align: aligns.at(n) + bottom, ..span, bold(labels.at(n)))
+  let header = range(labels.len()).map(low)
   let depth = if groups.any(group => group.first() != "") { 2 } else { 1 }
   if depth == 2 {
-    let (top, under, next) = ((table.cell(rowspan: 2, header.first()),), (), 1)
+    let (above, under, next) = ((low(0, rowspan: 2),), (), 1)
     for (label, count) in groups {
       if label == "" {
-        top.push(table.cell(rowspan: 2, header.at(next)))
+        above.push(low(next, rowspan: 2))
       } else {
         let ruled = block(width: 100%, stroke: (bottom: 0.4pt + grey), inset: (bottom: 0.35em), bold(label))
-        top.push(table.cell(colspan: count, align: center + bottom, inset: (left: 0.7em, bottom: 0pt), ruled))
+        above.push(table.cell(colspan: count, align: center + bottom, inset: (left: 0.7em, bottom: 0pt), ruled))
         under += header.slice(next, next + count)
       }
       next += count
     }
-    header = top + under
+    header = above + under
   }
   let cells = rows.map(((strong, ..row)) => {
     if row.len() == 1 {
-      (table.cell(colspan: widths.len(), inset: (top: 0.75em), text(fill: blue, bold(row.first()))),)
+      let label = table.cell(colspan: widths.len(), inset: (top: 0.75em), text(fill: blue, bold(row.first())))
+      (table.header(level: 2, label),)
     } else if strong { row.map(bold) } else { row }
   })
   let striped = rows.len() > 8 and rows.all(row => row.len() > 2)
   let rule = table.hline(stroke: 0.7pt + blue)
   block(breakable: not whole, above: 0.8em, below: 0.8em, table(
     columns: widths,
-    align: (x, y) => aligns.at(x) + if y < depth { bottom } else { top },
+    // Rows of a stated height are not measured, which saves a quarter of Typst's memory.
+    rows: (auto,) * depth + rows.map(row => if wraps or row.len() == 2 { auto } else { size * (0.66 + 2 * leeway) }),
+    align: aligns,
     stroke: none,
-    inset: (x: 0.3em, y: if size > 7.5pt { 0.38em } else { 0.29em }),
+    inset: aligns.enumerate().map(((n, side)) => {
+      (left: if n > 0 and side == left { 1.2em } else { 0.3em }, right: 0.3em, y: leeway * 1em)
+    }),
     fill: (_, y) => if striped and y >= depth and calc.odd(y - depth) { wash },
     table.header(rule, ..header, table.hline(stroke: 0.4pt + blue)),
     ..cells.join(),
@@ -76,10 +83,14 @@
   ))
 }
 
-#let notes-under(notes) = if notes.len() > 0 {
+#let abreast(widths, parts, align: top) = if parts.len() == 1 { parts.first() } else {
+  grid(columns: widths, column-gutter: 14pt, align: align, ..parts)
+}
+
+#let small-print(notes) = if notes.len() > 0 {
   set text(size: 8pt, fill: grey)
   set par(leading: 0.45em, spacing: 0.55em)
-  block(above: 0.7em, notes.map(par).join())
+  block(above: 0.7em, width: 100%, align(left, notes.map(par).join()))
 }
 
 #set figure.caption(position: top, separator: ". ")
@@ -89,27 +100,29 @@
 // A long table overprints the foot of the page unless its figure may break.
 #show figure: set block(breakable: true)
 
-#let exhibit(kind, number, title, name, notes, whole: true, body) = block(breakable: not whole, above: 1.7em, below: 1.7em)[
-  #figure(body, kind: kind, numbering: _ => number, caption: title)#name
-  #notes-under(notes)
-]
+// A table of several pages has its notes at the head, where they are seen and cannot be stranded.
+#let exhibit(kind, number, title, name, notes, whole: true, body) = {
+  let content = if whole { body + small-print(notes) } else { block(sticky: true, small-print(notes)) + body }
+  block(breakable: not whole, above: 1.7em, below: 1.7em)[
+    #figure(content, kind: kind, numbering: _ => number, caption: title)#name
+  ]
+}
 
-#let panel(title, notes, whole: true, lines) = block(breakable: not whole, above: 1.2em, below: 1.2em, {
+#let panel(title, notes, whole: true, lines) = block(breakable: not whole, above: 1.6em, below: 1.6em, {
   heading(level: 2, outlined: false, bookmarked: true, title)
   for (widths, parts) in lines {
-    block(above: 0.55em, below: 0.55em, if parts.len() == 1 { parts.first() } else {
-      grid(columns: widths, column-gutter: 14pt, align: horizon, ..parts)
-    })
+    block(above: 0.8em, below: 0.8em, abreast(widths, parts, align: horizon))
   }
-  notes-under(notes)
+  small-print(notes)
 })
 
 #let contents() = {
   pagebreak(weak: true)
-  set text(size: 10pt)
+  set text(size: 9.5pt)
   show link: set text(fill: ink)
-  show outline.entry: set block(above: 0.65em)
+  show outline.entry: set block(above: 0.6em)
   outline(title: [Contents], depth: 2, indent: 1.2em)
+  pagebreak(weak: true)
   outline(title: [List of tables], target: figure.where(kind: table))
   outline(title: [List of figures], target: figure.where(kind: image))
 }

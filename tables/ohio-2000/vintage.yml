@@ -15,6 +15,10 @@ publication:
     Recomputed from the inputs that the Ohio Department of Development printed in its monograph of March 2003
     (“the 2003 monograph”). This is not a publication of the State of Ohio, and its county figures are not the
     state's official projections.
+  references:
+    - >-
+      Ohio Department of Development, Office of Strategic Research. 2003. Monograph on the methods of the population
+      projections for Ohio and its counties, 2000–2030. Columbus, Ohio. Cited here as “the 2003 monograph”.
   worksheet_area: Morgan
 
 tables:
@@ -114,7 +118,7 @@ exceptions:
     reason: The 2003 monograph found these counties' own age patterns too extreme to adjust.
   - areas: [Morgan]
     migration: {rescale_pattern: true}
-    reason: A decade's losses in every period would empty this small county of its young adults.
+    reason: A decade's pattern in every period would take young adults from this small county twice as fast as they left.
   - areas: [Delaware]
     migration:
       overrides:

@@ -50,7 +50,7 @@ def limits_table(view: View) -> Table | None:
     log = log[log["kind"].isin(("override", "floor", "cap")) & (log["period"] != "")]
     rows = []
     for description, entries in log.groupby("description", sort=False):
-        sums = entries.groupby(["area", "period"], as_index=False)["persons"].sum()
+        sums = entries.groupby(["area", "period"], as_index=False)[["persons"]].sum()
         persons = view.vintage.array(sums, "persons", period=view.settings.periods)
         rows.append(Row(f"{description}: {Rule[entries['rule'].iloc[0].upper()].value.counts}"))
         for code in entries["area"].unique():

@@ -16,6 +16,7 @@ from cohortbook.exhibits import (
     regressions,
     result_charts,
     results,
+    summary,
 )
 from cohortbook.exhibits.flow_chart import flow_chart
 from cohortbook.exhibits.model import Exhibit
@@ -28,6 +29,7 @@ from cohortbook.inputs.settings import COMPONENTS
 Maker = Callable[[View], Exhibit | None]
 
 _EXHIBITS: dict[str, Maker] = {
+    "panels-summary": summary.panels,
     "tbl-asfr": fertility.rates_table,
     "tbl-births": fertility.births_table,
     "tbl-fertility-working": fertility.working_table,

@@ -7,9 +7,11 @@ import numpy as np
 from cohortbook.demography.arrays import Array, ratio
 from cohortbook.exhibits.fertility import realised_rates, total_fertility_rates
 from cohortbook.exhibits.model import Row, Table, columns, crossed
-from cohortbook.exhibits.numbers import COUNT, FINE_PERCENT, FINE_POINTS, HUNDREDTHS, RATE, THOUSANDTHS, Format
+from cohortbook.exhibits.numbers import COUNT, FINE_POINTS, HUNDREDTHS, RATE, THOUSANDTHS, Format
 from cohortbook.exhibits.view import Facts, View, sentence
 from cohortbook.inputs.areas import REGION
+
+_GAP = Format(3, 100, "%")
 
 
 @dataclass(frozen=True)
@@ -29,7 +31,7 @@ class _Pair:
 def _theirs(view: View, measure: str, ages: tuple[str, ...]) -> Array:
     rows = view.vintage.tables["comparison"]
     rows = rows[rows["measure"] == measure].assign(area=view.region.code)
-    return view.vintage.array(rows, "value", period=view.settings.periods, age=ages)[REGION]
+    return np.asarray(view.vintage.array(rows, "value", period=view.settings.periods, age=ages)[REGION])
 
 
 def _totals(view: View) -> list[_Pair]:
@@ -52,7 +54,7 @@ def facts(view: View) -> Facts:
     entry = view.settings.tables.get("comparison")
     return {
         "source": sentence(entry.source) if entry else "",
-        "largest": [{"measure": p.label.lower(), "share": FINE_PERCENT(np.nanmax(abs(p.relative)))} for p in pairs],
+        "largest": [{"measure": p.label.lower(), "share": _GAP(np.nanmax(abs(p.relative)))} for p in pairs],
     }
 
 
@@ -81,6 +83,6 @@ def by_age_table(view: View, measure: str) -> Table | None:
     }[measure]
     theirs = _theirs(view, measure, view.vintage.ages)
     rows = view.age_rows(np.stack([ours, theirs], axis=1), format)
-    rows = [row for row, known in zip(rows, ~np.isnan(theirs).all(0), strict=True) if known]
+    rows = [rows[age] for age in np.flatnonzero(~np.isnan(theirs).all(0))]
     heading = crossed(view.years[1:] if measure == "age_share" else view.periods, ("This", "Other"))
     return Table(view.titled(f"{subject} in both projections"), "Age", heading, rows) if rows else None

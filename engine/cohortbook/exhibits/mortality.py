@@ -54,14 +54,14 @@ def facts(view: View) -> Facts:
 def life_table(view: View, year: int) -> Table:
     table = _by_year(view)[year]
     parts = (
-        ("Death rate, m", table.death_rate, FINE_RATE),
-        ("Probability of dying, q", table.dying, FINE_RATE),
-        ("Alive at start, l", table.alive, COUNT),
-        ("Deaths, d", table.deaths, COUNT),
-        ("Years lived, L", table.years_lived, COUNT),
-        ("Years left, T", table.years_left, COUNT),
-        ("Life expectancy, e", table.expectancy, HUNDREDTHS),
-        ("Survival into group, S", table.survival, FINE_RATE),
+        ("Death rate,\u00a0m", table.death_rate, FINE_RATE),
+        ("Probability of dying,\u00a0q", table.dying, FINE_RATE),
+        ("Alive at start,\u00a0l", table.alive, COUNT),
+        ("Deaths,\u00a0d", table.deaths, COUNT),
+        ("Years lived,\u00a0L", table.years_lived, COUNT),
+        ("Years left,\u00a0T", table.years_left, COUNT),
+        ("Life expectancy,\u00a0e", table.expectancy, HUNDREDTHS),
+        ("Survival into group,\u00a0S", table.survival, FINE_RATE),
     )
     rows = []
     for sex, label in enumerate(SEXES):

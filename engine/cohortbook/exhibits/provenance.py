@@ -25,7 +25,7 @@ def facts(view: View) -> Facts:
         ],
         "corrections": [_correction(view, item) for item in view.vintage.corrected],
         "doubts": [f"{doubt.file}: {doubt.message}" for doubt in doubts[:MOST_DOUBTS]],
-        "references": getattr(view.settings.publication, "references", ()),
+        "references": view.settings.publication.references,
         "more_doubts": max(len(doubts) - MOST_DOUBTS, 0),
     }
 

@@ -25,7 +25,7 @@ def _counts(view: View, table: str, column: str) -> tuple[list[str], Array]:
 def _by_period(view: View, table: str, subject: str, periods: list[str], values: Array, summed: bool) -> Table | None:
     if not periods:
         return None
-    heading = columns(map(dashed, periods), subject)
+    heading = columns(map(dashed, periods), subject if len(periods) > 1 else "")
     years = [period_years(period) for period in periods]
     if summed and len(periods) > 1 and [end for _, end in years[:-1]] == [start for start, _ in years[1:]]:
         heading, values = [*heading, Column("Total", subject)], np.column_stack([values, values.sum(1)])

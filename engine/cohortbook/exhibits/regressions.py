@@ -41,6 +41,7 @@ class _RateChart:
         (self._past,) = axes.plot([], [], "o", color=drawing.BLUE, markersize=3.5, label="Past")
         (self._trend,) = axes.plot([], [], ":", color=drawing.INK, linewidth=1, label="Regression")
         (self._path,) = axes.plot([], [], "s--", color=drawing.ORANGE, linewidth=1.2, mfc="white", label="Projected")
+        (self._assumed,) = axes.plot([], [], "^-", color=drawing.GREEN, linewidth=1, markersize=3.5, label="Assumed")
         axes.yaxis.set_major_formatter(drawing.tick_labels(percent=True))
         axes.locator_params("y", nbins=6, steps=[1, 2, 5, 10])
         axes.tick_params(labelsize=size)
@@ -58,9 +59,12 @@ class _RateChart:
         self._past.set_data((start + end) / 2, past)
         self._path.set_data(middles, view.migration_rate[:, area])
         ends = np.array([history.origin[area], middles[-1]])
-        line = rates.regression.at((ends - history.origin[area])[:, None])[:, area]
-        self._trend.set_data(*((ends, line) if trend else ([], [])))
-        self._show_legend([*([self._past] * bool(len(past))), *([self._trend] * trend), self._path])
+        fitted = rates.regression.at((ends - history.origin[area])[:, None])[:, area]
+        self._trend.set_data(ends, np.where(trend, fitted, np.nan))
+        scaled = bool(view.projected[REGION]) and area != REGION
+        self._assumed.set_data(middles, np.where(scaled, rates.rate[:, area], np.nan))
+        lines = (self._past, self._trend, self._assumed, self._path)
+        self._show_legend([line for line in lines if np.isfinite(line.get_ydata()).any()])
         self._axes.relim()
         self._axes.autoscale(axis="y")
         self._axes.set_xlim(start.min(initial=view.years[0]) - 0.5, view.years[-1])
@@ -69,7 +73,8 @@ class _RateChart:
     def _show_legend(self, lines: list[Line2D]) -> None:
         if lines != self._legend:
             self._legend = list(lines)
-            self._axes.legend(handles=lines, loc=(0, 1.02), ncols=len(lines), fontsize=self._size, borderpad=0)
+            tight = {"borderpad": 0, "columnspacing": 1.0, "handletextpad": 0.4}
+            self._axes.legend(handles=lines, loc=(0, 1.02), ncols=len(lines), fontsize=self._size, **tight)
 
 
 def _described(view: View, area: int, past: Array) -> str:
@@ -101,7 +106,7 @@ def panels(view: View) -> Panels | None:
     history = dict(list(view.run.assumptions.migration.history.rows.groupby("area")))
     made = []
     with drawing.house_style():
-        chart = _RateChart(view, 3.7, 1.75, 7.5)
+        chart = _RateChart(view, 3.7, 2.35, 7.5)
         for area in map(int, np.flatnonzero(view.projected)):
             code = view.vintage.areas.codes[area]
             figure = chart.figure(area, "Net migration rates", f"regression-{area}", bool(observed[area]))

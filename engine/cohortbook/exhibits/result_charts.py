@@ -15,12 +15,12 @@ MOST_AGE_LABELS = 22
 
 
 def _count_axis(axes: Axes) -> None:
-    axes.yaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10], integer=True))
+    axes.yaxis.set_major_locator(MaxNLocator(7, steps=[1, 2, 2.5, 5, 10], integer=True))
     axes.yaxis.set_major_formatter(drawing.tick_labels())
     drawing.year_ticks(axes)
 
 
-def population_figure(view: View) -> Figure:
+def population_figure(view: View, name: str = "population") -> Figure:
     counted = view.vintage.totals("population")[REGION]
     known = ~np.isnan(counted)
     years, projected = np.array(view.vintage.census_years)[known], view.population[:, REGION]
@@ -29,11 +29,12 @@ def population_figure(view: View) -> Figure:
         axes.plot(years, counted[known], "o-", color=drawing.BLUE, label="Past", zorder=3, clip_on=False)
         axes.plot(view.years, projected, "s--", color=drawing.ORANGE, mfc="white", label="Projected", clip_on=False)
         for year, people in ((view.years[0], projected[0]), (view.years[-1], projected[-1])):
-            axes.annotate(str(COUNT(people)), (year, people), (0, 8), textcoords="offset points", ha="center")
+            label = axes.annotate(str(COUNT(people)), (year, people), (0, 8), textcoords="offset points", ha="center")
+            label.set_bbox({"color": "white", "pad": 0.5})
         axes.set_ylim(0, 1.18 * max(projected.max(), counted[known].max(), 1))
         _count_axis(axes)
         axes.legend(loc=(0, 1.02), ncols=2, borderpad=0)
-        svg = drawing.to_svg(canvas, "population")
+        svg = drawing.to_svg(canvas, name)
     alt = f"Line chart of the population of {view.region.name}, which {view.by_year(projected)}."
     return Figure(view.titled("Total population", f"{years[0]}–{view.years[-1]}"), svg, alt, view.region_note())
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 import pandas as pd
@@ -122,10 +123,10 @@ class View:
     def logged_areas(self, rule: str) -> AreaList:
         return self.areas(np.isin(self.vintage.areas.codes, self.logged(rule)["area"].unique()))
 
-    def area_rows(self, cells: Iterable[Sequence[Cell]], shown: Mask | None = None) -> list[Row]:
+    def area_rows(self, cells: Iterable[Sequence[Cell]], shown: ArrayLike = True) -> list[Row]:
         """A row for each area, under the region's."""
         rows = [Row(name, row, n == REGION) for n, (name, row) in enumerate(zip(self.names, cells, strict=True))]
-        return [row for n, row in enumerate(rows) if shown is None or shown[n]]
+        return list(compress(rows, np.broadcast_to(shown, len(rows))))
 
     def age_rows(self, values: Array, format: Format, total: ArrayLike | None = None) -> list[Row]:
         """A row for each age, the last axis. The other axes make the columns."""

@@ -59,6 +59,7 @@ class Publication(Section):
     authors: tuple[Text, ...] = Field(default=(), description="The authors' names.")
     date: datetime.date | None = Field(default=None, description="The date of publication, like 2003-03-01.")
     note: Text | None = Field(default=None, description="A paragraph for the title page.")
+    references: tuple[Text, ...] = Field((), description="Works to add to the list of references, each as plain text.")
     worksheet_area: Text | None = Field(
         default=None,
         description="The area whose plus-minus worksheet is printed. By default, the first with its own pattern.",

@@ -44,9 +44,7 @@ def _table(table: Table, name: str) -> str:
     openings = ['<td class="text">' if table.is_text(n) else "<td>" for n in range(len(table.columns))]
     body = "\n".join(["<tbody>", *(_row(row, openings) for row in table.rows), "</tbody>"])
     label = f'aria-label="{escape(name)}"'
-    opening = (
-        f'<div class="scroll" tabindex="0" role="group" {label}><table {label} data-quarto-disable-processing="true">'
-    )
+    opening = f'<div class="scroll" tabindex="0" role="group" {label}><table {label}>'
     return opening + _head(table) + body.replace("<tbody>\n</tbody>", "") + "</table></div>"
 
 
@@ -67,7 +65,10 @@ def exhibit(item: Table | Figure, label: str, anchor: str) -> str:
 def panels(items: Sequence[Panel], anchor: str) -> str:
     links = "".join(f'<li><a href="#{anchor}-{n}">{escape(item.title)}</a></li>' for n, item in enumerate(items))
     return "\n".join(
-        [f'<ul class="index">{links}</ul>', *(_panel(item, f"{anchor}-{n}") for n, item in enumerate(items))]
+        [
+            f'<ul class="index">{links}</ul>' if len(items) > 1 else "",
+            *(_panel(item, f"{anchor}-{n}") for n, item in enumerate(items)),
+        ]
     )
 
 
@@ -76,4 +77,4 @@ def _panel(item: Panel, anchor: str) -> str:
         return _chart(shown) if isinstance(shown, Figure) else _table(shown, f"{shown.title}: {item.title}")
 
     lines = "".join(f'<div class="line">{"".join(map(part, line))}</div>' for line in item.lines)
-    return f'<section class="panel" id="{anchor}"><h2>{escape(item.title)}</h2>{lines}{_notes(item.notes)}</section>'
+    return f'<section class="panel" id="{anchor}"><h3>{escape(item.title)}</h3>{lines}{_notes(item.notes)}</section>'

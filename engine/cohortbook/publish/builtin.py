@@ -4,6 +4,7 @@ import datetime
 import subprocess
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import pypandoc
 import typst
@@ -48,9 +49,13 @@ def to_pdf(markdown: str, date: datetime.datetime) -> bytes:
 
 
 def _typeset(source: bytes, date: datetime.datetime, system_fonts: bool) -> bytes:
-    with tempfile.TemporaryDirectory() as nothing:
-        compiler = typst.Compiler(source, nothing, list(fonts.FILES), ignore_system_fonts=not system_fonts)
-        return compiler.compile(pdf_standards=["ua-1", "a-2b"], timestamp=date)
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as root:
+        fonts.copy_to(Path(root))
+        text, pdf = Path(root, "monograph.typ"), Path(root, "monograph.pdf")
+        text.write_bytes(source)
+        compiler = typst.Compiler(text, Path(root), [Path(root)], ignore_system_fonts=not system_fonts)
+        compiler.compile(output=pdf, pdf_standards=["ua-1", "a-2b"], timestamp=date)
+        return pdf.read_bytes()
 
 
 def _pandoc(markdown: str, writer: str, template: str, *options: str) -> bytes:

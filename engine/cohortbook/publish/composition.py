@@ -67,7 +67,7 @@ class Composition:
             item, target = self._exhibits[name], self._numbering.targets[name]
             assert item is not None
             if isinstance(item, Panels):
-                typst = "\n".join(as_typst.panel(panel, room) for panel in item.panels)
+                typst = as_typst.panels(item.panels, room)
                 html = as_html.panels(item.panels, anchor(name))
             else:
                 typst = as_typst.exhibit(item, target.number, anchor(name), room)

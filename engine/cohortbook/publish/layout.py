@@ -1,15 +1,21 @@
-"""Fitting tables to the page. Widths are estimated from the text, so that nothing is ever clipped."""
+"""Fitting tables to the page. Widths are worked out from the text, so that nothing is ever clipped."""
 
 import re
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cache, lru_cache
 
+from fontTools.ttLib import TTFont
+
+from cohortbook.exhibits import fonts
 from cohortbook.exhibits.model import Row, Table
 
 PORTRAIT, LANDSCAPE = 482.0, 662.0  # the width of the text, in points
 SIZES = (9.0, 8.5, 8.0, 7.5, 7.0)
 SMALL_SIZES = (7.5, 7.0)
+GUTTER = 14.0  # points between exhibits that stand side by side
+_SHORTEST_FOLDED = 40  # rows
 _PADDING = 0.8  # ems between columns
+_INDENT = 0.9  # more before a column of text
 _LONGEST = 19.0  # ems; longer text wraps
 
 
@@ -19,11 +25,21 @@ class Fitted:
 
     size: float
     blocks: list[tuple[Table, list[float]]]
+    wraps: bool  # whether any cell of the body may take a second line
+
+
+@cache
+def _advances() -> dict[str, float]:
+    """Each character's width in ems, in the wider of our two weights."""
+    with TTFont(fonts.SEMIBOLD, lazy=True) as font:
+        metrics, em = font["hmtx"], font["head"].unitsPerEm
+        return {chr(code): metrics[glyph][0] / em for code, glyph in font.getBestCmap().items()}
 
 
 @lru_cache(maxsize=4096)
 def _ems(text: str) -> float:
-    return sum(0.27 if c in ",. ():;il" else 0.82 if c in "%MWmw" else 0.62 if c.isupper() else 0.52 for c in text)
+    advances = _advances()
+    return sum(advances.get(character, 1.0) for character in text)
 
 
 def _heading(text: str) -> float:
@@ -35,16 +51,26 @@ def _widths(table: Table) -> list[float]:
     rows = [row for row in table.rows if row.cells]
     texts = [[row.label for row in rows], *([str(row.cells[n]) for row in rows] for n in range(len(table.columns)))]
     headings = [table.stub, *(column.label for column in table.columns)]
-    widths = []
+    widths: list[float] = []
     for heading, cells in zip(headings, texts, strict=True):
-        longest = sorted(cells, key=len)[-5:]
+        # Figures of one length are of one width, so a few of the longest stand for them all.
+        longest = sorted(cells, key=len)[-5:] if widths else cells
         widths.append(max(_heading(heading), min(max(map(_ems, longest), default=0), _LONGEST)) + _PADDING)
-    return widths
+    return [width + _INDENT * (n > 0 and table.is_text(n - 1)) for n, width in enumerate(widths)]
 
 
 def is_wide(table: Table) -> bool:
-    """Whether it would need the smallest type, or more, on an upright page."""
-    return sum(_widths(table)) * SIZES[-2] > PORTRAIT
+    """Whether it would need small type, or cutting, on an upright page."""
+    return sum(_widths(table)) * SIZES[1] > PORTRAIT
+
+
+def fold(table: Table, room: float) -> list[Table]:
+    """A long, narrow table as two or three runs of rows, to stand side by side."""
+    count = min(int((room + GUTTER) // (sum(_widths(table)) * SIZES[2] + GUTTER)), 3)
+    if count < 2 or len(table.rows) < _SHORTEST_FOLDED or not all(row.cells for row in table.rows):
+        return [table]
+    length = -(-len(table.rows) // count)
+    return [replace(table, rows=table.rows[start : start + length]) for start in range(0, len(table.rows), length)]
 
 
 def fit(table: Table, room: float, sizes: tuple[float, ...] = SIZES) -> Fitted:
@@ -56,12 +82,14 @@ def fit(table: Table, room: float, sizes: tuple[float, ...] = SIZES) -> Fitted:
         rows = [Row(row.label, row.cells[chosen], row.strong) for row in table.rows]
         block = replace(table, columns=table.columns[chosen], rows=rows)
         blocks.append((block, _stretched(block, [widths[0], *widths[1:][chosen]], room / size)))
-    return Fitted(size, blocks)
+    cramped = any(sum(block_widths) > room / size + 1 for _, block_widths in blocks)
+    return Fitted(size, blocks, cramped or max(widths) >= _LONGEST)
 
 
 def _blocks(table: Table, widths: list[float], room: float) -> list[slice]:
     """Blocks of about equal width, cut between groups of columns where the groups are narrow enough."""
-    room, pieces = room - widths[0], []
+    room -= widths[0]
+    pieces: list[int] = []
     for _, count in table.groups:
         start = sum(pieces)
         pieces += [count] if sum(widths[1:][start : start + count]) <= room else [1] * count

@@ -47,9 +47,8 @@ def render(job: Job) -> None:
 def _scratch_project(project: Path, job: Job) -> Path:
     shutil.copytree(bundle.REPORT, project / "report")
     shutil.copyfile(bundle.ROOT / "_quarto.yml", project / "_quarto.yml")
-    for folder, files in (("notebooks", [bundle.NOTEBOOKS / NOTEBOOK]), ("fonts", fonts.FILES)):
-        (project / folder).mkdir()
-        for file in files:
-            shutil.copyfile(file, project / folder / file.name)
+    (project / "notebooks").mkdir()
+    shutil.copyfile(bundle.NOTEBOOKS / NOTEBOOK, project / "notebooks" / NOTEBOOK)
+    fonts.copy_to(project / "fonts")
     (project / "parameters.yml").write_text(f"vintage: {json.dumps(str(job.vintage))}\n", encoding="utf-8")
     return project

@@ -2,7 +2,7 @@
 
 import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from filelock import FileLock, Timeout
@@ -56,12 +56,17 @@ def staged(out: Path) -> Iterator[Path]:
 def _locked(file: Path, out: Path) -> Iterator[None]:
     file.parent.mkdir(parents=True, exist_ok=True)
     lock = FileLock(file)
-    try:
+    with suppress(Timeout):
         lock.acquire(timeout=0)
-    except Timeout:
-        raise RenderError(f"another render is writing {out}. Wait for it, or use another folder.") from None
     try:
-        yield
+        # A lock on a file that its last holder has just removed keeps nobody out.
+        if not lock.is_locked or not file.exists():
+            raise RenderError(f"another render is writing {out}. Wait for it, or use another folder.")
+        try:
+            yield
+        finally:
+            with suppress(OSError):
+                file.unlink()
     finally:
         lock.release()
 

@@ -1,0 +1,22 @@
+"""The region's key figures, for the summary of findings."""
+
+from cohortbook.demography.arrays import ratio
+from cohortbook.exhibits.model import Figure, Panel, Panels, Row, Table
+from cohortbook.exhibits.numbers import COUNT, POINTS, TENTHS
+from cohortbook.exhibits.result_charts import population_figure
+from cohortbook.exhibits.results import broad_ages, median_age, year_columns
+from cohortbook.exhibits.view import View
+from cohortbook.inputs.areas import REGION
+
+
+def panels(view: View) -> Panels:
+    population = view.population[:, REGION]
+    rows = [Row("Population", COUNT.each(population), True)]
+    for label, people in broad_ages(view).items():
+        rows.append(Row(f"{label} (%)", POINTS.each(ratio(people, population))))
+    rows.append(Row("Median age", TENTHS.each(median_age(view))))
+    lines: list[list[Table | Figure]] = [
+        [population_figure(view, "summary")],
+        [Table("Key figures", "Measure", year_columns(view), rows)],
+    ]
+    return Panels([Panel(view.region.code, f"{view.region.name} at a glance", lines, view.region_note())])
