@@ -5,7 +5,7 @@ local typst = FORMAT == "typst"
 local hoisted = {}
 
 local function quoted(text)
-  return '"' .. text:gsub('[\\"]', "\\%0") .. '"'
+  return '"' .. text:gsub('[\\"]', "\\%0"):gsub("{", "\\u{7b}") .. '"'
 end
 
 local function as_typst(formula)
@@ -64,7 +64,7 @@ end
 
 local function hoist(div)
   if div.classes:includes("hoist") then
-    hoisted[div.attributes.to] = div.content
+    hoisted[div.attributes.to] = div.classes:includes("inline") and div.content[1].content or div.content
     return {}, false
   end
 end
@@ -83,10 +83,8 @@ local function metadata(meta)
   for name, blocks in pairs(hoisted) do
     meta[name] = blocks
   end
-  if meta.title then
-    meta.pagetitle = pandoc.utils.stringify(meta.title)
-    meta["plain-title"] = pandoc.RawInline("typst", quoted(pandoc.utils.stringify(meta.title)))
-  end
+  meta.pagetitle = meta.heading
+  meta["plain-title"] = pandoc.RawInline("typst", quoted(pandoc.utils.stringify(meta.heading or "")))
   return meta
 end
 

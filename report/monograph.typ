@@ -25,7 +25,7 @@ $highlighting-definitions$
   let begun(at) = at.page < here().page() or (at.page == here().page() and at.y < 100pt)
   let section = query(heading.where(level: 1)).filter(it => begun(it.location().position())).last()
   set text(size: 8.5pt, fill: grey)
-  grid(columns: (1fr, auto), column-gutter: 2em, [$title$], section.body)
+  grid(columns: (1fr, auto), column-gutter: 2em, [$heading$], section.body)
 }
 
 #let spoken(alt, formula) = math.equation(alt: alt, block: formula.block, formula.body)
@@ -140,8 +140,8 @@ $highlighting-definitions$
   #line(length: 100%, stroke: 3pt + blue)
   #show title: set text(size: 30pt, weight: "semibold", fill: blue)
   #show title: set par(leading: 0.45em)
-  #title[$title$]
-  #block(above: 1.6em, text(size: 15pt)[$subtitle$])
+  #title[$heading$]
+  #block(above: 1.6em, text(size: 15pt)[$subheading$])
   #v(0.8in)
   #set text(size: 12pt)
 $if(byline)$

@@ -37,6 +37,7 @@ def facts(view: View) -> Facts:
         "factor": Series(view.names[PARTS], factor[PARTS], HUNDREDTHS),
         "prior_deaths": exact(PRIOR_DEATHS),
         "floored": view.logged_areas("survival_floor"),
+        "rate_capped": view.logged_areas("death_rate_capped"),
         "open_rate_borrowed": view.logged_areas("open_rate_borrowed"),
         "has_life_tables": bool(tables),
         "life_years": years,

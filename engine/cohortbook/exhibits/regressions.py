@@ -78,7 +78,7 @@ class _RateChart:
 
 
 def _described(view: View, area: int, past: Array) -> str:
-    projected = view.by_period(view.migration_rate[:, area], FINE_PERCENT)
+    projected = view.by_period(np.nan_to_num(view.migration_rate[:, area]), FINE_PERCENT)
     text = f"Line chart of net migration rates for {view.names[area]}. The projected rate {projected}."
     if len(past):
         text += f" Past rates lie between {FINE_PERCENT(past.min())} and {FINE_PERCENT(past.max())}."

@@ -1,7 +1,6 @@
 """The monograph as a notebook uses it."""
 
 import base64
-import json
 from os import PathLike
 from pathlib import Path
 
@@ -71,15 +70,17 @@ class Monograph:
         publication, region = self._view.settings.publication, self._view.region
         day = publication.date
         fields = {
-            "title": self._title,
-            "subtitle": f"Methods, assumptions and results by {region.area_noun}, age and sex",
+            "heading": self._title,
+            "subheading": f"Methods, assumptions and results by {region.area_noun}, age and sex",
             "byline": listed(publication.authors),
             "office": publication.publisher,
             "issued": day and f"{_MONTHS.split()[day.month - 1]} {day.day}, {day.year}",
             "notice": publication.note,
         }
-        lines = [f"{name}: {json.dumps(escape(text), ensure_ascii=False)}" for name, text in fields.items() if text]
-        return "\n".join(["---", *lines, "---"])
+        # Not a YAML block, in which Quarto would run any shortcode that a vintage's text held.
+        return "\n\n".join(
+            f"::: {{.hoist .inline to={name}}}\n{escape(text)}\n:::" for name, text in fields.items() if text
+        )
 
 
 def _as_typed(vintage: str | PathLike[str] | int) -> str | PathLike[str]:

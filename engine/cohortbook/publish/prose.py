@@ -46,7 +46,11 @@ class _TagLines(Extension):
     """A line that holds only a tag leaves no trace, so that a condition does not break its paragraph."""
 
     def preprocess(self, source: str, name: str | None, filename: str | None = None) -> str:
-        return re.sub(r"^ *(\{%(?:(?!%\}).)*)%\} *\r?\n", r"\1\n%}", source, flags=re.MULTILINE)
+        lines = source.splitlines()
+        alone = re.compile(r" *\{%(?:(?!%\}).)*%\} *")
+        return "\n".join(
+            line.strip() if alone.fullmatch(line) else re.sub(r"(?<![-+])%\}$", "+%}", line) for line in lines
+        )
 
 
 class Chapters:
@@ -56,6 +60,7 @@ class Chapters:
             loader=FileSystemLoader(folder, encoding="utf-8-sig"),
             undefined=StrictUndefined,
             finalize=_printed,
+            trim_blocks=True,
             extensions=[_TagLines],
             # Markdown uses Jinja's own "{#" for labels.
             comment_start_string="<!--",
