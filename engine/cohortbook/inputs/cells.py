@@ -83,8 +83,10 @@ def parse_sex(text: str) -> str:
 
 
 def parse_age(text: str) -> str:
-    """An age group's label, such as 0-4 or 85+."""
+    """An age group's label, such as 0-4 or 85+, or a single year of age."""
     plain = " ".join(re.sub(r"(?<![a-z])(?:age[sd]?|years?|yrs?\.?|old)(?![a-z])", " ", _plain(text)).split())
+    if match := re.fullmatch(r"(\d{1,3})(?:\.0)?|(?:under|less than|<) ?1", plain):
+        return str(int(match[1] or 0))
     if match := re.fullmatch(r"(\d{1,3}) ?(?:--?|to|through|_) ?(\d{1,3})", plain):
         return f"{int(match[1])}-{int(match[2])}"
     if match := re.fullmatch(r"(?:under|less than|<) ?([1-9]\d{0,2})", plain):

@@ -15,7 +15,7 @@ from cohortbook.errors import quoted, sentence, suggest
 from cohortbook.inputs import cells
 from cohortbook.inputs.areas import Areas
 from cohortbook.inputs.grid import Column, Places
-from cohortbook.inputs.tables import MEASURES, TableKind, Value
+from cohortbook.inputs.tables import TableKind, Value
 
 Parser = Callable[[str], object]
 # These leave float() only what the full parser reads in the same way: it would take 1_000, and a point as decimal.
@@ -56,7 +56,7 @@ def parsers(kind: TableKind, areas: Areas | None, decimal: str = ".") -> dict[st
         "period": cells.parse_period,
         "sex": cells.parse_sex,
         "age": _age_or_all if "measure" in kind.keys else cells.parse_age,
-        "measure": _measure,
+        "measure": partial(_measure, kind.measures),
     }
     found: dict[str, Parser] = {key: partial(_required, keys[key]) for key in kind.keys}
     return found | {value.name: partial(parse_value, value, decimal) for value in kind.values}
@@ -131,9 +131,9 @@ def _age_or_all(text: str) -> str:
     return "all" if text.lower() in ("all", "all ages", "total") else cells.parse_age(text)
 
 
-def _measure(text: str) -> str:
-    if (measure := "_".join(text.lower().split())) not in MEASURES:
-        hint = suggest(text, MEASURES).rstrip("?") or f" Use one of {', '.join(MEASURES)}"
+def _measure(measures: tuple[str, ...], text: str) -> str:
+    if (measure := "_".join(text.lower().split())) not in measures:
+        hint = suggest(text, measures).rstrip("?") or f" Use one of {', '.join(measures)}"
         raise ValueError(f"{quoted(text)} is not a measure.{hint}")
     return measure
 

@@ -127,7 +127,7 @@ def _unused(vintage: Vintage) -> Iterator[Problem]:
     settings = vintage.settings
     given = np.array(vintage.areas.codes)[vintage.choice("migration", "path") == "given"]
     for table, rows in vintage.tables.items():
-        if table == "comparison" or not {"year", "end"} & set(rows.columns):
+        if TABLES[table].looks_ahead or not {"year", "end"} & set(rows.columns):
             continue
         late = rows[rows["end" if "end" in rows else "year"] > settings.base_year]
         remedy = "Remove them, or move the base year"

@@ -47,14 +47,14 @@ def _about(kind: TableKind) -> Iterator[str]:
         yield "**Required.**"
     yield kind.about
     if kind.complete:
-        yield "An area that has any rows needs one for every sex and age."
+        yield f"{'An area' if 'area' in kind.keys else 'A year'} that has any rows needs one for every sex and age."
 
 
 def _holds(value: Value) -> str:
     if value.text:
         return "Text"
     bounds = f" from {value.low:g} to {value.high:g}" if value.rate else ", 0 or more" if value.low == 0 else ""
-    noun = "Whole persons" if value.whole else "A rate" if value.rate else "A number"
+    noun = "Whole persons" if value.whole else "A rate" if value.rate and value.low <= 0 else "A number"
     return noun + bounds + ("; may be blank or absent" if value.optional else "")
 
 

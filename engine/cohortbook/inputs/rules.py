@@ -13,10 +13,9 @@ from cohortbook.inputs.damage import Damage
 from cohortbook.inputs.labels import SEXES, STEP, youngest
 from cohortbook.inputs.limits import MOST_PROBLEMS
 from cohortbook.inputs.setting_rules import setting_faults
+from cohortbook.inputs.settings import YOUNGEST_OPEN_AGE
 from cohortbook.inputs.tables import TABLES
 from cohortbook.inputs.vintage import Vintage
-
-YOUNGEST_OPEN_AGE = 55
 
 
 def find_faults(vintage: Vintage, damage: Damage) -> list[Problem]:

@@ -4,15 +4,19 @@ import datetime
 import re
 from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
 from cohortbook.errors import suggest
 from cohortbook.inputs.cells import parse_age, parse_period
 from cohortbook.inputs.labels import STEP, period_label
+from cohortbook.inputs.presets import with_preset
 from cohortbook.inputs.tables import TABLES
 
 FORMAT_VERSION = 1
 LONGEST_HORIZON = 200
+LONGEST_LEAD = 40
+YOUNGEST_OPEN_AGE = 55
+MAIN = "main"  # the name of the series in a vintage without scenarios
 
 
 def _digest(text: str) -> str:
@@ -28,10 +32,24 @@ def _table_name(name: str) -> str:
     return name
 
 
+def _series_name(name: str) -> str:
+    if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_-]{0,39}", name):
+        raise ValueError("a scenario's name is up to 40 letters, digits, - and _, and starts with a letter. Rename it")
+    return name
+
+
+def _as_number(text: object) -> object:
+    return int(text) if isinstance(text, str) and text.strip().isdecimal() else text
+
+
 Digest = Annotated[str, AfterValidator(_digest)]
 Text = Annotated[str, Field(min_length=1)]
 Year = Annotated[int, Field(ge=1000, le=2999)]
 Rate = Annotated[float, Field(ge=-1, le=5)]
+Share = Annotated[float, Field(ge=0, le=1)]
+Factor = Annotated[float, Field(ge=0, le=5)]
+Age = Annotated[str, AfterValidator(parse_age)]
+Period = Annotated[str, AfterValidator(parse_period)]
 
 
 class Section(BaseModel):
@@ -119,7 +137,7 @@ class GroupQuarters(Assumptions):
 
     growth: Annotated[float, Field(ge=-1, le=1)] | Literal["past"] = Field(
         default=0.0,
-        description="Growth per period (0.07 is 7%), or `past` for the area's own between its last two totals.",
+        description="Growth in five years (0.07 is 7%), or `past` for the area's own between its last two totals.",
     )
     growth_limit: float = Field(default=0.15, ge=0, le=1, description="The most that `past` growth may be, up or down.")
 
@@ -128,36 +146,56 @@ class Fertility(Assumptions):
     """Age-specific fertility rates."""
 
     rates: Literal["own", "region"] = Field(default="own", description="Whose observed rates an area uses.")
-    trend: Literal["linear", "constant"] = Field(
-        default="linear", description="Extend the last two observed periods, or keep the last."
+    trend: Literal["linear", "constant", "national"] = Field(
+        default="linear",
+        description="Extend the last two observed periods, keep the last, or keep its ratio to `national_fertility`.",
     )
     trend_share: float = Field(
-        default=0.5, ge=0, le=2, description="The share of the last five-year change added each period."
+        default=0.5, ge=0, le=2, description="The share of the last five-year change added every five years."
     )
-    hold_ages: tuple[Annotated[str, AfterValidator(parse_age)], ...] = Field(
-        default=(), description="Age groups that keep their last observed rate."
-    )
+    hold_ages: tuple[Age, ...] = Field(default=(), description="Age groups that keep their last observed rate.")
     hold_from: Year | None = Field(default=None, description="The year after which rates stay at the level reached.")
-    male_share: float = Field(default=0.512, ge=0.4, le=0.6, description="The share of births that are male.")
+    male_share: Annotated[float, Field(ge=0.4, le=0.6)] | Literal["own"] = Field(
+        default=0.512, description="The share of births that are male, or `own` for the area's in `births_by_sex`."
+    )
+    scale: Factor = Field(default=1.0, description="Multiply every projected rate by this.")
 
 
 class Mortality(Assumptions):
-    """Survival rates, which stay the same in every period."""
+    """Survival rates."""
 
-    survival: Literal["given", "census", "life_table"] = Field(
+    survival: Literal["given", "census", "life_table", "national"] = Field(
         default="given",
-        description="Use the `survival` table, the latest `cohort_deaths`, or the latest `death_rates`.",
+        description="Use the `survival` table, the latest `cohort_deaths`, the latest `death_rates`, "
+        "or `national_mortality`.",
+    )
+    trend: Literal["constant", "national"] = Field(
+        default="constant", description="Keep the rates, or keep their ratio to those of `national_mortality`."
+    )
+    lead: Annotated[int, Field(ge=-LONGEST_LEAD, le=LONGEST_LEAD)] | Literal["fit"] = Field(
+        default=0,
+        description="With `survival: national`, take the rates of this many years later, "
+        "or `fit` the lead to registered deaths.",
     )
     scale_to_deaths: bool = Field(
         default=True, description="Scale each area's mortality to its share of registered deaths."
     )
+    scale: Factor = Field(default=1.0, description="Multiply every projected risk of dying by this.")
 
 
 class Migration(Assumptions):
-    """Net migration. Rates are fractions per five-year period."""
+    """Net migration. Rates are fractions per five years, whatever the step."""
 
-    path: Literal["cycle", "linear", "given"] = Field(
-        default="cycle", description="Alternate between two lines, follow the regression, or use `migration_rates`."
+    path: Literal["cycle", "linear", "given", "decade", "sum"] = Field(
+        default="cycle",
+        description="What sets an area's total: two alternating lines, the regression, the table `migration_rates`, "
+        "`decade_rate`, or the sum of its migrants by age and sex.",
+    )
+    decade_rate: Rate | None = Field(
+        default=None, description="With `path: decade`, net migrants in each decade per person at its start."
+    )
+    shift: Annotated[float, Field(ge=-1, le=1)] = Field(
+        default=0.0, description="Add this to the total's five-year rate, after any floor, ceiling or override."
     )
     history_years: int = Field(
         default=30, ge=1, description="The years before the base year whose observations are used."
@@ -172,12 +210,73 @@ class Migration(Assumptions):
     )
     floor: bool = Field(default=True, description="No rate falls below the area's lowest observed one.")
     ceiling: bool = Field(default=False, description="No rate rises above the area's highest observed one.")
-    overrides: dict[Annotated[str, AfterValidator(parse_period)], Rate] = Field(
-        default={}, description="Rates by period that replace the path. Only an exception may have them."
+    overrides: dict[Period, Rate] = Field(
+        default={}, description="Rates by five-year period that replace the path. Only an exception may have them."
     )
     pattern: Literal["own", "region"] = Field(default="own", description="Whose pattern by age and sex an area uses.")
     rescale_pattern: bool = Field(
         default=True, description="Scale a pattern observed over other than five years to five."
+    )
+    observed: tuple[Period, ...] = Field(
+        default=(), description="The periods whose migration by age and sex is averaged. By default, the latest alone."
+    )
+    apply: Literal["counts", "rates", "plausible"] = Field(
+        default="counts",
+        description="Carry migration by age and sex forward as counts, or as rates. `plausible` takes rates, "
+        "but counts where rates give implausible change and counts give less.",
+    )
+    plausible_growth: Factor = Field(default=0.2, description="Mean growth per decade beyond this is implausible.")
+    plausible_decline: Share = Field(default=0.1, description="Mean decline per decade beyond this is implausible.")
+    age_factors: dict[Age, Factor] = Field(
+        default={}, description="Multiply the migration of these five-year age groups, by the age reached."
+    )
+    stop_age: int | None = Field(
+        default=None, ge=STEP, le=120, multiple_of=STEP, description="Migration by age is zero from this age up."
+    )
+    smoothing: Annotated[Literal[1, 3, 5, 7, 9], BeforeValidator(_as_number)] = Field(
+        default=5, description="With `step: 1`, the terms of the moving average that spreads rates to single ages."
+    )
+    college_ages: Age | None = Field(
+        default=None, description="With `step: 1`, the ages whose rates follow the base year's age ratios, like 18-24."
+    )
+    international: Factor | None = Field(
+        default=None,
+        description="Split off international migration, at this multiple of the rate in `national_migration`.",
+    )
+
+
+class Households(Section):
+    """Households, which are projected if the vintage has the tables `headship` and `household_types`."""
+
+    note: Text | None = Field(default=None, description="Why these settings were chosen. It is printed in the chapter.")
+    total: Literal["headship", "size"] = Field(
+        default="headship",
+        description="Households are the sum of householders by age, or the household population over the average size.",
+    )
+    one_person_fade: tuple[Share, ...] = Field(
+        default=(1.0, 0.8, 0.6, 0.4, 0.2),
+        description="The part of their last trend that one-person shares keep, in each five years after their last row.",
+    )
+    other_nonfamily_change: Annotated[float, Field(ge=-0.1, le=0.1)] = Field(
+        default=0.0, description="Added to the share of other nonfamily households every five years after its last row."
+    )
+    with_children_change: Annotated[float, Field(ge=-0.1, le=0.1)] = Field(
+        default=0.0, description="Added to the share of families with children every five years after its last row."
+    )
+
+
+class Scenario(Section):
+    """A named series: the vintage's assumptions with a few changes. An exception still holds for its areas."""
+
+    description: Text | None = Field(default=None, description="What the series stands for. It is printed.")
+    main: bool = Field(default=False, description="Marks the one series that the monograph presents in full.")
+    fertility: Fertility = Field(default=Fertility(), description="Settings of `fertility` to change.")
+    mortality: Mortality = Field(default=Mortality(), description="Settings of `mortality` to change.")
+    migration: Migration = Field(default=Migration(), description="Settings of `migration` to change.")
+    blend: dict[Period, Share] = Field(
+        default={},
+        description="The weight of this series' own rates in some periods. The main series' rates have the rest. "
+        "In other periods the weight is 1.",
     )
 
 
@@ -222,7 +321,24 @@ class Settings(Section):
     format_version: int = Field(description=f"The version of this format: {FORMAT_VERSION}.")
     base_year: Year = Field(description="The year of the base population.")
     end_year: Year = Field(description="The last year projected, a multiple of five years later.")
-    method: Literal["ohio"] = Field(default="ohio", description="The method. Its choices are the defaults given here.")
+    method: Literal["ohio", "scripps", "lancaster"] = Field(
+        default="ohio", description="A preset of defaults for the other settings. Those given here are `ohio`'s."
+    )
+    step: Annotated[Literal[5, 1], BeforeValidator(_as_number)] = Field(
+        default=5, description="The years in a period of the projection, and in an age group."
+    )
+    open_age: int | None = Field(
+        default=None,
+        ge=YOUNGEST_OPEN_AGE,
+        le=110,
+        multiple_of=STEP,
+        description="Where the projection's open age group starts. By default, where the population table's does.",
+    )
+    order: Literal["births_first", "births_last", "births_midway"] = Field(
+        default="births_first",
+        description="Births come from the women at a period's start, from those left after deaths and migration, "
+        "or from the mean of the two.",
+    )
     control: Literal["none", "region"] = Field(
         default="none",
         description="The region is the sum of its areas, or is projected itself and they are scaled to it.",
@@ -237,20 +353,46 @@ class Settings(Section):
     fertility: Fertility = Fertility()
     mortality: Mortality = Mortality()
     migration: Migration = Migration()
+    households: Households = Households()
+    scenarios: dict[Annotated[str, AfterValidator(_series_name)], Scenario] = {}
     exceptions: tuple[AreaException, ...] = ()
     corrections: tuple[Correction, ...] = ()
 
+    @model_validator(mode="before")
+    @classmethod
+    def _with_preset(cls, content: object) -> object:
+        return with_preset(content) if isinstance(content, dict) else content
+
     @property
     def years(self) -> tuple[int, ...]:
-        return tuple(range(self.base_year, self.end_year + 1, STEP))
+        return tuple(range(self.base_year, self.end_year + 1, self.step))
 
     @property
     def periods(self) -> tuple[str, ...]:
-        return tuple(period_label(year, year + STEP) for year in self.years[:-1])
+        return tuple(period_label(year, year + self.step) for year in self.years[:-1])
+
+    @property
+    def five_year_periods(self) -> tuple[str, ...]:
+        return tuple(period_label(year, year + STEP) for year in range(self.base_year, self.end_year, STEP))
+
+    @property
+    def series(self) -> tuple[str, ...]:
+        """The names of the scenarios, the main one first."""
+        return tuple(sorted(self.scenarios, key=lambda name: not self.scenarios[name].main)) or (MAIN,)
+
+    def under(self, series: str) -> Self:
+        """These settings with a scenario's changes."""
+        scenario, blocks = self.scenarios.get(series, Scenario()), {}
+        for component in SCENARIO_COMPONENTS:
+            changes = getattr(scenario, component)
+            changed = {name: getattr(changes, name) for name in changes.model_fields_set}
+            blocks[component] = getattr(self, component).model_copy(update=changed)
+        return self.model_copy(update=blocks)
 
     def file_of(self, table: str) -> str:
         entry = self.tables.get(table)
         return entry.file if entry and entry.file else f"{table}.csv"
 
 
-COMPONENTS = ("group_quarters", "fertility", "mortality", "migration")
+SCENARIO_COMPONENTS = ("fertility", "mortality", "migration")
+COMPONENTS = ("group_quarters", *SCENARIO_COMPONENTS)

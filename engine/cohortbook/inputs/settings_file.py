@@ -12,6 +12,7 @@ from pydantic_core import ErrorDetails
 from cohortbook.errors import InputError, Problem, quoted, sentence, suggest
 from cohortbook.inputs.files import read_text
 from cohortbook.inputs.limits import DEEPEST_SETTING, LARGEST_SETTINGS
+from cohortbook.inputs.presets import with_preset
 from cohortbook.inputs.salvage import salvage, section_of
 from cohortbook.inputs.settings import FORMAT_VERSION, Settings
 
@@ -66,7 +67,7 @@ def read_settings(folder: Path) -> SettingsFile:
     try:
         settings = Settings.model_validate(content)
     except ValidationError as failure:
-        settings = salvage(Settings, content)
+        settings = salvage(Settings, with_preset(content))
         for error in failure.errors():
             messages.setdefault(_place(error, lines), []).append(_describe(error))
     problems = [*repeats.values(), *(places.problem(place, _joined(texts)) for place, texts in messages.items())]

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import Literal
 
 
 @dataclass(frozen=True)
@@ -23,7 +24,12 @@ class Value:
 
 @dataclass(frozen=True)
 class TableKind:
-    """One kind of table. Its keys identify a row; `complete` asks for every sex and age wherever there is one."""
+    """One kind of table. Its keys identify a row; `complete` asks for every sex and age wherever there is one.
+
+    `ages` are five-year `groups` up to the population's open age; `either` those or single years; `own`, either kind
+    up to an open age of the table's own; `bands` of any width that do not overlap; or `any` at all. A table that
+    `looks_ahead` may have rows dated after the base year.
+    """
 
     name: str
     title: str
@@ -32,6 +38,9 @@ class TableKind:
     about: str
     required: bool = False
     complete: bool = False
+    ages: Literal["groups", "either", "own", "bands", "any"] = "groups"
+    looks_ahead: bool = False
+    measures: tuple[str, ...] = ()
 
     @property
     def columns(self) -> tuple[str, ...]:
@@ -42,8 +51,30 @@ def _persons(name: str, optional: bool = False) -> Value:
     return Value(name, whole=True, optional=optional)
 
 
+def _share(name: str, optional: bool = False) -> Value:
+    return Value(name, high=1, rate=True, optional=optional, hint="Give a fraction, so 0.25 for 25%")
+
+
+def _one_of(measures: tuple[str, ...]) -> str:
+    return "`measure` is one of " + ", ".join(f"`{measure}`" for measure in measures) + "; `age` is `all` for a total."
+
+
+_ASFR = Value("asfr", high=1, rate=True, hint="Give births per woman per year, not per thousand women")
+_DEATH_RATE = Value("death_rate", high=2, rate=True, hint="Give deaths per person per year, not per thousand")
+_FRACTION = "Give a fraction of the population, so 0.02 for 2%"
 _NET = Value("net_migrants", low=-1e10)
-MEASURES = ("population", "births", "deaths", "net_migration", "tfr", "asfr", "age_share")
+MEASURES = ("population", "births", "deaths", "net_migration", "tfr", "asfr", "age_share", "households")
+PAST_MEASURES = (
+    "population",
+    "natural_change",
+    "net_migration",
+    "household_population",
+    "households",
+    "householders",
+    "one_person",
+    "families",
+    "families_with_children",
+)
 
 _KINDS = (
     TableKind(
@@ -59,9 +90,11 @@ _KINDS = (
         "Population by age and sex",
         ("area", "year", "sex", "age"),
         (_persons("population"),),
-        "Everyone, group quarters included. The base year is needed for the region, or else for every area.",
+        "Everyone, group quarters included. The base year is needed for the region, or else for every area. "
+        "Ages are five-year groups or single years, one or the other for each area and year.",
         required=True,
         complete=True,
+        ages="either",
     ),
     TableKind(
         "totals",
@@ -86,12 +119,19 @@ _KINDS = (
         "Students in the base year. Each count stands for group quarters in its cell, where it is the larger.",
     ),
     TableKind("births", "Registered births", ("area", "period"), (_persons("births"),), "By residence."),
+    TableKind(
+        "births_by_sex",
+        "Registered births by sex",
+        ("area", "period", "sex"),
+        (_persons("births"),),
+        "For `male_share: own`, which uses each area's latest period. An area without rows takes the region's.",
+    ),
     TableKind("deaths", "Registered deaths", ("area", "period"), (_persons("deaths"),), "By residence."),
     TableKind(
         "fertility",
         "Fertility rates",
         ("area", "period", "age"),
-        (Value("asfr", high=1, rate=True, hint="Give births per woman per year, not per thousand women"),),
+        (_ASFR,),
         "Observed births per woman per year. An area without rows takes the region's.",
         required=True,
     ),
@@ -107,7 +147,7 @@ _KINDS = (
         "death_rates",
         "Death rates",
         ("area", "year", "sex", "age"),
-        (Value("death_rate", high=2, rate=True, hint="Give deaths per person per year, not per thousand"),),
+        (_DEATH_RATE,),
         "Deaths per person per year. Each area and year makes a pair of life tables.",
         complete=True,
     ),
@@ -137,7 +177,7 @@ _KINDS = (
         "migration_rates",
         "Net migration rates",
         ("area", "period"),
-        (Value("rate", low=-1, high=5, rate=True, hint="Give a fraction of the population, so 0.02 for 2%"),),
+        (Value("rate", low=-1, high=5, rate=True, hint=_FRACTION),),
         "Net migrants per person over the period. Past rows are observations; later rows serve `path: given`.",
     ),
     TableKind(
@@ -145,17 +185,100 @@ _KINDS = (
         "Net migrants by age and sex",
         ("area", "period", "sex", "age"),
         (_NET,),
-        "The pattern for plus-minus, by the age reached. An area without rows takes the region's.",
+        "Net migrants by the age reached, for plus-minus or to carry forward. An area with no rows here or in "
+        "`migration_by_age` takes the region's.",
         complete=True,
+    ),
+    TableKind(
+        "migration_by_age",
+        "Net migration rates by age and sex",
+        ("area", "period", "sex", "age"),
+        (Value("rate", low=-1, high=20, rate=True, hint=_FRACTION),),
+        "Net migrants in five years per survivor of the cohort, by the age reached; for a longer period, the mean of "
+        "its five-year rates. Without rows, an area's rates are worked out from `migrants_by_age`.",
+        complete=True,
+    ),
+    TableKind(
+        "national_fertility",
+        "National fertility rates",
+        ("year", "age"),
+        (_ASFR,),
+        "Observed and projected births per woman, by calendar year. Rates are linear between the years given, and "
+        "level beyond them.",
+        looks_ahead=True,
+    ),
+    TableKind(
+        "national_mortality",
+        "National death rates",
+        ("year", "sex", "age"),
+        (_DEATH_RATE,),
+        "Observed and projected deaths per person, by calendar year, in five-year groups or single years of age up to "
+        "any open age. Rates are linear between the years given, and level beyond them.",
+        complete=True,
+        ages="own",
+        looks_ahead=True,
+    ),
+    TableKind(
+        "national_migration",
+        "National rates of international migration",
+        ("year",),
+        (Value("rate", low=-0.1, high=0.1, rate=True, hint="Give migrants per person, not per thousand"),),
+        "Net international migrants per person, by calendar year. Rates are linear between the years given, and level "
+        "beyond them.",
+        looks_ahead=True,
+    ),
+    TableKind(
+        "household_shares",
+        "Shares of the population in households",
+        ("area", "year", "age"),
+        (_share("in_households"),),
+        "By bands of five-year groups that cover every age. Without this table, `group_quarters` gives the shares.",
+        ages="bands",
+        looks_ahead=True,
+    ),
+    TableKind(
+        "headship",
+        "Headship rates",
+        ("area", "year", "age"),
+        (_share("headship"), _share("one_person", optional=True)),
+        "Householders per person, group quarters included, and the share of those householders who live alone, by "
+        "bands of five-year groups such as 15-24. An area without rows takes the region's.",
+        ages="bands",
+        looks_ahead=True,
+    ),
+    TableKind(
+        "household_types",
+        "Household sizes and types",
+        ("area", "year"),
+        (
+            Value("size", low=1, high=20, optional=True, rate=True),
+            _share("other_nonfamily", optional=True),
+            _share("with_children", optional=True),
+        ),
+        "Persons per household, the share of households that are nonfamily with two or more persons, and the share of "
+        "families with children, observed or assumed. An area without a figure takes the region's.",
+        looks_ahead=True,
+    ),
+    TableKind(
+        "history",
+        "Past figures",
+        ("area", "measure", "year", "age"),
+        (Value("value", low=-1e10),),
+        f"Counts and estimates for the history tables and charts alone. {_one_of(PAST_MEASURES)} Natural change and "
+        "net migration are those since the last earlier year that has a population.",
+        ages="any",
+        looks_ahead=True,
+        measures=PAST_MEASURES,
     ),
     TableKind(
         "comparison",
         "Figures for comparison",
         ("measure", "period", "age"),
         (Value("value", low=-math.inf, high=math.inf),),
-        "Another projection of the region, for the comparison appendix alone. `measure` is one of "
-        + ", ".join(f"`{measure}`" for measure in MEASURES)
-        + "; `age` is `all` for a total. Populations and shares (in percent) are at the period's end.",
+        "Another projection of the region, for the comparison appendix alone. "
+        f"{_one_of(MEASURES)} Populations, households and shares (in percent) are at the period's end.",
+        looks_ahead=True,
+        measures=MEASURES,
     ),
 )
 TABLES = {kind.name: kind for kind in _KINDS}
