@@ -22,5 +22,5 @@ def census_matching(totals: "pd.Series[float]", censuses: Censuses, example: str
 
 def census_named(name: str) -> int | None:
     """The census in a name such as DECENNIALSF12010.P12-Data.csv or DEC_00_SF1_P012.csv."""
-    match = re.search(r"DEC_([012]0)_|(?:SF1|DHC|(?<![\d-]))20([012]0)(?!\d)", name.upper())
+    match = re.search(r"DEC_([01]0)_|(?:SF1|(?<!\d))20([01]0)(?!\d)", name.upper())
     return 2000 + int(match[1] or match[2]) if match else None

@@ -17,6 +17,7 @@ API = "https://api.census.gov"
 LATEST_VINTAGE = 2024
 RETRIES = 2
 TIMEOUT = 60  # seconds without an answer
+_OFFLINE = "no connection"
 _ESTIMATES = "/programs-surveys/popest/datasets"
 
 
@@ -39,17 +40,18 @@ def plan(state: State, base_year: int) -> list[Download]:
     if not 2000 <= base_year <= LATEST_VINTAGE:
         raise CohortbookError(f"Downloads cover base years 2000 to {LATEST_VINTAGE}. Give the files with --from.")
     one, latest = state.code != NATION, f"2020-{LATEST_VINTAGE}/counties"
-    paths = [
-        "2000-2010/intercensal/county/co-est00int-agesex-5yr.csv" * (base_year < 2020),
-        "2010/2010-eval-estimates/co-est2010-alldata.csv",
-        "2000-2010/intercensal/county/co-est00int-tot.csv" * (base_year > 2000),
-        "1980-1990/counties/totals/comp8090.zip" * (base_year < 2030),
-        "2010-2020/counties/totals/co-est2020-alldata.csv" * (base_year > 2010),
-        f"2010-2020/counties/asrh/CC-EST2020-AGESEX-{state.code if one else 'ALL'}.csv" * (base_year > 2010),
-        f"{latest}/totals/co-est{LATEST_VINTAGE}-alldata.csv" * (base_year >= 2020),
-        f"{latest}/asrh/cc-est{LATEST_VINTAGE}-agesex-{state.code if one else 'all'}.csv" * (base_year >= 2020),
-    ]
-    files = [Download(path.rpartition("/")[2], FILES, f"{_ESTIMATES}/{path}") for path in paths if path]
+    paths = ["1980-1990/counties/totals/comp8090.zip", "2010/2010-eval-estimates/co-est2010-alldata.csv"]
+    if base_year < 2020:
+        paths.append("2000-2010/intercensal/county/co-est00int-agesex-5yr.csv")
+    if base_year > 2000:
+        paths.append("2000-2010/intercensal/county/co-est00int-tot.csv")
+    if base_year > 2010:
+        paths.append("2010-2020/counties/totals/co-est2020-alldata.csv")
+        paths.append(f"2010-2020/counties/asrh/CC-EST2020-AGESEX-{state.code if one else 'ALL'}.csv")
+    if base_year >= 2020:
+        paths.append(f"{latest}/totals/co-est{LATEST_VINTAGE}-alldata.csv")
+        paths.append(f"{latest}/asrh/cc-est{LATEST_VINTAGE}-agesex-{state.code if one else 'all'}.csv")
+    files = [Download(path.rpartition("/")[2], FILES, f"{_ESTIMATES}/{path}") for path in paths]
     censuses = [year for year in (base_year - 10, base_year) if year >= 2000 and year % 10 == 0]
     tables = [(year, "P012" if year == 2000 else "P12") for year in censuses]
     tables += [(base_year, "PCO1")] * (base_year in (2010, 2020))
@@ -86,9 +88,6 @@ def download(wanted: list[Download], announce: Callable[[str], None], bars: bool
     for line in lines:
         announce(f"Going on without {line.strip()}")
     return paths
-
-
-_OFFLINE = "no connection"
 
 
 def _record(path: Path) -> Path:

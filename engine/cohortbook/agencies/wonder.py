@@ -27,7 +27,8 @@ _COLUMNS = {
     "year": r"yearcode",
     "sex": r"sex|gender",
     "age": _AGE,
-    "count": r"births|deaths",
+    "births": r"births",
+    "deaths": r"deaths",
     "exposure": r"(female)?population",
     "rate": r"cruderate|fertilityrate",
 }
@@ -48,9 +49,9 @@ def read_wonder(file: PublicFile) -> Reading | None:
     query = _query([line.strip('\t, "') for line in lines[end:]])
     _refuse_subsets(query, kind)
     rows = _rows(file, header, list(csv.reader(lines[1:end], delimiter=delimiter)))
-    cells = _keys(file, rows, query, kind).join(_counts(file, rows))
+    cells = _keys(file, rows, query, kind).join(_counts(file, rows, kind))
     file.refuse_repeats(cells[["area", "year", "sex", "age"]])
-    title = f"{query['dataset']}, on CDC WONDER"
+    title = f"{query['dataset'].replace('-', '–')}, on CDC WONDER"
     return Reading("National Center for Health Statistics", title, {kind: _with_absent(cells, query)})
 
 
@@ -148,9 +149,9 @@ def _age_span(label: str) -> tuple[int, int]:
     return ages[0], OLDEST if re.search(r"\+|over|older", label) else ages[-1]
 
 
-def _counts(file: PublicFile, rows: pd.DataFrame) -> pd.DataFrame:
-    count = file.numbers(rows, ["count"], ("Suppressed", *_NOT_GIVEN))["count"]
-    suppressed = rows["count"] == "Suppressed"
+def _counts(file: PublicFile, rows: pd.DataFrame, kind: str) -> pd.DataFrame:
+    count = file.numbers(rows, [kind], ("Suppressed", *_NOT_GIVEN))[kind]
+    suppressed = rows[kind] == "Suppressed"
     unreliable = rows["rate"].str.contains("Unreliable") if "rate" in rows else count < 0
     status = np.select(
         [suppressed, count.isna(), count == 0, unreliable], [SUPPRESSED, ABSENT, ZERO, UNRELIABLE], COUNTED

@@ -24,10 +24,7 @@ def counted(evidence: Evidence) -> Part:
 def group_quarters(evidence: Evidence) -> Part:
     quarters, year = evidence.quarters, evidence.counties.year
     if not quarters.known:
-        note = (
-            f"The sources do not give group quarters by age and sex for {year}, so their residents are projected with "
-            "everyone else. The turnover of colleges, prisons and barracks shows in the age pattern of migration."
-        )
+        note = f"The sources do not give group quarters by age and sex for {year}."
         return Part((), "group_quarters", {"growth": 0.0, "note": note})
     cut = f"Cells that passed the base population's were cut to it, by {quarters.cut:,.0f} persons in all."
     rows = _by_cell(evidence, group_quarters=quarters.cells)

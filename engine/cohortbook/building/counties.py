@@ -73,6 +73,7 @@ def find_counties(library: Library, request: Request) -> Counties:
     taken = []
     for state in request.state.members:
         able = [(source, basis, states[state]) for source, basis, states in offers if state in states]
+        able = [offer for offer in able if offer[1] != JULY] or able
         most = max((cells.to_numpy().sum() for *_, cells in able), default=0)
         taken += [offer for offer in able if offer[2].to_numpy().sum() >= WHOLE * most][:1]
     if not taken or len(taken) < len(request.state.members):

@@ -10,11 +10,13 @@ from cohortbook.building.figures import Provenance
 from cohortbook.building.past_ages import MALE_SHARE
 from cohortbook.building.schedules import MOTHERS
 from cohortbook.building.vital_cells import PRIOR_EVENTS, latest_window
-from cohortbook.building.wording import citation, dashed, sentences
+from cohortbook.building.wording import dashed, derivation, sentences
 from cohortbook.demography.arrays import FEMALE, Array, ratio
+from cohortbook.demography.fertility import total_fertility
 from cohortbook.inputs.labels import STEP
 
 TREND_YEARS = 10
+LARGEST_CHANGE = 0.15
 FEWEST_BIRTHS = 500  # in a period; with fewer, chance alone moves a rate by over 6% from one period to the next
 
 
@@ -24,12 +26,12 @@ def fertility(evidence: Evidence) -> Part:
     periods = evidence.totals.periods[-len(details) :]
     rows = tidy_rows({"area": evidence.region.codes, "period": periods, "age": AGES[MOTHERS]}, asfr=rates.round(5))
     provenance = sum((detail.provenance for detail in details), Provenance()) + _counts_used(evidence, len(details))
-    source = citation(provenance, *(detail.schedule.credit for detail in details))
-    table = Table("fertility", rows, f"Derived from: {source}", provenance.sources, _account(evidence, details))
+    source = derivation(provenance, *(detail.schedule.credit for detail in details))
+    table = Table("fertility", rows, source, provenance.sources, _account(evidence, details))
     if len(details) == 1:
         note = "The sources give rates for one period only, which is too few for a trend."
         return Part([table], "fertility", {"trend": "constant", "male_share": MALE_SHARE, "note": note})
-    return Part([table], "fertility", _trend(evidence), _small_counties(evidence))
+    return Part([table], "fertility", _trend(evidence), _unsteady(evidence, total_fertility(rates[1:], STEP)))
 
 
 def _details(evidence: Evidence) -> list[AgeDetail]:
@@ -67,7 +69,7 @@ def _account(evidence: Evidence, details: list[AgeDetail]) -> str:
         earlier = f"{same} serves for {dashed(periods[-2])}, by its ratio to the nation's rates of the time."
         earlier = earlier if details[0].window else f"For {dashed(periods[-2])} it is the nation's of the time."
     return sentences(
-        "These rates are modelled, not observed.",
+        "These rates are modeled, not observed.",
         details[0].account(region, "births"),
         earlier,
         f"Each {region.area_noun}'s rates are scaled to its births at all ages, over its women aged 15–44"
@@ -92,12 +94,18 @@ def _trend(evidence: Evidence) -> dict[str, object]:
     return settings | {"hold_from": hold_from, "note": note}
 
 
-def _small_counties(evidence: Evidence) -> list[dict[str, object]]:
-    small = (evidence.births[:, -2:].min(1) < FEWEST_BIRTHS) & evidence.counties.chosen
-    if not small.any():
-        return []
-    reason = (
-        f"With fewer than {FEWEST_BIRTHS} births in a period, the change from one period to the next is largely chance."
-    )
-    codes = [str(code) for code in np.array(evidence.counties.codes)[small]]
-    return [{"areas": codes, "fertility": {"trend": "constant"}, "reason": reason}]
+def _unsteady(evidence: Evidence, tfr: Array) -> list[dict[str, object]]:
+    """Exceptions for the areas whose change between the two periods is no guide. `tfr` is by (area, period)."""
+    small = evidence.births[evidence.counties.chosen, -2:].min(1) < FEWEST_BIRTHS
+    abrupt = np.abs(ratio(tfr[:, 1], tfr[:, 0], 1.0) - 1) > LARGEST_CHANGE
+    reasons = {
+        f"With fewer than {FEWEST_BIRTHS} births in a period, the change between periods is largely chance.": small,
+        f"Total fertility moved by over {LARGEST_CHANGE:.0%} in five years, too much to take for a trend.": abrupt
+        & ~small,
+    }
+    codes = np.array(evidence.region.area_codes)
+    return [
+        {"areas": codes[which].tolist(), "fertility": {"trend": "constant"}, "reason": reason}
+        for reason, which in reasons.items()
+        if which.any()
+    ]

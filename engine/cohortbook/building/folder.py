@@ -70,7 +70,7 @@ def write_tables(folder: Path, part: Part) -> None:
         rows.to_csv(folder / f"{table.name}.csv", index=False, lineterminator="\n", float_format=_plain)
 
 
-def _plain(number: float) -> str:
+def _plain(number: object) -> str:
     return f"{number:.6f}".rstrip("0").rstrip(".")
 
 

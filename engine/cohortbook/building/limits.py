@@ -8,7 +8,8 @@ from cohortbook.building.evidence import Evidence
 from cohortbook.building.migration import residuals
 from cohortbook.demography.arrays import ratio
 
-LASTING_RATE = 0.10  # per five years; kept up for thirty, it adds three quarters to a population or takes half away
+# Per five years. From 1980 to 2010, about one US county in sixteen averaged more than each.
+LASTING_GAIN, LASTING_LOSS = 0.10, 0.06
 FADING = 0.75
 
 
@@ -20,17 +21,17 @@ def limited_paths(evidence: Evidence, paths: pd.DataFrame) -> Part:
     recent = ratio(net[:, -2:].sum(1), people[:, -3:-1].sum(1))
     fading = np.outer(recent, FADING ** np.arange(1, drawn.shape[1] + 1))
     rates = drawn.to_numpy(float)
-    bounded = np.clip(rates, np.minimum(fading, -LASTING_RATE), np.maximum(fading, LASTING_RATE))
+    bounded = np.clip(rates, np.minimum(fading, -LASTING_LOSS), np.maximum(fading, LASTING_GAIN))
     which = (np.abs(bounded - rates) > 0).any(1)
     if not which.any():
         return Part()
     codes = [str(code) for code in np.array(region.codes)[which]]
     rows = tidy_rows({"area": codes, "period": list(drawn.columns)}, rate=bounded[which].round(4))
     rule = (
-        f"No rate may pass {LASTING_RATE:.0%} a period, in or out, unless the area's own rate over the last ten years "
-        f"did; that rate, cut by {1 - FADING:.0%} in each period, is then the limit while it is the wider."
+        f"The limit is a net gain of {LASTING_GAIN:.0%} or a net loss of {LASTING_LOSS:.0%} in a period. Where it is "
+        f"wider, the area's own rate of the last ten years, cut by {1 - FADING:.0%} in each period, takes its place."
     )
-    estimated = f"These are assumptions: the method's own paths, held within a limit. {rule}"
+    estimated = "These are assumptions: the method's own paths, held within a limit."
     table = Table("migration_rates", rows, "Computed from this vintage's history of net migration.", (), estimated)
     reason = f"The method's path would carry a boom or a bust on for decades, so it is held within a limit. {rule}"
     return Part([table], exceptions=[{"areas": codes, "migration": {"path": "given"}, "reason": reason}])

@@ -11,7 +11,7 @@ from cohortbook.building.flows import Flows, flows_table, read_flows
 from cohortbook.building.mortality import Mortality
 from cohortbook.building.past_ages import survivors
 from cohortbook.building.past_totals import HISTORY_YEARS
-from cohortbook.building.wording import boundaries, citation, dashed, listed, sentences, span
+from cohortbook.building.wording import boundaries, dashed, derivation, listed, sentences, span
 from cohortbook.demography.arrays import Array, Mask
 from cohortbook.inputs.labels import SEXES, STEP, period_label
 
@@ -55,7 +55,7 @@ def _history(evidence: Evidence, flows: Flows) -> Table:
         _timing(evidence, timed),
         boundaries(provenance, evidence.counties.year),
     )
-    return Table("net_migration", rows, f"Derived from: {citation(provenance)}", provenance.sources, estimated)
+    return Table("net_migration", rows, derivation(provenance), provenance.sources, estimated)
 
 
 def _timed_by_flows(evidence: Evidence, flows: Flows) -> tuple[Array, Mask]:
@@ -79,8 +79,8 @@ def _unrecorded(evidence: Evidence, rows: pd.DataFrame) -> str:
         return ""
     periods = listed(dashed(period) for period in np.array(evidence.totals.periods)[gaps.any(0)])
     return sentences(
-        f"The sources lack births and deaths in {periods} for {evidence.region.count(gaps.any(1))}. Those are modelled "
-        "from each one's crude rates in the nearest periods.",
+        f"The sources lack births and deaths in {periods} for {evidence.region.count(gaps.sum(1) > 0)}. "
+        "Those are modeled from each one's crude rates in the nearest periods.",
         "For the last period, births are inferred from the children under five, and deaths from national death rates."
         * (not evidence.recorded()),
     )
@@ -92,8 +92,8 @@ def _timing(evidence: Evidence, timed: Mask) -> str:
         return ""
     decades = listed(span(year - STEP, year + STEP) for year in middles)
     return (
-        f"For {evidence.region.count(timed.any(1))}, the residual of {decades} is shared between its halves so that "
-        "they differ as net flows on tax returns did."
+        f"For {evidence.region.count(timed.sum(1) > 0)}, the residual of {decades} is shared between its halves "
+        "so that they differ as net flows on tax returns did."
     )
 
 
@@ -110,7 +110,7 @@ def _pattern(evidence: Evidence, deaths: Mortality) -> Table:
     rows = tidy_rows(keys, net_migrants=region.with_sum(migrants.round(1)).round(1))
     provenance = Provenance(evidence.counties.sources) + ages.provenance + deaths.last.provenance
     provenance += Provenance(evidence.totals.latest.sources) + evidence.events.of_last(ages.steps)
-    source = f"Derived from: {citation(provenance, deaths.last.schedule.credit)}"
+    source = derivation(provenance, deaths.last.schedule.credit)
     estimated = sentences(_pattern_account(evidence, first), boundaries(provenance, base))
     return Table("migrants_by_age", rows, source, provenance.sources, estimated)
 
@@ -120,7 +120,7 @@ def _pattern_account(evidence: Evidence, first: int) -> str:
     whole = "nation" if len(evidence.request.state.members) > 1 else "state"
     if not evidence.ages.observed:
         return (
-            "The sources give no earlier population by age, so the pattern is modelled, not observed, for "
+            "The sources give no earlier population by age, so the pattern is modeled, not observed, for "
             f"{region.count(everywhere)}. It is the migration that would have kept each {region.area_noun}'s share of "
             f"the {whole}'s age groups steady, apart from its overall growth. So a college's students stay of college "
             f"age, but nothing is known of the ages at which people enter or leave the {whole}."

@@ -8,7 +8,7 @@ from cohortbook.building.draft import Part, Table, tidy_rows
 from cohortbook.building.evidence import Evidence
 from cohortbook.building.figures import Provenance
 from cohortbook.building.vital_cells import latest_window
-from cohortbook.building.wording import citation, dashed, sentences
+from cohortbook.building.wording import dashed, derivation, sentences
 from cohortbook.demography.arrays import Array, Mask, ratio
 from cohortbook.demography.life_table import life_table
 from cohortbook.inputs.labels import SEXES, STEP
@@ -48,10 +48,9 @@ class Mortality:
 def mortality(evidence: Evidence, deaths: Mortality) -> Part:
     region, detail = evidence.region, deaths.last
     own = detail.window.own if detail.window else np.zeros_like(region.chosen)
-    own = own if own[region.chosen].all() else np.zeros_like(own)
     provenance = detail.provenance + Provenance(evidence.counties.sources) + evidence.ages.provenance
     provenance += evidence.events.of_last(1)
-    source = f"Derived from: {citation(provenance, detail.schedule.credit)}"
+    source = derivation(provenance, detail.schedule.credit)
     codes, rates = _listed(evidence, deaths.rates(), own)
     rows = tidy_rows(
         {"area": codes, "year": [evidence.counties.year], "sex": SEXES, "age": AGES}, death_rate=rates.round(6)
@@ -61,7 +60,7 @@ def mortality(evidence: Evidence, deaths: Mortality) -> Part:
         survival = life_table(_listed(evidence, deaths.household_rates(), own)[1], STEP).survival
         rows = tidy_rows({"area": codes, "sex": SEXES, "age": AGES}, survival=survival.round(6))
         estimated = (
-            "These rates come from the modelled death rates, raised at each age so that the household population bears "
+            "These rates come from the modeled death rates, raised at each age so that the household population bears "
             "the deaths in group quarters too, whose places it fills."
         )
         tables.append(Table("survival", rows, source, provenance.sources, estimated))
@@ -83,10 +82,10 @@ def _listed(evidence: Evidence, rates: Array, own: Mask) -> tuple[list[str], Arr
 def _account(evidence: Evidence, detail: AgeDetail, own: Mask) -> str:
     region, period = evidence.region, dashed(evidence.totals.periods[-1])
     return sentences(
-        f"These rates are modelled, not observed, and stand for the five years to {evidence.counties.year}.",
+        f"These rates are modeled, not observed, and stand for the five years to {evidence.counties.year}.",
         detail.account(region, "deaths"),
-        f"They are scaled, by one factor for both sexes and all ages, to the deaths of {period}."
+        f"The rates are scaled, by one factor for both sexes and all ages, to the deaths of {period}."
         if evidence.recorded()
         else f"The sources lack deaths for {period}, so the level of mortality is the nation's too.",
-        "" if own.any() else f"Only the {region.noun} as a whole has a life table.",
+        "" if own[region.chosen].any() else f"Only the {region.noun} as a whole has a life table.",
     )

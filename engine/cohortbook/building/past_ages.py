@@ -25,6 +25,7 @@ class PastAges:
     """Populations by (county, sex, age), five years apart and ending with the base."""
 
     populations: tuple[Array, ...]
+    years_lived: Array  # (county, period)
     observed: bool  # whether the first comes from a file
     provenance: Provenance
 
@@ -34,7 +35,7 @@ class PastAges:
 
     def exposure(self, back: int = 0) -> Array:
         """Years lived in the last period, or in the one `back` periods before it."""
-        return STEP * (self.populations[-1 - back] + self.populations[-2 - back]) / 2
+        return _scaled(self.populations[-1 - back] + self.populations[-2 - back], self.years_lived[:, -1 - back])
 
 
 def newborn(births: Array) -> Array:
@@ -53,8 +54,9 @@ def past_ages(picker: Picker, totals: PastTotals, births: Array, survival: Array
         if not np.isnan(first[picker.counties.chosen]).any():
             first = _scaled(np.where(np.isnan(first), base, first), totals.population[:, -1 - steps])
             middle = [_scaled(_midway(first, base, births.sum(0), survival), totals.population[:, -2])] * (steps - 1)
-            return PastAges((first, *middle, base), True, provenance)
-    return PastAges((_scaled(_same_shares(base, survival), totals.population[:, -2]), base), False, Provenance())
+            return PastAges((first, *middle, base), totals.years_lived, True, provenance)
+    first = _scaled(_same_shares(base, survival), totals.population[:, -2])
+    return PastAges((first, base), totals.years_lived, False, Provenance())
 
 
 def _from_files(picker: Picker, year: int) -> tuple[Array, Provenance]:
@@ -88,7 +90,8 @@ def steady_migrants(residual: Array, survival: Array) -> Array:
     two_steps = same + (survival * age_forward(same, np.zeros(len(AGES)))).T
     ripples = SMOOTHING * np.diff(same, 2, axis=0)
     wanted = np.concatenate([residual, np.zeros(len(ripples))])
-    return np.linalg.lstsq(np.vstack([two_steps, ripples]), wanted)[0].astype(float)
+    migrants: Array = np.linalg.lstsq(np.vstack([two_steps, ripples]), wanted)[0]
+    return migrants
 
 
 def _same_shares(base: Array, survival: Array) -> Array:
@@ -96,4 +99,5 @@ def _same_shares(base: Array, survival: Array) -> Array:
     whole = base.sum(0)
     before = (whole / survival)[:, 1:]
     oldest = before[:, -1:] * ratio(whole[:, -2:], whole[:, -2:].sum(AGE, keepdims=True))
-    return ratio(base, whole) * np.concatenate([before[:, :-1], oldest], axis=AGE)
+    earlier: Array = np.concatenate([before[:, :-1], oldest], axis=AGE)
+    return ratio(base, whole) * earlier

@@ -56,10 +56,10 @@ def _between(start: float, end: float, rows: pd.DataFrame) -> pd.DataFrame:
     return counties_only(sums[sums["years"] == end - start].drop(columns="years"))
 
 
-def filled(events: Array, totals: PastTotals, modelled_last: Array) -> Array:
+def filled(events: Array, totals: PastTotals, modeled_last: Array) -> Array:
     """Events in every period. Where none are on record, the crude rate lies on the line between its neighbours'."""
-    people = (totals.population[:, :-1] + totals.population[:, 1:]) / 2
+    people = totals.years_lived
     rates = ratio(events, people, np.nan)
-    rates[:, -1] = np.where(np.isnan(rates[:, -1]), ratio(modelled_last, people[:, -1]), rates[:, -1])
+    rates[:, -1] = np.where(np.isnan(rates[:, -1]), ratio(modeled_last, people[:, -1]), rates[:, -1])
     line = pd.DataFrame(rates.T).interpolate(limit_direction="both").to_numpy().T
     return np.where(np.isnan(events), line * people, events)

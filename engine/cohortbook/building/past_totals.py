@@ -25,6 +25,7 @@ class PastTotals:
 
     dates: Array  # decimal years
     population: Array  # between the known totals, on a straight line
+    years_lived: Array  # (county, period), from the totals of every year
     known: Mask  # counted or estimated, and not merely interpolated
     provenance: Provenance
     latest: Provenance  # of the last ten years alone
@@ -50,8 +51,8 @@ def totals_by_year(rows: pd.DataFrame, dates: list[tuple[int, str]]) -> pd.DataF
 
 def past_totals(picker: Picker) -> PastTotals:
     counties = picker.counties
-    dates = counties.date - np.arange(HISTORY_YEARS, -1, -STEP)
-    dates = dates[dates >= FIRST_CENSUS]
+    reach = min(HISTORY_YEARS, (counties.year - FIRST_CENSUS) // STEP * STEP)
+    dates = np.array([counties.date - back for back in range(reach, -1, -1)])
     counts = {
         year: _census(picker, year) for year in range(int(dates[0]) // DECADE * DECADE, counties.year + 1, DECADE)
     }
@@ -68,12 +69,15 @@ def past_totals(picker: Picker) -> PastTotals:
             known |= estimates
             origins[year] += used
     line = pd.DataFrame(known).T.reindex(np.union1d(dates, list(known)))
-    stated = line.loc[dates].notna().to_numpy().T
-    population = line.interpolate("index", limit_direction="both").loc[dates].to_numpy().T.round()
+    # A census stands for July of its year too.
+    stated = line.notna().groupby(line.index.astype(int)).any().reindex(dates[::STEP].astype(int)).to_numpy(bool).T
+    _require_two_totals(picker, stated)
+    yearly = line.interpolate("index", limit_direction="both").reindex(dates).to_numpy().T
+    lived = ((yearly[:, :-1] + yearly[:, 1:]) / 2).reshape(len(yearly), -1, STEP).sum(-1)
     revised = tuple(year for year, figures in earlier.items() if (figures.values[counties.chosen, 1] > 0).any())
     provenance = sum(origins.values(), Provenance()) + Provenance(counties.sources)
     latest = sum((used for year, used in origins.items() if year > counties.year - 2 * DECADE), Provenance())
-    return PastTotals(dates, population, stated, provenance, latest, revised)
+    return PastTotals(dates[::STEP], yearly[:, ::STEP].round(), lived, stated, provenance, latest, revised)
 
 
 def _census(picker: Picker, year: int) -> Figures:
@@ -97,10 +101,12 @@ def _between_censuses(
     times = [opening, *(july + JULY_1 for july in julys)]
 
     def estimate(date: float) -> Array:
-        return series.values @ np.array([np.interp(date, times, unit) for unit in np.eye(len(times))])
+        weights: Array = np.array([np.interp(date, times, unit) for unit in np.eye(len(times))])
+        return series.values @ weights
 
     first_gap = anchors[opening] - estimate(opening)
-    last_gap = anchors[closing] - estimate(closing) if closing in anchors else first_gap
+    last_gap = anchors.get(closing, np.nan) - estimate(closing)
+    last_gap = np.where(np.isnan(last_gap), first_gap, last_gap)
     bent = {date: estimate(date) + first_gap + (last_gap - first_gap) * (date - opening) / DECADE for date in dates}
     return {date: np.maximum(totals, 0) for date, totals in bent.items()}, series.provenance
 
@@ -119,6 +125,15 @@ def _require_last_census(picker: Picker, counts: dict[int, Figures]) -> None:
                 f"measured. Add that census or the county estimates that start from it after --from. If a county was "
                 "formed since, say from which with --crosswalk."
             )
+
+
+def _require_two_totals(picker: Picker, stated: Mask) -> None:
+    counties = picker.counties
+    if (lacking := (stated.sum(1) < 2) & counties.chosen).any():
+        raise CohortbookError(
+            f"No file gives the population of {some(counties.named(lacking))} five or ten years before "
+            f"{counties.year}, so migration cannot be measured. Add the county estimates of those years after --from."
+        )
 
 
 def _unmatched(picker: Picker, year: int, figures: Figures, lacking: Mask) -> CohortbookError:

@@ -16,8 +16,8 @@ from cohortbook.inputs.labels import SEXES, STEP
 SHIPPED = Path(__file__).with_name("national_schedule.csv")
 MOTHERS = slice(3, 9)  # the age groups 15-19 to 44
 _CREDIT = {
-    "fertility": "cohortbook's national schedule, summarised from the Human Fertility Database",
-    "mortality": "cohortbook's national schedule, summarised from the Social Security Administration's life tables",
+    "fertility": "cohortbook's national schedule, summarized from the Human Fertility Database",
+    "mortality": "cohortbook's national schedule, summarized from the Social Security Administration's life tables",
 }
 
 

@@ -64,6 +64,8 @@ def latest_window(picker: Picker, kind: str, national: National, until: int, sin
     from_state = np.isin([code[:2] for code in counties.codes], list(covered)) & ~own
     statuses = Counter(rows["status"][rows["area"].isin(np.array(counties.codes)[counties.chosen])])
     used = tuple(sources[n] for n in sorted(set(cells["file"])))
+    if last > counties.year:  # the schedules stop at the base year, so only WONDER has the nation in these years
+        reference = nation[0]
     return Window(first, last, ratio(rates, reference), own, from_state, bool(places & set(pools)), statuses, used)
 
 

@@ -30,13 +30,24 @@ def sentences(*parts: str) -> str:
     return " ".join(part for part in parts if part)
 
 
-def citation(provenance: Provenance, *others: str) -> str:
-    """The sources, publisher by publisher."""
+def citation(provenance: Provenance) -> str:
+    """The source of figures that are given as published."""
+    return sentences(*(f"{publisher}, {titles}." for publisher, titles in _by_publisher(provenance).items()))
+
+
+def derivation(provenance: Provenance, *others: str) -> str:
+    """The source of figures that were computed from the files, and from any `others`."""
+    cited = [f"the {publisher} ({titles})" for publisher, titles in _by_publisher(provenance).items()]
+    return (
+        f"Derived from data of {listed(cited)}{''.join(f', with {other}' for other in dict.fromkeys(others) if other)}."
+    )
+
+
+def _by_publisher(provenance: Provenance) -> dict[str, str]:
     titles: dict[str, dict[str, None]] = defaultdict(dict)
     for source in provenance.sources:
         titles[source.reading.publisher][source.reading.title] = None
-    cited = [f"{publisher}, {'; '.join(named)}." for publisher, named in titles.items()]
-    return sentences(*cited, *(f"Also {other}." for other in dict.fromkeys(others) if other))
+    return {publisher: "; ".join(named) for publisher, named in titles.items()}
 
 
 def boundaries(provenance: Provenance, base_year: int) -> str:
