@@ -1,5 +1,5 @@
 // The pandoc template of the PDF. The page's margins must agree with the widths in cohortbook's publish/layout.py.
-#let blue = rgb("#0b5c8f")
+#let blue = rgb("$primary$")
 #let ink = rgb("#1d2429")
 #let grey = rgb("#59636b")
 #let wash = rgb("#f1f5f8")
@@ -23,9 +23,9 @@ $highlighting-definitions$
 // The head names the section with which the page starts.
 #let running-head = context {
   let begun(at) = at.page < here().page() or (at.page == here().page() and at.y < 100pt)
-  let section = query(heading.where(level: 1)).filter(it => begun(it.location().position())).last()
+  let section = query(heading.where(level: 1)).filter(it => begun(it.location().position())).at(-1, default: none)
   set text(size: 8.5pt, fill: grey)
-  grid(columns: (1fr, auto), column-gutter: 2em, [$heading$], section.body)
+  grid(columns: (1fr, auto), column-gutter: 2em, [$heading$], if section != none { section.body })
 }
 
 #let spoken(alt, formula) = math.equation(alt: alt, block: formula.block, formula.body)
@@ -124,7 +124,9 @@ $highlighting-definitions$
   outline(title: [Contents], depth: 2, indent: 1.2em)
   pagebreak(weak: true)
   outline(title: [List of tables], target: figure.where(kind: table))
-  outline(title: [List of figures], target: figure.where(kind: image))
+  context if query(figure.where(kind: image)).len() > 0 {
+    outline(title: [List of figures], target: figure.where(kind: image))
+  }
 }
 
 #let main-matter(body) = {
@@ -135,15 +137,14 @@ $highlighting-definitions$
 
 #set page(paper: "us-letter", margin: (x: 65pt, top: 70pt, bottom: 62pt))
 
-#page[
-  #v(1.6in)
+#let title-block(size, gap) = [
+$emblem$
   #line(length: 100%, stroke: 3pt + blue)
-  #show title: set text(size: 30pt, weight: "semibold", fill: blue)
+  #show title: set text(size: size, weight: "semibold", fill: blue)
   #show title: set par(leading: 0.45em)
   #title[$heading$]
-  #block(above: 1.6em, text(size: 15pt)[$subheading$])
-  #v(0.8in)
-  #set text(size: 12pt)
+  #block(above: size * 0.6, text(size: size / 2 + 1pt)[$subheading$])
+  #v(gap)
 $if(byline)$
   #par[$byline$]
 $endif$
@@ -153,16 +154,17 @@ $endif$
 $if(issued)$
   #par[$issued$]
 $endif$
-  #v(1fr)
-$if(notice)$
-  #par(text(size: 10pt, fill: grey)[$notice$])
-$endif$
 ]
+#let notice = [$if(notice)$#par(text(size: 10pt, fill: grey)[$notice$])$endif$]
+#let folio = context align(right, text(size: 8.5pt, fill: grey, counter(page).display()))
 
-#set page(
-  header: running-head,
-  numbering: "i",
-  footer: context align(right, text(size: 8.5pt, fill: grey, counter(page).display())),
-)
+$if(short)$
+#set page(header: context if here().page() > 1 { running-head }, numbering: "1", footer: folio)
+#title-block(21pt, 0pt)
+#notice
+$else$
+#page(v(1.4in) + text(size: 12pt, title-block(30pt, 0.8in)) + v(1fr) + notice)
+#set page(header: running-head, numbering: "i", footer: folio)
+$endif$
 
 $body$

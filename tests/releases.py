@@ -76,7 +76,7 @@ def table_rows(release, anchor):
 
 def markdown(vintage):
     monograph = Monograph(vintage)
-    return "\n\n".join([monograph.front_matter(), monograph.chapters(), monograph.appendices()])
+    return "\n\n".join(map(str, [monograph.front_matter(), monograph.chapters(), monograph.appendices()]))
 
 
 def prose(vintage):

@@ -2,8 +2,9 @@
 
 from os import PathLike
 
-from cohortbook.errors import InputError, Problem
+from cohortbook.errors import InputError, Problem, RenderError
 from cohortbook.inputs.loading import examine, load
+from cohortbook.inputs.vintage import Vintage
 from cohortbook.projection.frames import Projection
 from cohortbook.projection.run import run
 
@@ -19,10 +20,25 @@ def check(vintage: str | PathLike[str]) -> list[Problem]:
         examined = examine(vintage)
     except InputError as error:
         return list(error.problems)
-    errors = examined.errors
+    errors, doubts = examined.errors, examined.doubts()
     if not errors:
         try:
             Projection(run(examined.vintage)).life_tables()
+            doubts += _check_commentary(examined.vintage)
         except InputError as error:
             errors = list(error.problems)
-    return [*errors, *examined.doubts()]
+    return [*errors, *doubts]
+
+
+def _check_commentary(vintage: Vintage) -> list[Problem]:
+    """Only composing the monograph shows that every value and reference exists."""
+    if not vintage.settings.commentary:
+        return []
+    from cohortbook.publish.commentary import typed_figures
+    from cohortbook.publish.monograph import Monograph
+
+    try:
+        Monograph(vintage.folder)
+    except RenderError as error:
+        raise InputError([vintage.lines.problem(("commentary",), str(error))]) from None
+    return list(typed_figures(vintage))

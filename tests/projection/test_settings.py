@@ -42,7 +42,16 @@ BY_COMPONENT = [
 ]
 FALLING = {"align_to": -0.2}
 # What these choose is read or printed. `base_year` picks the rows to start from, and `method` has one value.
-NOT_ASSUMPTIONS = {"format_version", "base_year", "method", "region", "publication", "tables"}
+NOT_ASSUMPTIONS = {
+    "format_version",
+    "base_year",
+    "method",
+    "region",
+    "publication",
+    "tables",
+    "revisions",
+    "commentary",
+}
 
 
 def population(folder, **settings):

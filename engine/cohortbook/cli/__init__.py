@@ -4,7 +4,7 @@ import typer
 
 from cohortbook.cli.check import check
 from cohortbook.cli.new import new
-from cohortbook.cli.publishing import project, render
+from cohortbook.cli.publishing import init, project, render
 
 app = typer.Typer(
     help="Project each county's population by age and sex, and publish the technical monograph.",

@@ -1,4 +1,4 @@
-"""`cohortbook render` and `cohortbook project`."""
+"""`cohortbook render`, `project` and `init`."""
 
 from enum import StrEnum
 from pathlib import Path
@@ -22,13 +22,20 @@ def render(
     ] = None,
     to: Annotated[str, typer.Option(metavar="FORMATS", help="pdf, html, or both with a comma.")] = "pdf,html",
     renderer: Annotated[Renderer, typer.Option(help="What typesets the notebook.")] = Renderer.builtin,
+    review: Annotated[bool, typer.Option("--review", help="Add the reviewer's pack.")] = False,
 ) -> None:
     """Write a release: the monograph as PDF and HTML, with its data and inputs."""
-    formats = [name.strip().lower() for name in to.split(",") if name.strip()]
+    from cohortbook.inputs.loading import find_folder
+    from cohortbook.publish.office import find_project
+
     with plain_errors(), progress() as announce:
-        folder = cohortbook.render(vintage, out, to=formats, renderer=renderer.value, progress=announce)
-    files = [name for name in ("monograph.pdf", "index.html") if (folder / name).exists()]
-    say(f"Wrote {', '.join(files)} and data/ in {folder}")
+        if office := find_project(find_folder(vintage)):
+            announce(f"Using the project in {office}")
+        folder = cohortbook.render(
+            vintage, out, to=to, renderer=renderer.value, review=review, office=office, progress=announce
+        )
+    names = ("monograph.pdf", "index.html", "review.pdf", "review.html")
+    say(f"Wrote {', '.join(name for name in names if (folder / name).exists())} and data/ in {folder}")
 
 
 def project(
@@ -41,3 +48,12 @@ def project(
     with plain_errors():
         folder = publish_data(cohortbook.project(vintage), out)
     say(f"Wrote population.csv, components.csv and the other data files in {folder}")
+
+
+def init(folder: Annotated[Path, typer.Argument(metavar="DIR", help="A new or empty folder.")]) -> None:
+    """Start an office's own Quarto project, with the notebooks, chapters and bundled vintages to edit."""
+    from cohortbook.publish.office import FILE, start_project
+
+    with plain_errors():
+        start_project(folder)
+    say(f"Edit {FILE} and report/chapters, and run `cohortbook render` there. The project is in {folder}")

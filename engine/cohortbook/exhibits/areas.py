@@ -16,6 +16,20 @@ def _growth(view: View) -> Array:
     return ratio(view.population[-1], view.population[0], np.nan) - 1
 
 
+class Places:
+    """Any area's series, by its name or code: `places["Franklin"].population.last`."""
+
+    def __init__(self, view: View) -> None:
+        self._view = view
+
+    def __getitem__(self, name: object) -> Facts:
+        view = self._view
+        area = view.vintage.areas.index[view.vintage.areas.find(str(name))]
+        flows = {"births": view.births, "deaths": view.deaths, "net_migration": view.migrants}
+        series = {measure: view.by_period(values[:, area]) for measure, values in flows.items()}
+        return {"name": view.names[area], "population": view.by_year(view.population[:, area]), **series}
+
+
 def facts(view: View) -> Facts:
     change = view.population[-1] - view.population[0]
     return {

@@ -98,6 +98,7 @@ def facts(view: View) -> Facts:
         "migration": migration.facts(view),
         "results": results.facts(view),
         "areas": areas.facts(view),
+        "places": areas.Places(view),
         "adjustments": adjustments.facts(view),
         "comparison": comparison.facts(view),
         "inputs": provenance.facts(view),

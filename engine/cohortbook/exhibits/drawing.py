@@ -13,10 +13,8 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from cohortbook.exhibits import fonts
 from cohortbook.exhibits.numbers import exact
+from cohortbook.exhibits.palette import GREY, INK, PALE
 
-# Blue, vermilion and green of the Okabe-Ito family, which colour-blind readers can tell apart.
-BLUE, ORANGE, GREEN = "#0b5c8f", "#b84e00", "#007a5a"
-INK, GREY, PALE, WASH = "#1d2429", "#59636b", "#d9dee2", "#eef3f7"
 WIDTH = 6.7  # inches: the width of the text
 
 _STYLE = {

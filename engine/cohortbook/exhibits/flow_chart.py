@@ -3,7 +3,7 @@
 from matplotlib.axes import Axes
 from matplotlib.patches import FancyBboxPatch
 
-from cohortbook.exhibits import drawing
+from cohortbook.exhibits import drawing, palette
 from cohortbook.exhibits.model import Figure
 from cohortbook.exhibits.numbers import words
 from cohortbook.exhibits.view import View
@@ -38,12 +38,12 @@ def _steps(view: View) -> list[tuple[str, str]]:
 def _box(axes: Axes, place: tuple[float, float], y: float, text: str, fill: str) -> None:
     left, width = place
     corner, shape = (left, y - _HEIGHT / 2), "round,pad=0,rounding_size=0.06"
-    axes.add_patch(FancyBboxPatch(corner, width, _HEIGHT, boxstyle=shape, fc=fill, ec=drawing.BLUE, lw=0.8))
+    axes.add_patch(FancyBboxPatch(corner, width, _HEIGHT, boxstyle=shape, fc=fill, ec=palette.BLUE, lw=0.8))
     axes.text(left + width / 2, y, text, ha="center", va="center", fontsize=9.5)
 
 
 def _arrow(axes: Axes, start: tuple[float, float], end: tuple[float, float]) -> None:
-    axes.annotate("", end, start, arrowprops={"arrowstyle": "-|>", "color": drawing.GREY, "shrinkA": 0, "shrinkB": 0})
+    axes.annotate("", end, start, arrowprops={"arrowstyle": "-|>", "color": palette.GREY, "shrinkA": 0, "shrinkB": 0})
 
 
 def flow_chart(view: View) -> Figure:
@@ -56,13 +56,13 @@ def flow_chart(view: View) -> Figure:
         axes.set(xlim=(0, drawing.WIDTH), ylim=(0, height))
         axes.set_axis_off()
         for y, (feed, step) in zip(heights, steps, strict=True):
-            _box(axes, _STEP, y, step, drawing.WASH)
+            _box(axes, _STEP, y, step, palette.WASH)
             if feed:
                 _box(axes, _INPUT, y, feed, "white")
                 _arrow(axes, (sum(_INPUT), y), (_STEP[0], y))
                 _arrow(axes, (middle, y - _HEIGHT / 2), (middle, y - _PITCH + _HEIGHT / 2))
         back, first, last = right + 0.35, heights[1], heights[-1]
-        axes.plot([right, back, back], [last, last, first], color=drawing.GREY, linewidth=1)
+        axes.plot([right, back, back], [last, last, first], color=palette.GREY, linewidth=1)
         _arrow(axes, (back, first), (right, first))
         axes.text(back + 0.14, (first + last) / 2, "Next period", rotation=90, ha="center", va="center")
         svg = drawing.to_svg(canvas, "flow")

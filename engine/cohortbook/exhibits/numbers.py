@@ -1,5 +1,6 @@
 """Numbers that know how they are printed, and series that know which way they move."""
 
+import datetime
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 MISSING = "–"
+_MONTHS = "January February March April May June July August September October November December"
 _WORDS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten", "eleven", "twelve")
 
 
@@ -78,6 +80,11 @@ def words(count: int) -> str:
     return _WORDS[int(count)] if 0 <= count < len(_WORDS) else f"{int(count):,}"
 
 
+def in_words(day: datetime.date) -> str:
+    """A date in English, whatever the locale."""
+    return f"{_MONTHS.split()[day.month - 1]} {day.day}, {day.year}"
+
+
 def dashed(label: str) -> str:
     """A period or an age group as it is printed."""
     return label.replace("-", "–")
@@ -95,6 +102,10 @@ class Series:
         self.high_at, self.low_at = (self.labels[self.numbers.index(number)] for number in (self.high, self.low))
         self.sum, self.change = format(sum(self.numbers)), format(self.last - self.first)
         self.growth = PERCENT(self.change / self.first if self.first else math.nan)
+
+    def __getitem__(self, label: object) -> Number:
+        """The value in a year, as in `population[2030]`, or in a period, as in `births["2025-2030"]`."""
+        return dict(zip(self.labels, self.numbers, strict=True))[dashed(str(label))]
 
     @property
     def direction(self) -> int:

@@ -1,14 +1,17 @@
 """What the vintage says of itself: its sources, corrections, exceptions and open doubts."""
 
+import hashlib
+
 import numpy as np
 
 from cohortbook.exhibits.model import Row, Table, columns
-from cohortbook.exhibits.numbers import dashed, exact, listed
+from cohortbook.exhibits.numbers import dashed, exact, in_words, listed
 from cohortbook.exhibits.view import Facts, View, sentence
 from cohortbook.inputs.corrections import Corrected
 from cohortbook.inputs.doubts import find_doubts
 from cohortbook.inputs.settings import COMPONENTS, AreaException
 from cohortbook.inputs.tables import TABLES
+from cohortbook.inputs.vintage import Vintage
 
 _PERCENTAGES = ("growth", "growth_limit", "align_to", "overrides")
 MOST_DOUBTS = 15
@@ -16,7 +19,9 @@ MOST_DOUBTS = 15
 
 def facts(view: View) -> Facts:
     entries = view.settings.tables
-    doubts = find_doubts(view.vintage)
+    # That a file was saved again since it was built says nothing of its figures, and must not change the monograph.
+    doubts = sorted(f"{d.file}: {d.message}" for d in find_doubts(view.vintage) if '"sha256"' not in d.message)
+    revisions = sorted(view.settings.revisions, key=lambda revision: revision.date)
     return {
         "estimated": [
             {"title": kind.title, "how": sentence(how)}
@@ -24,10 +29,21 @@ def facts(view: View) -> Facts:
             if name in entries and (how := entries[name].estimated)
         ],
         "corrections": [_correction(view, item) for item in view.vintage.corrected],
-        "doubts": [f"{doubt.file}: {doubt.message}" for doubt in doubts[:MOST_DOUBTS]],
+        "doubts": doubts[:MOST_DOUBTS],
+        "revisions": [{"date": in_words(revision.date), "note": sentence(revision.note)} for revision in revisions],
+        "fingerprint": fingerprint(view.vintage),
         "references": view.settings.publication.references,
         "more_doubts": max(len(doubts) - MOST_DOUBTS, 0),
     }
+
+
+def fingerprint(vintage: Vintage) -> str:
+    """A hash of the settings and the figures, whatever the order of the rows and however the files were saved."""
+    digest = hashlib.sha256(vintage.settings.model_dump_json(exclude_defaults=True).encode())
+    for name in sorted(vintage.settings.tables):
+        for column in TABLES[name].columns:
+            digest.update("\0".join([name, column, *map(str, vintage.tables[name][column].tolist())]).encode())
+    return digest.hexdigest()[:16]
 
 
 def _correction(view: View, item: Corrected) -> Facts:

@@ -5,7 +5,7 @@ from matplotlib.lines import Line2D
 
 from cohortbook.demography.arrays import Array
 from cohortbook.demography.regression import CONFIDENCE, Coefficient
-from cohortbook.exhibits import drawing
+from cohortbook.exhibits import drawing, palette
 from cohortbook.exhibits.model import Figure, Panel, Panels, Row, Table, columns
 from cohortbook.exhibits.numbers import (
     COUNT,
@@ -35,13 +35,13 @@ class _RateChart:
         self._view = view
         self._canvas, axes = drawing.new_axes(height, (0.5, 0.25, 0.1, 0.3), width)
         self._axes = axes
-        axes.axhline(0, color=drawing.GREY, linewidth=0.6)
-        axes.axvspan(view.years[0], view.years[-1], color=drawing.WASH, linewidth=0, zorder=0)
-        (self._spans,) = axes.plot([], [], color=drawing.BLUE, linewidth=0.7)
-        (self._past,) = axes.plot([], [], "o", color=drawing.BLUE, markersize=3.5, label="Past")
-        (self._trend,) = axes.plot([], [], ":", color=drawing.INK, linewidth=1, label="Regression")
-        (self._path,) = axes.plot([], [], "s--", color=drawing.ORANGE, linewidth=1.2, mfc="white", label="Projected")
-        (self._assumed,) = axes.plot([], [], "^-", color=drawing.GREEN, linewidth=1, markersize=3.5, label="Assumed")
+        axes.axhline(0, color=palette.GREY, linewidth=0.6)
+        axes.axvspan(view.years[0], view.years[-1], color=palette.WASH, linewidth=0, zorder=0)
+        (self._spans,) = axes.plot([], [], color=palette.BLUE, linewidth=0.7)
+        (self._past,) = axes.plot([], [], "o", color=palette.BLUE, markersize=3.5, label="Past")
+        (self._trend,) = axes.plot([], [], ":", color=palette.INK, linewidth=1, label="Regression")
+        (self._path,) = axes.plot([], [], "s--", color=palette.ORANGE, linewidth=1.2, mfc="white", label="Projected")
+        (self._assumed,) = axes.plot([], [], "^-", color=palette.GREEN, linewidth=1, markersize=3.5, label="Assumed")
         axes.yaxis.set_major_formatter(drawing.tick_labels(percent=True))
         axes.locator_params("y", nbins=6, steps=[1, 2, 5, 10])
         axes.tick_params(labelsize=size)

@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from cohortbook.demography.arrays import FEMALE, MALE, ratio
-from cohortbook.exhibits import drawing
+from cohortbook.exhibits import drawing, palette
 from cohortbook.exhibits.model import Figure
 from cohortbook.exhibits.numbers import COUNT, PERCENT, exact
 from cohortbook.exhibits.view import View
@@ -26,8 +26,8 @@ def population_figure(view: View, name: str = "population") -> Figure:
     years, projected = np.array(view.vintage.census_years)[known], view.population[:, REGION]
     with drawing.house_style():
         canvas, axes = drawing.new_axes(2.6, (0.8, 0.25, 0.45, 0.35))
-        axes.plot(years, counted[known], "o-", color=drawing.BLUE, label="Past", zorder=3, clip_on=False)
-        axes.plot(view.years, projected, "s--", color=drawing.ORANGE, mfc="white", label="Projected", clip_on=False)
+        axes.plot(years, counted[known], "o-", color=palette.BLUE, label="Past", zorder=3, clip_on=False)
+        axes.plot(view.years, projected, "s--", color=palette.ORANGE, mfc="white", label="Projected", clip_on=False)
         for year, people in ((view.years[0], projected[0]), (view.years[-1], projected[-1])):
             label = axes.annotate(str(COUNT(people)), (year, people), (0, 8), textcoords="offset points", ha="center")
             label.set_bbox({"color": "white", "pad": 0.5})
@@ -44,10 +44,10 @@ def components_figure(view: View) -> Figure:
     births, deaths, migrants = (values[:, REGION] for values in (view.births, view.deaths, view.migrants))
     with drawing.house_style():
         canvas, axes = drawing.new_axes(2.7, (0.8, 0.25, 0.45, 0.35))
-        axes.plot(middles, births, "o-", color=drawing.BLUE, label="Births")
-        axes.plot(middles, deaths, "^--", color=drawing.ORANGE, label="Deaths")
-        axes.bar(middles, migrants, 0.6 * view.step, color=drawing.GREEN, label="Net migration")
-        axes.axhline(0, color=drawing.GREY, linewidth=0.6)
+        axes.plot(middles, births, "o-", color=palette.BLUE, label="Births")
+        axes.plot(middles, deaths, "^--", color=palette.ORANGE, label="Deaths")
+        axes.bar(middles, migrants, 0.6 * view.step, color=palette.GREEN, label="Net migration")
+        axes.axhline(0, color=palette.GREY, linewidth=0.6)
         axes.use_sticky_edges = False
         axes.set_xlim(view.years[0], view.years[-1])
         _count_axis(axes)
@@ -69,7 +69,7 @@ def pyramid_figure(view: View) -> Figure:
         canvas, axes = drawing.new_axes(3.5, (0.8, 0.45, 0.45, 0.35))
         for sex, side, label in ((MALE, -1, "Male"), (FEMALE, 1, "Female")):
             bars = axes.barh(places, side * last[sex], 0.86, color="#9cc3de")
-            outline = axes.stairs(side * first[sex], edges, orientation="horizontal", color=drawing.INK, lw=1, zorder=3)
+            outline = axes.stairs(side * first[sex], edges, orientation="horizontal", color=palette.INK, lw=1, zorder=3)
             axes.text(side * widest * 0.98, places[-1], label, ha="left" if side < 0 else "right", va="center")
         axes.axvline(0, color="white", linewidth=1.2)
         axes.set(xlim=(-widest, widest), ylim=(-0.7, len(places) - 0.3), xlabel="Share of the whole population")

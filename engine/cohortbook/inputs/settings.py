@@ -315,6 +315,13 @@ class Correction(Section):
         return self
 
 
+class Revision(Section):
+    """A change made to the vintage after it was first published. The monograph lists each."""
+
+    date: datetime.date = Field(description="When, like 2003-09-15.")
+    note: Text = Field(description="What was changed, and why.")
+
+
 class Settings(Section):
     """The top level of vintage.yml."""
 
@@ -357,6 +364,10 @@ class Settings(Section):
     scenarios: dict[Annotated[str, AfterValidator(_series_name)], Scenario] = {}
     exceptions: tuple[AreaException, ...] = ()
     corrections: tuple[Correction, ...] = ()
+    revisions: tuple[Revision, ...] = ()
+    commentary: dict[str, Text] = Field(
+        default={}, description="Text to add to the chapters named, with [live values](office.md#commentary)."
+    )
 
     @model_validator(mode="before")
     @classmethod

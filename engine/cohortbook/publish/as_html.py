@@ -1,5 +1,6 @@
 """Exhibits as HTML."""
 
+import base64
 import html
 from collections.abc import Sequence
 from itertools import accumulate
@@ -78,3 +79,9 @@ def _panel(item: Panel, anchor: str) -> str:
 
     lines = "".join(f'<div class="line">{"".join(map(part, line))}</div>' for line in item.lines)
     return f'<section class="panel" id="{anchor}"><h3>{escape(item.title)}</h3>{lines}{_notes(item.notes)}</section>'
+
+
+def logo(content: bytes, format: str, alt: str) -> str:
+    return (
+        f'<img class="logo" alt="{escape(alt)}" src="data:image/{format};base64,{base64.b64encode(content).decode()}">'
+    )

@@ -82,3 +82,7 @@ def _panel(item: Panel, room: float, sizes: tuple[float, ...]) -> str:
         lines.append(_array([_array(f"{share}fr" for share in shares), _array(parts)]))
     whole = _flag(rows <= 1.7 * _MOST_UNBROKEN)
     return f"#panel({string(item.title)}, {_array(map(string, item.notes))}, whole: {whole}, {_array(lines)})"
+
+
+def logo(content: bytes, alt: str) -> str:
+    return f'#box(width: 3.5in, image(bytes({_array(content)}), height: 0.9in, fit: "contain", alt: {string(alt)}))'

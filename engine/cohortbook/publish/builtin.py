@@ -12,18 +12,21 @@ import typst
 from cohortbook import bundle
 from cohortbook.errors import RenderError
 from cohortbook.exhibits import fonts
-from cohortbook.publish.job import NOTEBOOK, OUTPUTS, Job
-from cohortbook.publish.notebook import execute
+from cohortbook.publish.job import Job
+from cohortbook.publish.notebook import Executed, execute
 
 
-def render(job: Job) -> None:
-    job.announce("Composing the monograph")
-    markdown = execute(bundle.NOTEBOOKS / NOTEBOOK, {"vintage": str(job.vintage)})
+def compose(job: Job) -> Executed:
+    job.announce(f"Composing the {job.document}")
+    return execute(bundle.NOTEBOOKS / job.notebook, job.parameters, job.out)
+
+
+def typeset(job: Job, markdown: str) -> None:
     job.announce(f"Typesetting the {' and '.join(name.upper() for name in job.formats)}")
 
     def write(name: str) -> None:
         content = to_pdf(markdown, job.date) if name == "pdf" else to_html(markdown)
-        (job.out / OUTPUTS[name]).write_bytes(content)
+        job.output(name).write_bytes(content)
 
     pypandoc.get_pandoc_path()  # found once, before two threads look for it
     with ThreadPoolExecutor() as pool:

@@ -1,20 +1,30 @@
-"""Putting chapters and exhibits together as Markdown, for either format."""
+"""Putting chapters and exhibits together as Markdown."""
 
 import re
-from pathlib import Path
+from collections.abc import Callable, Mapping
+from dataclasses import replace
 
 import yaml
 from jinja2 import TemplateError
 
-from cohortbook.errors import suggest
-from cohortbook.exhibits import catalogue
-from cohortbook.exhibits.model import Exhibit, Panels, Table
-from cohortbook.exhibits.view import View
+from cohortbook.errors import RenderError, suggest
+from cohortbook.exhibits.model import Exhibit, Figure, Panels, Table
 from cohortbook.publish import as_html, as_typst, layout
 from cohortbook.publish.numbering import PLACED, Numbering, anchor
+from cohortbook.publish.office import Office
 from cohortbook.publish.prose import Chapters, Markdown, escape
 
-PARTS = ("front", "chapters", "appendices")
+PARTS = ("front", "chapters", "appendices", "back")
+Makers = Mapping[str, Callable[[], Exhibit | None]]
+_SECTIONS = re.compile(r"^(?=# )", re.MULTILINE)
+
+
+class UnknownChapterError(RenderError):
+    def __init__(self, chapter: str, known: list[str]) -> None:
+        super().__init__(
+            f"there is no such chapter.{suggest(chapter, known) or ' Use one of ' + ', '.join(known) + '.'}"
+        )
+        self.chapter = chapter
 
 
 def raw(format: str, text: str) -> str:
@@ -22,31 +32,46 @@ def raw(format: str, text: str) -> str:
 
 
 class Composition:
-    """The whole monograph is composed at once, since a chapter may refer to anything after it."""
+    """A whole document is composed at once, since a chapter may refer to anything after it.
 
-    def __init__(self, view: View, report: Path) -> None:
-        self._view, self._makers = view, catalogue.makers(view)
+    `folder` names the document's folder within report/, and `commentary` is Markdown to add, by chapter.
+    """
+
+    def __init__(
+        self, folder: str, facts: Mapping[str, object], makers: Makers, office: Office, commentary: Mapping[str, str]
+    ) -> None:
+        self._makers, self._office = makers, office
         self._exhibits: dict[str, Exhibit | None] = {}
         self._numbering = Numbering()
-        chapters = Chapters(report / "chapters", catalogue.facts(view), show=self._show, has=self._has, see=self._see)
-        contents = yaml.safe_load((report / "contents.yml").read_text(encoding="utf-8"))
-        numbered = {
-            part: [(file, self._numbering.number(chapters.fill(file), file, part == "appendices")) for file in files]
-            for part, files in contents.items()
-        }
-        self._parts = {part: [self._numbering.resolve(text, file) for file, text in numbered[part]] for part in PARTS}
+        chapters = Chapters(office.text_folders(folder), facts, show=self._show, has=self._has, see=self._see)
+        contents = _contents(chapters.source("contents.yml"))
+        texts = [(part, file, chapters.fill(file)) for part in PARTS for file in contents.get(part) or ()]
+        known = [name for *_, text in texts for name in re.findall(r"^# .*\{#sec-([\w-]+)", text, re.MULTILINE)]
+        for chapter in commentary.keys() - set(known):
+            raise UnknownChapterError(chapter, known)
+        numbered = []
+        for part, file, text in texts:
+            appendix = part == "appendices"
+            numbered.append(
+                (part, file, self._numbering.number(_commented(text, commentary, appendix), file, appendix))
+            )
+        self._texts = [(part, self._numbering.resolve(text, file)) for part, file, text in numbered if text]
 
-    def part(self, name: str) -> str:
+    def text(self, *parts: str) -> str:
+        """Markdown in which a comment marks each exhibit's place."""
+        return "\n\n".join(text for part, text in self._texts if part in parts)
+
+    def for_pandoc(self, part: str) -> str:
         """Each appendix starts a page, which is turned on its side if one of its tables needs that."""
-        text = "\n\n".join(filter(None, self._parts[name]))
-        if name != "appendices":
-            return self._with_exhibits(text, layout.PORTRAIT)
+        if part in ("front", "chapters"):
+            return PLACED.sub(lambda match: self._in_both_formats(match[1], layout.PORTRAIT), self.text(part))
         blocks = []
-        for appendix in filter(None, re.split(r"^(?=# )", text, flags=re.MULTILINE)):
-            shown = (self._exhibits[found] for found in PLACED.findall(appendix))
+        for section in filter(None, _SECTIONS.split(self.text(part))):
+            shown = (self._exhibits[found] for found in PLACED.findall(section))
             wide = any(isinstance(item, Table) and layout.is_wide(item) for item in shown)
+            room = layout.LANDSCAPE if wide else layout.PORTRAIT
             blocks.append(raw("typst", f"#set page(flipped: {str(wide).lower()})\n#pagebreak(weak: true)"))
-            blocks.append(self._with_exhibits(appendix, layout.LANDSCAPE if wide else layout.PORTRAIT))
+            blocks.append(PLACED.sub(lambda match, room=room: self._in_both_formats(match[1], room), section))  # type: ignore[misc]
         return "\n\n".join(blocks)
 
     def sidebar(self) -> str:
@@ -61,28 +86,41 @@ class Composition:
             if name.startswith(f"{kind}-") and (item := self._exhibits[name]) and not isinstance(item, Panels)
         )
 
-    def _with_exhibits(self, text: str, room: float) -> str:
-        def rendered(match: re.Match[str]) -> str:
-            name = match["shown"]
-            item, target = self._exhibits[name], self._numbering.targets[name]
-            assert item is not None
-            if isinstance(item, Panels):
-                typst = as_typst.panels(item.panels, room)
-                html = as_html.panels(item.panels, anchor(name))
-            else:
-                typst = as_typst.exhibit(item, target.number, anchor(name), room)
-                html = as_html.exhibit(item, str(target), anchor(name))
-            return f"{raw('typst', typst)}\n\n{raw('html', html)}"
+    @property
+    def shown(self) -> list[str]:
+        return [name for name in self._numbering.targets if self._exhibits.get(name)]
 
-        return PLACED.sub(rendered, text)
+    def html(self, name: str) -> str:
+        item = self._exhibits[name]
+        assert item is not None
+        if isinstance(item, Panels):
+            return as_html.panels(item.panels, anchor(name))
+        return as_html.exhibit(item, str(self._numbering.targets[name]), anchor(name))
+
+    def _in_both_formats(self, name: str, room: float) -> str:
+        item = self._exhibits[name]
+        assert item is not None
+        if isinstance(item, Panels):
+            typst = as_typst.panels(item.panels, room)
+        else:
+            typst = as_typst.exhibit(item, self._numbering.targets[name].number, anchor(name), room)
+        return f"{raw('typst', typst)}\n\n{raw('html', self.html(name))}"
 
     def _has(self, name: str) -> bool:
         """Whether the vintage has the data for an exhibit."""
         if name not in self._makers:
             raise TemplateError(f'there is no exhibit "{name}".{suggest(name, self._makers)}'.rstrip(".?"))
         if name not in self._exhibits:
-            self._exhibits[name] = self._makers[name](self._view)
+            self._exhibits[name] = self._in_office_colors(self._makers[name]())
         return self._exhibits[name] is not None
+
+    def _in_office_colors(self, item: Exhibit | None) -> Exhibit | None:
+        def recolored(part: Table | Figure) -> Table | Figure:
+            return replace(part, svg=self._office.recolored(part.svg)) if isinstance(part, Figure) else part
+
+        if isinstance(item, Panels):
+            return Panels([replace(p, lines=[list(map(recolored, line)) for line in p.lines]) for p in item.panels])
+        return item and recolored(item)
 
     def _show(self, name: str) -> Markdown:
         return Markdown(f"\n\n<!--show {name}-->\n\n" if self._has(name) else "")
@@ -90,3 +128,25 @@ class Composition:
     def _see(self, name: str) -> Markdown:
         """A reference in brackets, or nothing where the exhibit is left out."""
         return Markdown(f" (@{name})" if self._has(name) else "")
+
+
+def _contents(text: str) -> dict[str, list[str]]:
+    try:
+        contents = yaml.load(text, yaml.BaseLoader)
+    except yaml.YAMLError:
+        contents = None
+    if not isinstance(contents, dict) or not all(p in PARTS and not isinstance(f, dict) for p, f in contents.items()):
+        raise RenderError(f"contents.yml must list files under {', '.join(PARTS)}. Correct it.")
+    return contents
+
+
+def _commented(text: str, commentary: Mapping[str, str], appendix: bool) -> str:
+    """Commentary closes a chapter. It opens an appendix, whose tables may run for pages."""
+    sections = []
+    for section in _SECTIONS.split(text):
+        heading, _, body = section.partition("\n")
+        name = re.match(r"# .*\{#sec-([\w-]+)", heading)
+        if name and (added := commentary.get(name[1])):
+            section = f"{heading}\n\n{added}\n\n{body}" if appendix else f"{section}\n\n## Commentary\n\n{added}\n\n"
+        sections.append(section)
+    return "".join(sections)

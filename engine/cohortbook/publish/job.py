@@ -1,18 +1,54 @@
 """What a renderer is asked to do."""
 
 import datetime
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-NOTEBOOK = "monograph.qmd"
-OUTPUTS = {"pdf": "monograph.pdf", "html": "index.html"}
+from cohortbook.errors import RenderError, suggest
+from cohortbook.inputs.settings import Settings
+
+FORMATS = ("pdf", "html")
+# With this variable set, a document's parts offer the kernel their Markdown for pandoc, under this media type.
+RENDERING, FOR_PANDOC = "COHORTBOOK_RENDERING", "text/x-pandoc-markdown"
+Announce = Callable[[str], None]
 
 
 @dataclass(frozen=True)
 class Job:
-    vintage: Path
+    """Each parameter is a folder, given from `out`, or is empty."""
+
+    document: str  # the notebook's name
+    parameters: Mapping[str, str]
     out: Path
     formats: Sequence[str]
     date: datetime.datetime
-    announce: Callable[[str], None]
+    announce: Announce
+
+    @property
+    def notebook(self) -> str:
+        return f"{self.document}.qmd"
+
+    def output(self, format: str) -> Path:
+        name = f"{self.document}.{format}"
+        return self.out / ("index.html" if name == "monograph.html" else name)
+
+
+def chosen_formats(to: str | Sequence[str]) -> list[str]:
+    names = [name.strip().lower() for name in (to.split(",") if isinstance(to, str) else to)]
+    for name in names or [""]:
+        require(name, "format", FORMATS)
+    return [name for name in FORMATS if name in names]
+
+
+def require(name: str, kind: str, choices: Sequence[str]) -> None:
+    if name not in choices:
+        hint = suggest(name, choices) or f" Use {' or '.join(choices)}."
+        raise RenderError(f'"{name}" is not a {kind}.{hint}')
+
+
+def dated(settings: Settings) -> datetime.datetime:
+    """PDF/A needs a date. It never comes from the clock, so that the same inputs give the same bytes."""
+    days = [settings.publication.date, *(revision.date for revision in settings.revisions)]
+    day = max(filter(None, days), default=datetime.date(settings.base_year, 1, 1))
+    return datetime.datetime.combine(max(day, datetime.date(1970, 1, 1)), datetime.time(), datetime.UTC)

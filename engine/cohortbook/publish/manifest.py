@@ -2,63 +2,94 @@
 
 import hashlib
 import json
-import platform
-from importlib.metadata import version
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 from typing import Any
+
+from pydantic import BaseModel, ValidationError, field_validator
 
 from cohortbook import bundle
 from cohortbook.errors import RenderError
 from cohortbook.inputs.settings import Settings
+from cohortbook.publish.software import versions
 
 FILE = "manifest.json"
 FORMAT = "cohortbook release"
 FORMAT_VERSION = 1
-_PACKAGES = ("cohortbook", "numpy", "pandas", "scipy", "matplotlib", "pypandoc_binary", "typst")
+
+
+class Manifest(BaseModel):
+    """Hashes are SHA-256, by path."""
+
+    format: str = FORMAT
+    format_version: int
+    renderer: str
+    software: dict[str, str]
+    settings: dict[str, Any]
+    chapters: dict[str, str]  # ours; an office's own are among the files
+    files: dict[str, str]
+
+    @field_validator("files")
+    @classmethod
+    def _inside(cls, files: dict[str, str]) -> dict[str, str]:
+        if any(PureWindowsPath(name).anchor or ".." in PureWindowsPath(name).parts or "\0" in name for name in files):
+            raise ValueError("a file is outside the release")
+        return files
 
 
 def write_manifest(release: Path, settings: Settings, renderer: str) -> None:
-    manifest = {
-        "format": FORMAT,
-        "format_version": FORMAT_VERSION,
-        "renderer": renderer,
-        "software": {"python": platform.python_version(), **{name: version(name) for name in _PACKAGES}},
-        "settings": _in_force(settings),
-        "report": _hashes(bundle.REPORT),
-        "files": _hashes(release),
-    }
-    (release / FILE).write_bytes(json.dumps(manifest, indent=2, ensure_ascii=False).encode() + b"\n")
+    manifest = Manifest(
+        format_version=FORMAT_VERSION,
+        renderer=renderer,
+        software=versions(),
+        settings=in_force(settings),
+        chapters=hashes(bundle.REPORT),
+        files=hashes(release),
+    )
+    (release / FILE).write_bytes(manifest.model_dump_json(indent=2).encode() + b"\n")
 
 
-def _in_force(settings: Settings) -> dict[str, Any]:
-    """Defaults are written out, but not within exceptions, where an absent setting means no change."""
-    exceptions = [exception.model_dump(mode="json", exclude_unset=True) for exception in settings.exceptions]
-    return {**settings.model_dump(mode="json"), "exceptions": exceptions}
+def in_force(settings: Settings) -> dict[str, Any]:
+    """Defaults are written out, but not within exceptions and scenarios, where an absent setting means no change."""
+    changes = settings.model_dump(mode="json", exclude_unset=True, include={"exceptions", "scenarios"})
+    return {**settings.model_dump(mode="json"), **changes}
 
 
-def _hashes(folder: Path) -> dict[str, str]:
+def digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
+
+
+def hashes(folder: Path) -> dict[str, str]:
     files = {path.relative_to(folder).as_posix(): path for path in folder.rglob("*") if path.is_file()}
-    return {name: hashlib.sha256(files[name].read_bytes()).hexdigest() for name in sorted(files)}
+    return {name: digest(files[name].read_bytes()) for name in sorted(files)}
 
 
-def _read(folder: Path) -> dict[str, Any] | None:
+def _content(folder: Path) -> dict[str, Any] | None:
     try:
-        manifest = json.loads((folder / FILE).read_bytes())
-    except (OSError, ValueError):
+        content = json.loads((folder / FILE).read_bytes())
+    except (OSError, ValueError, RecursionError):
         return None
-    return manifest if isinstance(manifest, dict) and manifest.get("format") == FORMAT else None
+    return content if isinstance(content, dict) and content.get("format") == FORMAT else None
 
 
 def is_release(folder: Path) -> bool:
-    return _read(folder) is not None
+    return _content(folder) is not None
 
 
-def files_of(release: Path) -> set[str]:
-    """The files that a render put in a release, as against any that its owner added."""
-    manifest = _read(release) or {}
-    if manifest.get("format_version") != FORMAT_VERSION or not isinstance(manifest.get("files"), dict):
+def read_manifest(release: Path) -> Manifest:
+    if not (release / FILE).is_file():
         raise RenderError(
-            f"{release / FILE} is damaged, or of a newer format than {FORMAT_VERSION}. "
-            "Upgrade cohortbook, or use another folder."
+            f"{release} is not a release: it has no {FILE}. Name a folder that `cohortbook render` wrote."
         )
-    return {FILE, *manifest["files"]}
+    content = _content(release) or {}
+    if isinstance(version := content.get("format_version"), int) and version > FORMAT_VERSION:
+        raise RenderError(
+            f"{release} is a release of format {version}, and this cohortbook reads format {FORMAT_VERSION}. "
+            "Upgrade cohortbook."
+        )
+    try:
+        return Manifest.model_validate(content)
+    except ValidationError:
+        raise RenderError(
+            f"{release / FILE} is damaged, or is not cohortbook's. Restore it from a copy, or render "
+            f"{release / 'inputs'} into a new folder."
+        ) from None

@@ -14,7 +14,7 @@ PLACED = re.compile(r"^<!--show (?P<shown>[\w-]+)-->$", re.MULTILINE)
 _HEADING = r"^(?P<level>#{1,2}) (?P<title>.+?)(?: \{#(?P<section>sec-[\w-]+)(?P<plain> \.unnumbered)?\})?$"
 _EQUATION = r'^\$\$(?P<tex>[^$]+)\$\$ \{#(?P<equation>eq-[\w-]+) alt="(?P<alt>[^"]+)"\}$'
 _TARGETS = re.compile("|".join([_HEADING, _EQUATION, PLACED.pattern]), re.MULTILINE)
-_REFERENCE = re.compile(r"(?<![\\\w])@((?:sec|tbl|fig|eq)(?:-\w+)+)")
+REFERENCE = re.compile(r"(?<![\\\w])@((?:sec|tbl|fig|eq)(?:-\w+)+)")
 
 
 def anchor(name: str) -> str:
@@ -62,7 +62,7 @@ class Numbering:
                 raise RenderError(f"{file}: @{match[1]} refers to nothing in this monograph.{hint}")
             return f"[{self.targets[match[1]]}](#{anchor(match[1])})"
 
-        return _REFERENCE.sub(link, text)
+        return REFERENCE.sub(link, text)
 
     def _heading(self, match: re.Match[str], file: str, appendix: bool) -> str:
         name, title = match["section"] or f"sec-{self._next('unnamed')}", match["title"]

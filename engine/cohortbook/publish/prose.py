@@ -7,13 +7,14 @@ import traceback
 from collections.abc import Callable, Mapping
 from pathlib import Path
 
-from jinja2 import FileSystemLoader, StrictUndefined, TemplateError, TemplateSyntaxError, Undefined
+from jinja2 import FileSystemLoader, StrictUndefined, TemplateError, TemplateNotFound, TemplateSyntaxError, Undefined
 from jinja2.ext import Extension
 from jinja2.sandbox import ImmutableSandboxedEnvironment
 
 from cohortbook.errors import RenderError
 from cohortbook.exhibits.numbers import Number, Series, listed, moves, words
 from cohortbook.exhibits.view import AreaList
+from cohortbook.inputs.files import read_text
 
 _ESCAPES = str.maketrans({mark: f"\\{mark}" for mark in string.punctuation if mark not in ",;?/"})
 
@@ -28,18 +29,24 @@ def escape(text: str) -> str:
 
 
 def _printed(value: object) -> str:
-    if isinstance(value, Markdown):
-        return value
+    return value if isinstance(value, Markdown) else escape(plain(value))
+
+
+def plain(value: object) -> str:
+    """Only words, and numbers that know their format, can be printed."""
     if isinstance(value, Number) and not math.isfinite(value):
         raise TemplateError("a number has no value in this vintage")
     if isinstance(value, str | Number | Series | AreaList | Undefined) or type(value) is int:
-        return escape(str(value))
+        return str(value)
     raise TemplateError(f"a value of type {type(value).__name__} cannot be printed")
 
 
 def _capital(value: object) -> str:
     text = str(value)
     return text[:1].upper() + text[1:]
+
+
+FILTERS = {"moves": moves, "words": words, "listed": listed, "capital": _capital}
 
 
 class _TagLines(Extension):
@@ -54,10 +61,10 @@ class _TagLines(Extension):
 
 
 class Chapters:
-    def __init__(self, folder: Path, values: Mapping[str, object], **functions: Callable[..., object]) -> None:
-        self._folder = folder
+    def __init__(self, folders: list[Path], values: Mapping[str, object], **functions: Callable[..., object]) -> None:
+        self._folders = folders
         self._environment = ImmutableSandboxedEnvironment(
-            loader=FileSystemLoader(folder, encoding="utf-8-sig"),
+            loader=FileSystemLoader(folders, encoding="utf-8-sig"),
             undefined=StrictUndefined,
             finalize=_printed,
             trim_blocks=True,
@@ -66,12 +73,19 @@ class Chapters:
             comment_start_string="<!--",
             comment_end_string="-->",
         )
-        self._environment.filters.update(moves=moves, words=words, listed=listed, capital=_capital)
+        self._environment.filters.update(FILTERS)
         self._environment.globals.update(values, **functions)
+
+    def source(self, name: str) -> str:
+        return read_text(next(folder for folder in self._folders if (folder / name).exists()), name)
 
     def fill(self, name: str) -> str:
         try:
             text = self._environment.get_template(name).render()
+        except TemplateNotFound as error:
+            raise RenderError(f"the chapter {error.name} is missing. Add it, or take it out of contents.yml.") from None
+        except UnicodeDecodeError:
+            raise RenderError(f"{name} is not in UTF-8. Save it so.") from None
         except TemplateSyntaxError as error:
             raise RenderError(f"{error.name or name}, line {error.lineno}: {error.message}. Correct it.") from None
         except (TemplateError, TypeError, ValueError, AttributeError, ArithmeticError) as error:
@@ -79,5 +93,5 @@ class Chapters:
         return re.sub(r"\n{3,}", "\n\n", text).strip()
 
     def _place(self, error: Exception) -> str:
-        frames = [f for f in traceback.extract_tb(error.__traceback__) if Path(f.filename).is_relative_to(self._folder)]
+        frames = [f for f in traceback.extract_tb(error.__traceback__) if Path(f.filename).parent in self._folders]
         return f"{Path(frames[-1].filename).name}, line {frames[-1].lineno}" if frames else ""

@@ -11,7 +11,7 @@ from pathlib import Path
 from cohortbook import bundle
 from cohortbook.errors import RenderError
 from cohortbook.exhibits import fonts
-from cohortbook.publish.job import NOTEBOOK, OUTPUTS, Job
+from cohortbook.publish.job import Job
 
 _FORMATS = {"pdf": "typst", "html": "html"}
 
@@ -35,20 +35,21 @@ def render(job: Job) -> None:
         }
         for name in job.formats:
             job.announce(f"Rendering the {name.upper()} with Quarto")
-            command = [program, "render", f"notebooks/{NOTEBOOK}", "--to", _FORMATS[name]]
+            command = [program, "render", f"notebooks/{job.notebook}", "--to", _FORMATS[name]]
             command += ["--execute-params", "parameters.yml", "--no-execute-daemon"]
             done = subprocess.run(command, cwd=project, env=environment, capture_output=True, check=False)
-            made = (project / "_output" / "notebooks" / NOTEBOOK).with_suffix(f".{name}")
+            made = (project / "_output" / "notebooks" / job.notebook).with_suffix(f".{name}")
             if done.returncode or not made.exists():
                 raise RenderError(f"Quarto failed:\n{done.stderr.decode(errors='replace').strip()[-3000:]}")
-            shutil.copyfile(made, job.out / OUTPUTS[name])
+            shutil.copyfile(made, job.output(name))
 
 
 def _scratch_project(project: Path, job: Job) -> Path:
     shutil.copytree(bundle.REPORT, project / "report")
     shutil.copyfile(bundle.ROOT / "_quarto.yml", project / "_quarto.yml")
     (project / "notebooks").mkdir()
-    shutil.copyfile(bundle.NOTEBOOKS / NOTEBOOK, project / "notebooks" / NOTEBOOK)
+    shutil.copyfile(bundle.NOTEBOOKS / job.notebook, project / "notebooks" / job.notebook)
     fonts.copy_to(project / "fonts")
-    (project / "parameters.yml").write_text(f"vintage: {json.dumps(str(job.vintage))}\n", encoding="utf-8")
+    parameters = {name: folder and str(job.out / folder) for name, folder in job.parameters.items()}
+    (project / "parameters.yml").write_text(json.dumps(parameters, ensure_ascii=False), encoding="utf-8")
     return project

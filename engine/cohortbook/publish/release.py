@@ -1,22 +1,22 @@
 """From a vintage to a release."""
 
-import datetime
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
-from cohortbook.errors import RenderError, suggest
 from cohortbook.inputs.files import read_bytes
 from cohortbook.inputs.loading import find_folder, load
-from cohortbook.inputs.settings import Settings
 from cohortbook.projection.frames import Projection
 from cohortbook.projection.run import run
 from cohortbook.publish import builtin, data, quarto
-from cohortbook.publish.job import OUTPUTS, Job
+from cohortbook.publish.job import Job, chosen_formats, dated, require
 from cohortbook.publish.manifest import write_manifest
+from cohortbook.publish.office import IN_RELEASE, read_office
 from cohortbook.publish.staging import staged
 
-RENDERERS = {"builtin": builtin.render, "quarto": quarto.render}
+INPUTS = "inputs"
+RENDERERS = ("builtin", "quarto")
 
 
 def render(
@@ -25,42 +25,38 @@ def render(
     *,
     to: str | Sequence[str] = ("pdf", "html"),
     renderer: str = "builtin",
+    review: bool = False,
+    office: str | PathLike[str] | None = None,
     progress: Callable[[str], None] | None = None,
 ) -> Path:
     """Write a release and return its folder, by default `releases/` and the vintage's name.
 
-    `progress` is called with a few words as each step begins. On any failure, an earlier release stays as it was.
+    `review` adds the reviewer's pack. `office` is a project made by `cohortbook init`. `progress` is called with a few
+    words as each step begins. On any failure, an earlier release stays as it was.
     """
-    formats = [name.strip().lower() for name in (to.split(",") if isinstance(to, str) else to)]
-    for name in formats or [""]:
-        _require(name, "format", list(OUTPUTS))
-    _require(renderer, "renderer", list(RENDERERS))
-    announce = progress or (lambda step: None)
+    formats, announce = chosen_formats(to), progress or (lambda step: None)
+    require(renderer, "renderer", RENDERERS)
     announce("Reading the inputs")
-    source = find_folder(vintage)
+    source, own = find_folder(vintage), read_office(Path(office) if office else None)
     files = load(source).files
     folder = Path(out) if out is not None else Path("releases") / source.resolve().name
     with staged(folder) as new:
         # Everything is made from the copy, so the release matches its inputs even if they are edited meanwhile.
         for name in files:
-            (new / "inputs" / name).parent.mkdir(parents=True, exist_ok=True)
-            (new / "inputs" / name).write_bytes(read_bytes(source, name))
+            (new / INPUTS / name).parent.mkdir(parents=True, exist_ok=True)
+            (new / INPUTS / name).write_bytes(read_bytes(source, name))
+        own.copy_to(new / IN_RELEASE)
         announce("Projecting")
-        copied = load(new / "inputs")
+        copied = load(new / INPUTS)
         data.write_data(Projection(run(copied)), new / data.FOLDER)
-        job = Job(new / "inputs", new, [name for name in OUTPUTS if name in formats], _dated(copied.settings), announce)
-        RENDERERS[renderer](job)
+        parameters = {"vintage": INPUTS, "office": IN_RELEASE if own.folder else ""}
+        job = Job("monograph", parameters, new, formats, dated(copied.settings), announce)
+        for each in (job, *([replace(job, document="review")] if review else [])):
+            executed = builtin.compose(each)
+            each.output("ipynb").write_bytes(executed.notebook)
+            if renderer == "quarto":
+                quarto.render(each)
+            else:
+                builtin.typeset(each, executed.markdown)
         write_manifest(new, copied.settings, renderer)
     return folder
-
-
-def _require(name: str, kind: str, choices: list[str]) -> None:
-    if name not in choices:
-        hint = suggest(name, choices) or f" Use {' or '.join(choices)}."
-        raise RenderError(f'"{name}" is not a {kind}.{hint}')
-
-
-def _dated(settings: Settings) -> datetime.datetime:
-    """PDF/A needs a date. It never comes from the clock, so that the same inputs give the same bytes."""
-    day = settings.publication.date or datetime.date(max(settings.base_year, 1970), 1, 1)
-    return datetime.datetime.combine(day, datetime.time(), datetime.UTC)

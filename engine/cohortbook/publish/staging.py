@@ -73,7 +73,7 @@ def _locked(file: Path, out: Path) -> Iterator[None]:
 
 def _refuse_other_folders(out: Path) -> None:
     if manifest.is_release(out):
-        manifest.files_of(out)
+        manifest.read_manifest(out)
     elif out.exists() and (not out.is_dir() or any(out.iterdir())):
         raise RenderError(f"{out} exists and is not a release, so it is left alone. Name a new or empty folder.")
 
@@ -82,7 +82,7 @@ def _carry_over(out: Path, new: Path) -> None:
     """Keep the files that the release's owner added, such as a covering letter or a .git folder."""
     if not manifest.is_release(out):
         return
-    ours = manifest.files_of(out)
+    ours = {manifest.FILE, *manifest.read_manifest(out).files}
     for path in sorted(out.rglob("*")):
         name = path.relative_to(out)
         if path.is_dir() and not path.is_symlink():

@@ -1,4 +1,4 @@
-# The files of chapters/, in order. One that comes out empty for a vintage is left out.
+# The files of this folder, in order. One that comes out empty for a vintage is left out.
 front:
   - summary.md
 chapters:
@@ -16,3 +16,5 @@ appendices:
   - appendix-records.md
   - appendix-regressions.md
   - appendix-results.md
+back:
+  - colophon.md
