@@ -13,6 +13,7 @@ from inputs.hand_kept import AREAS
 
 SPELLINGS = [
     (parse_age, "0-4", ["Under 5", "under 5 years", "<5", "0 to 4", "0–4", "00 - 04", "Ages 0-4", "0-4yrs"]),
+    (parse_age, "0", ["0", "00", "Under 1", "<1", "Age 0", "0.0"]),
     (parse_age, "85+", ["85 +", "85 and over", "85 years and over", "85 plus", "85 or older", "≥85", "85+ years"]),
     (parse_sex, "male", ["M", "m", "MALE", "Males", "men"]),
     (parse_sex, "female", ["F", "Female", "women"]),
@@ -32,7 +33,7 @@ REFUSALS = [
     (parse_age, "10/14/2024", '"10-14" turned into a date'),
     (parse_age, "2014-10-01 00:00:00", '"10-14" turned into a date'),
     (parse_age, "45540", "turned into a date"),
-    (parse_age, "7", "not an age group"),
+    (parse_age, "7.5", "not an age group"),
     (parse_sex, "1", "not a sex"),
     (parse_year, "20", "not a year"),
     (parse_year, "7/1/2020", "is a date"),

@@ -19,6 +19,9 @@ COLUMNS = {
     "regressions": f"observations {TESTS.format('intercept')} {TESTS.format('slope')} "
     "r_squared adjusted_r_squared f f_p standard_error",
     "life_tables": "year sex age mx qx lx dx Lx Tx ex survival",
+    "migration_origins": "period international domestic",
+    "households": "year household_population group_quarters households average_size one_person other_nonfamily "
+    "families families_with_children",
     "adjustments": "rule kind component period sex age persons description",
 }
 
@@ -46,7 +49,12 @@ def test_components_has_each_period_once(ohio):
     assert ohio.components()["period"].tolist() == [f"{year}-{year + 5}" for year in range(2000, 2030, 5)] * 89
 
 
-@pytest.mark.parametrize("method", COLUMNS)
+@pytest.mark.parametrize("method", ["migration_origins", "households"])
+def test_a_frame_is_empty_without_its_inputs(ohio, method):
+    assert getattr(ohio, method)().empty
+
+
+@pytest.mark.parametrize("method", sorted(COLUMNS.keys() - {"migration_origins", "households"}))
 def test_changing_a_frame_does_not_change_the_projection(ohio, method):
     frame = getattr(ohio, method)()
     before = frame.copy()

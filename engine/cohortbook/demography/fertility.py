@@ -15,5 +15,5 @@ def total_fertility(asfr: Array, width: int) -> Array:
 
 
 def births_by_age(asfr: Array, women: Array, years: int) -> Array:
-    """Births in a period, by the mother's age at its start."""
+    """Births in a period, by the age of the women who bear them."""
     return years * asfr * women

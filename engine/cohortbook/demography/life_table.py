@@ -25,11 +25,16 @@ class LifeTable:
 
     @property
     def survival(self) -> Array:
-        """Five-year survival by the age reached: births first, the two oldest groups pooled last."""
-        births = self.years_lived[..., :1] / (self.width * RADIX)
-        closed = ratio(self.years_lived[..., 1:-1], self.years_lived[..., :-2])
-        oldest = ratio(self.years_left[..., -1:], self.years_left[..., -2:-1])
-        return np.concatenate([births, closed, oldest], axis=AGE)
+        """Survival over one step, by the age reached: births first, the two oldest groups pooled last."""
+        return survival_ratios(self.years_lived, self.width)
+
+
+def survival_ratios(years_lived: Array, width: int) -> Array:
+    """From a life table's L column: births, then each closed group, then the two oldest pooled."""
+    births = years_lived[..., :1] / (width * RADIX)
+    closed = ratio(years_lived[..., 1:-1], years_lived[..., :-2])
+    oldest = ratio(years_lived[..., -1:], years_lived[..., -2:].sum(AGE, keepdims=True))
+    return np.concatenate([births, closed, oldest], axis=AGE)
 
 
 def greville(death_rate: Array, width: int) -> Array:

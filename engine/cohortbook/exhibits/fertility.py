@@ -32,7 +32,7 @@ def realised_rates(view: View) -> Array:
 
 def _observed(view: View, periods: list[str]) -> Array:
     """By (area, period, mother's age)."""
-    return view.vintage.array(view.vintage.past("fertility"), "asfr", period=periods, age=view.vintage.mother_ages)
+    return view.vintage.array(view.vintage.past("fertility"), "asfr", period=periods, age=view.vintage.mother_groups)
 
 
 def _region_periods(view: View) -> list[str]:

@@ -12,7 +12,7 @@ from cohortbook.demography.arrays import CELLS, Array, Mask, ratio
 from cohortbook.exhibits.model import Cell, Row
 from cohortbook.exhibits.numbers import COUNT, Format, Series, dashed, listed, words
 from cohortbook.inputs.areas import PARTS, REGION
-from cohortbook.inputs.labels import STEP, youngest
+from cohortbook.inputs.labels import youngest
 from cohortbook.inputs.settings import Region
 from cohortbook.projection.borrowing import projected_areas
 from cohortbook.projection.run import Run
@@ -77,7 +77,7 @@ class View:
         self.run, self.vintage, self.settings = run, run.vintage, run.vintage.settings
         self.region, self.names = self.settings.region, run.vintage.areas.names
         self.area_heading = self.region.area_noun[:1].upper() + self.region.area_noun[1:]
-        self.step = STEP
+        self.step = self.settings.step
         self.years, self.periods = self.settings.years, [dashed(period) for period in self.settings.periods]
         self.span = f"{self.years[0]}–{self.years[-1]}"
         self.ages = [dashed(age) for age in run.vintage.ages]

@@ -54,7 +54,7 @@ def _fertility_against_births(vintage: Vintage) -> Iterator[Problem]:
     population = np.where(np.isnan(population), region, population)
     women = ratio(population[:, FEMALE], population.sum(CELLS)[:, None])
     rates = vintage.past("fertility")
-    ages = places_in(vintage.ages, rates["age"])
+    ages = places_in(vintage.groups, rates["age"])
     rates = rates.assign(crude=rates["asfr"] * women[_area_numbers(vintage, rates), ages])
     rows = rates.groupby(["area", "period"], as_index=False).agg(crude=("crude", "sum"), first=("row", "min"))
     rows = rows.merge(vintage.tables["births"], on=["area", "period"])

@@ -1,19 +1,18 @@
 """Faults that only show across rows and tables. Any of them stops a run."""
 
 from collections.abc import Iterable, Iterator
-from itertools import islice
 
 import numpy as np
 import pandas as pd
 
 from cohortbook.demography.arrays import CELLS
 from cohortbook.errors import Problem, some
+from cohortbook.inputs.age_rules import age_faults, missing_rows, open_group
 from cohortbook.inputs.areas import PARTS, REGION
 from cohortbook.inputs.damage import Damage
-from cohortbook.inputs.labels import SEXES, STEP, youngest
+from cohortbook.inputs.labels import SEXES, STEP
 from cohortbook.inputs.limits import MOST_PROBLEMS
-from cohortbook.inputs.setting_rules import setting_faults
-from cohortbook.inputs.settings import YOUNGEST_OPEN_AGE
+from cohortbook.inputs.setting_rules import method_faults, setting_faults
 from cohortbook.inputs.tables import TABLES
 from cohortbook.inputs.vintage import Vintage
 
@@ -28,13 +27,15 @@ def find_faults(vintage: Vintage, damage: Damage) -> list[Problem]:
             damage.unsound.add(table)
         return not found
 
-    grouped = passes(_open_group(vintage), "population") and vintage.has("population")
+    grouped = passes(open_group(vintage, "population"), "population") and vintage.has("population")
     for name, kind in TABLES.items():
         if "age" in kind.keys and not grouped:
             damage.unsound |= {name} if vintage.has(name) else set()
-        elif "age" in kind.keys and passes(_ages(vintage, name), name) and name not in damage.incomplete:
-            passes(_completeness(vintage, name), name)
+        elif "age" in kind.keys and passes(age_faults(vintage, name), name) and name not in damage.incomplete:
+            passes(missing_rows(vintage, name), name)
     faults += _within_rows(vintage)
+    if grouped:
+        faults += method_faults(vintage, damage)
     if not damage.spares("areas", "base_year"):
         return faults
     if damage.spares("population", "totals") and passes(_base_population(vintage), "population"):
@@ -45,44 +46,6 @@ def find_faults(vintage: Vintage, damage: Damage) -> list[Problem]:
     if "population" not in damage.incomplete:
         faults += _within_population(vintage)
     return faults
-
-
-def _open_group(vintage: Vintage) -> Iterator[Problem]:
-    open_age = youngest(vintage.ages[-1])
-    if open_age % STEP or open_age < YOUNGEST_OPEN_AGE:
-        rows = vintage.tables["population"]
-        message = (
-            f"the open group {open_age}+ must start at a multiple of {STEP}, from {YOUNGEST_OPEN_AGE} up. Regroup."
-        )
-        yield vintage.problem("population", message, _row(rows, age=vintage.ages[-1]), "age")
-
-
-def _ages(vintage: Vintage, name: str) -> Iterator[Problem]:
-    rows = vintage.tables[name]
-    odd = rows[~rows["age"].isin((*vintage.ages, "all"))].sort_values("row").drop_duplicates("age")
-    for row, age in islice(zip(odd["row"], odd["age"], strict=True), MOST_PROBLEMS):
-        message = f'"{age}" is not one of the groups 0-4, 5-9 … {vintage.ages[-1]}. Regroup the ages.'
-        yield vintage.problem(name, message, row, "age")
-
-
-def _completeness(vintage: Vintage, name: str) -> Iterator[Problem]:
-    kind, rows = TABLES[name], vintage.tables[name]
-    if rows.empty or not (kind.complete or name == "fertility"):
-        return
-    wanted = [f"{sex} {age}" for sex in SEXES for age in vintage.ages] if kind.complete else vintage.mother_ages
-    keys = [key for key in kind.keys if key not in ("sex", "age")]
-    # Rows are in key order, so each group is a run.
-    starts = np.any([rows[key].to_numpy()[1:] != rows[key].to_numpy()[:-1] for key in keys], axis=0)
-    run = np.cumsum(np.append(0, starts))
-    groups = rows[np.bincount(run)[run] < len(wanted)].groupby(keys)
-    for key, group in islice(groups, MOST_PROBLEMS):
-        present = set(group["sex"] + " " + group["age"] if kind.complete else group["age"])
-        whose = ", ".join([vintage.areas.name(str(key[0])), *map(str, key[1:])])
-        missing = some(cell for cell in wanted if cell not in present)
-        message = f"{whose} has no row for {missing}. Add each, with 0 where there is none."
-        yield vintage.problem(name, message, int(group["row"].min()), "age")
-    if groups.ngroups > MOST_PROBLEMS:
-        yield vintage.problem(name, f"{groups.ngroups - MOST_PROBLEMS:,} more lack rows in the same way.", column="age")
 
 
 def _within_rows(vintage: Vintage) -> Iterator[Problem]:
@@ -147,9 +110,9 @@ def _sums(vintage: Vintage, name: str) -> Iterator[Problem]:
     parts = detail[PARTS]
     gap = np.nansum(parts, axis=0) - detail[REGION]
     for sex, age in np.argwhere(gap > 0 if np.isnan(parts).any() else np.abs(gap) > 0)[:MOST_PROBLEMS]:
-        cell = {"area": areas.codes[REGION], "year": year, "sex": SEXES[sex], "age": vintage.ages[age]}
+        cell = {"area": areas.codes[REGION], "year": year, "sex": SEXES[sex], "age": vintage.groups[age]}
         message = (
-            f"the areas' rows for {SEXES[sex]} {vintage.ages[age]} add up to {np.nansum(parts[:, sex, age]):,.0f}, "
+            f"the areas' rows for {SEXES[sex]} {vintage.groups[age]} add up to {np.nansum(parts[:, sex, age]):,.0f}, "
             f"but {areas.names[REGION]} has {detail[REGION, sex, age]:,.0f}. Correct one of them."
         )
         yield vintage.problem(name, message, _row(vintage.tables[name], **cell), name)
@@ -161,10 +124,10 @@ def _within_population(vintage: Vintage) -> Iterator[Problem]:
     for name in filter(vintage.has, ("group_quarters", "students")):
         part = vintage.in_year(name, year)
         for area, sex, age in np.argwhere(part > population)[:MOST_PROBLEMS]:
-            cell = {"area": vintage.areas.codes[area], "year": year, "sex": SEXES[sex], "age": vintage.ages[age]}
+            cell = {"area": vintage.areas.codes[area], "year": year, "sex": SEXES[sex], "age": vintage.groups[age]}
             message = (
                 f"{part[area, sex, age]:,.0f} is more than the population of {population[area, sex, age]:,.0f} "
-                f"({vintage.areas.names[area]}, {SEXES[sex]} {vintage.ages[age]}). Correct one of them."
+                f"({vintage.areas.names[area]}, {SEXES[sex]} {vintage.groups[age]}). Correct one of them."
             )
             yield vintage.problem(name, message, _row(vintage.tables[name], **cell), name)
     students = vintage.tables["students"]

@@ -15,6 +15,7 @@ from cohortbook.inputs.tables import TABLES
 FORMAT_VERSION = 1
 LONGEST_HORIZON = 200
 LONGEST_LEAD = 40
+MALE_SHARES = (0.4, 0.6)
 YOUNGEST_OPEN_AGE = 55
 MAIN = "main"  # the name of the series in a vintage without scenarios
 
@@ -77,7 +78,9 @@ class Publication(Section):
     authors: tuple[Text, ...] = Field(default=(), description="The authors' names.")
     date: datetime.date | None = Field(default=None, description="The date of publication, like 2003-03-01.")
     note: Text | None = Field(default=None, description="A paragraph for the title page.")
-    references: tuple[Text, ...] = Field((), description="Works to add to the list of references, each as plain text.")
+    references: tuple[Text, ...] = Field(
+        default=(), description="Works to add to the list of references, each as plain text."
+    )
     worksheet_area: Text | None = Field(
         default=None,
         description="The area whose plus-minus worksheet is printed. By default, the first with its own pattern.",
@@ -155,7 +158,7 @@ class Fertility(Assumptions):
     )
     hold_ages: tuple[Age, ...] = Field(default=(), description="Age groups that keep their last observed rate.")
     hold_from: Year | None = Field(default=None, description="The year after which rates stay at the level reached.")
-    male_share: Annotated[float, Field(ge=0.4, le=0.6)] | Literal["own"] = Field(
+    male_share: Annotated[float, Field(ge=MALE_SHARES[0], le=MALE_SHARES[1])] | Literal["own"] = Field(
         default=0.512, description="The share of births that are male, or `own` for the area's in `births_by_sex`."
     )
     scale: Factor = Field(default=1.0, description="Multiply every projected rate by this.")
@@ -255,7 +258,7 @@ class Households(Section):
     )
     one_person_fade: tuple[Share, ...] = Field(
         default=(1.0, 0.8, 0.6, 0.4, 0.2),
-        description="The part of their last trend that one-person shares keep, in each five years after their last row.",
+        description="The part of their last trend that one-person shares keep, in each five years after the last row.",
     )
     other_nonfamily_change: Annotated[float, Field(ge=-0.1, le=0.1)] = Field(
         default=0.0, description="Added to the share of other nonfamily households every five years after its last row."

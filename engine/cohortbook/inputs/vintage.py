@@ -1,8 +1,9 @@
 """A vintage that has been read, and its tables as arrays."""
 
 from collections.abc import Callable, Mapping, Sequence
+from copy import copy
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
@@ -11,10 +12,11 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from cohortbook.demography.arrays import Array
+from cohortbook.demography.graduation import fold
 from cohortbook.errors import Problem
 from cohortbook.inputs.areas import PARTS, REGION, Areas
 from cohortbook.inputs.corrections import Corrected
-from cohortbook.inputs.labels import SEXES, age_labels, youngest
+from cohortbook.inputs.labels import SEXES, STEP, age_labels, ages_like, youngest
 from cohortbook.inputs.settings import Settings
 from cohortbook.inputs.settings_file import FILE, Lines
 
@@ -35,16 +37,42 @@ class Vintage:
     def files(self) -> list[str]:
         return [FILE, *sorted({self.settings.file_of(table) for table in self.settings.tables})]
 
+    def under(self, series: str) -> "Vintage":
+        """This vintage with a scenario's changes to its settings."""
+        if series not in self.settings.scenarios:
+            return self
+        changed = copy(self)  # what has been worked out from the tables holds for every series
+        object.__setattr__(changed, "settings", self.settings.under(series))
+        return changed
+
+    @cached_property
+    def groups(self) -> tuple[str, ...]:
+        """The tables' five-year age groups, up to the population table's most common open group."""
+        return age_labels(youngest(ages_like(self.tables["population"]["age"].tolist())[-1]))
+
     @cached_property
     def ages(self) -> tuple[str, ...]:
-        """The age groups, up to the population table's most common open group."""
-        labels = self.tables["population"]["age"].value_counts().sort_index()
-        open_groups = labels[[str(label).endswith("+") for label in labels.index]]
-        return age_labels(youngest(str(open_groups.idxmax())) if len(open_groups) else 85)
+        """The projection's ages, which may be finer than `groups` and go further."""
+        return age_labels(self.settings.open_age or youngest(self.groups[-1]), self.settings.step)
+
+    @cached_property
+    def group_of(self) -> NDArray[np.intp]:
+        """The place among `groups` of each of `ages`."""
+        return np.minimum([youngest(age) // STEP for age in self.ages], len(self.groups) - 1)
+
+    def ages_in(self, table: str) -> tuple[str, ...]:
+        return tuple(sorted(self.tables[table]["age"].unique(), key=youngest))
+
+    @cached_property
+    def mother_groups(self) -> tuple[str, ...]:
+        return self.ages_in("fertility")
 
     @cached_property
     def mother_ages(self) -> tuple[str, ...]:
-        return tuple(sorted(self.tables["fertility"]["age"].unique(), key=youngest))
+        """Those of `ages` that lie in `mother_groups`."""
+        return tuple(
+            age for age, n in zip(self.ages, self.group_of, strict=True) if self.groups[n] in self.mother_groups
+        )
 
     def has(self, table: str) -> bool:
         return not self.tables[table].empty
@@ -54,21 +82,29 @@ class Vintage:
 
     def array(self, rows: pd.DataFrame, column: str, **axes: Sequence[object]) -> Array:
         """A column by area and by the further keys named, in their order. NaN marks no row."""
-        levels = {"area": self.areas.codes, **axes}
-        places = [places_in(labels, rows[key]) for key, labels in levels.items()]
-        known = np.all([place >= 0 for place in places], axis=0)
-        result = np.full([len(labels) for labels in levels.values()], np.nan)
-        result[tuple(place[known] for place in places)] = rows[column].to_numpy(float)[known]
-        return result
+        return spread_out(rows, column, area=self.areas.codes, **axes)
 
     def cells(self, rows: pd.DataFrame, column: str) -> Array:
-        """A column by (area, sex, age)."""
-        return self.array(rows, column, sex=SEXES, age=self.ages)
+        """A column by (area, sex, group)."""
+        return self.array(rows, column, sex=SEXES, age=self.groups)
 
     def in_year(self, table: str, year: int) -> Array:
-        """A table of persons by (area, sex, age) in one year."""
-        rows = self.tables[table]
-        return self._remembered((table, year), lambda: self.cells(rows[rows["year"] == year], table))
+        """A table of persons by (area, sex, group) in one year. Single years of age are added up."""
+
+        def grouped() -> Array:
+            rows = self.tables[table]
+            cells = self.cells(rows[rows["year"] == year], table)
+            if table == "population" and (rows["age"] == "0").any():
+                return np.where(np.isnan(cells), fold(self.single_years(year), STEP, len(self.groups)), cells)
+            return cells
+
+        return self._remembered((table, year), grouped)
+
+    def single_years(self, year: int) -> Array:
+        """The population by (area, sex, single year of age). An area that has only groups has NaN."""
+        rows, ages = self.tables["population"], age_labels(youngest(self.groups[-1]), 1)
+        make = partial(self.array, rows[rows["year"] == year], "population", sex=SEXES, age=ages)
+        return self._remembered(("single_years", year), make)
 
     def past(self, table: str) -> pd.DataFrame:
         """The rows dated no later than the base year."""
@@ -106,7 +142,8 @@ class Vintage:
         past = year >= 0
         cell = area[past] * len(self.census_years) + year[past]
         sums = np.bincount(cell, rows[column].to_numpy(float)[past], stated.size)
-        whole = np.bincount(cell, minlength=stated.size) == len(SEXES) * len(self.ages)
+        full = len(SEXES) * np.array([len(self.groups), youngest(self.groups[-1]) + 1])
+        whole = np.isin(np.bincount(cell, minlength=stated.size), full)
         detail = np.where(whole, sums, np.nan).reshape(stated.shape)
         known = np.where(np.isnan(stated), detail, stated)
         known[REGION] = np.where(np.isnan(known[REGION]), known[PARTS].sum(0), known[REGION])
@@ -127,9 +164,22 @@ class Vintage:
         for exception in self.settings.exceptions:
             section = getattr(exception, component)
             if setting in section.model_fields_set:
-                for name in exception.areas:
-                    values[self.areas.index[self.areas.find(name)]] = getattr(section, setting)
+                for place in self.places(exception.areas):
+                    values[place] = getattr(section, setting)
         return values
+
+    def places(self, names: Sequence[str]) -> list[int]:
+        """The places on the area axis of areas that a setting names."""
+        return [self.areas.index[self.areas.find(name)] for name in names]
+
+
+def spread_out(rows: pd.DataFrame, column: str, **axes: Sequence[object]) -> Array:
+    """A column by the keys named, in their order. NaN marks no row."""
+    places = [places_in(labels, rows[key]) for key, labels in axes.items()]
+    known = np.all([place >= 0 for place in places], axis=0)
+    result = np.full([len(labels) for labels in axes.values()], np.nan)
+    result[tuple(place[known] for place in places)] = rows[column].to_numpy(float)[known]
+    return result
 
 
 def places_in(labels: Sequence[object], keys: "pd.Series[Any]") -> NDArray[np.intp]:

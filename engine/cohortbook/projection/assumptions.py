@@ -9,17 +9,23 @@ from cohortbook.inputs.areas import REGION
 from cohortbook.inputs.tables import TABLES
 from cohortbook.inputs.vintage import Vintage
 from cohortbook.projection.base import Base, base_population
+from cohortbook.projection.base_ages import in_projected_ages
 from cohortbook.projection.borrowing import projected_areas
 from cohortbook.projection.fertility import FertilityRates, fertility_rates
 from cohortbook.projection.group_quarters import Growth, quarters_growth
 from cohortbook.projection.log import Log, Rule
-from cohortbook.projection.migration import MigrationRates, Patterns, migration_patterns, migration_rates
-from cohortbook.projection.mortality import Mortality, mortality, schedules
+from cohortbook.projection.migration import MigrationRates, migration_rates
+from cohortbook.projection.mortality import schedules
+from cohortbook.projection.national import NationalMortality, national_mortality
+from cohortbook.projection.patterns import Patterns, migration_patterns
+from cohortbook.projection.survival import Mortality, mortality
 
 
 @dataclass(frozen=True)
 class Assumptions:
-    base: Base
+    base: Base  # in the projection's ages
+    grouped: Base  # in the tables' five-year groups
+    national: NationalMortality | None
     growth: Growth
     fertility: FertilityRates
     mortality: Mortality
@@ -27,22 +33,28 @@ class Assumptions:
     patterns: Patterns
 
 
-def assume(vintage: Vintage, log: Log) -> Assumptions:
-    fertility, survival = fertility_rates(vintage), schedules(vintage)
-    base = base_population(vintage, fertility.own, survival.survival, log)
-    growth, patterns, people = quarters_growth(vintage), migration_patterns(vintage), base.population.sum(CELLS)
-    _log_estimated_tables(vintage, people, log)
+def assume(vintage: Vintage, log: Log, main: Assumptions | None = None) -> Assumptions:
+    """Every series starts from the `main` one's base population."""
+    national = main.national if main else national_mortality(vintage)
+    fertility, survival = fertility_rates(vintage, log), schedules(vintage, national)
+    if main:
+        grouped, base = main.grouped, main.base
+    else:
+        grouped = base_population(vintage, fertility.own, survival.survival, log)
+        base = in_projected_ages(vintage, grouped, national, log)
+    growth = quarters_growth(vintage)
+    _log_estimated_tables(vintage, base.population.sum(CELLS), log)
     log.add(Rule.GROWTH_UNKNOWN, base.group_quarters.sum(CELLS) * growth.unknown)
-    instead = "" if patterns.own[REGION] else "No migration pattern, so migrants follow the population"
-    log.add(Rule.PATTERN_BORROWED, people, where=~patterns.own, description=instead)
-    deaths = mortality(vintage, survival, base.population, log)
-    return Assumptions(base, growth, fertility, deaths, migration_rates(vintage), patterns)
+    deaths = mortality(vintage, survival, national, grouped.population, log)
+    patterns = migration_patterns(vintage, grouped.household, base.household, deaths.survival(0), log)
+    return Assumptions(base, grouped, national, growth, fertility, deaths, migration_rates(vintage), patterns)
 
 
 def _log_estimated_tables(vintage: Vintage, people: Array, log: Log) -> None:
-    """A region that is only a sum has no entries, so its rows are logged for the areas, which they serve."""
+    """A region that is only a sum has no entries, so its rows are logged for the areas, as the nation's are."""
     for name, entry in sorted(vintage.settings.tables.items()):
-        if entry.estimated and name != "comparison":
-            covered = np.isin(vintage.areas.codes, vintage.tables[name]["area"].unique())
+        if entry.estimated and not TABLES[name].measures:
+            rows = vintage.tables[name]
+            covered = np.isin(vintage.areas.codes, rows["area"].unique() if "area" in rows else vintage.areas.codes)
             covered |= covered[REGION] & ~projected_areas(vintage)[REGION]
             log.add(Rule.TABLE_ESTIMATED, people, where=covered, description=f"{TABLES[name].title}: {entry.estimated}")

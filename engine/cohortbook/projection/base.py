@@ -83,7 +83,7 @@ def _household_shares(
         _evidence(infancy, births, households, standard),
         _evidence(dying, deaths, households, standard),
     ]
-    return tilt(standard, np.array([youngest(age) + STEP / 2 for age in vintage.ages]), evidence)
+    return tilt(standard, np.array([youngest(age) + STEP / 2 for age in vintage.groups]), evidence)
 
 
 def _evidence(weight: Array, events: Registered, households: Array, standard: Array) -> Evidence:

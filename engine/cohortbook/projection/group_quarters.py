@@ -13,7 +13,7 @@ from cohortbook.inputs.vintage import Vintage
 
 @dataclass(frozen=True)
 class Growth:
-    """Growth per period, by area."""
+    """Growth in five years, by area."""
 
     rate: Array
     unlimited: Array
@@ -30,7 +30,7 @@ def quarters_growth(vintage: Vintage) -> Growth:
 
 
 def past_growth(vintage: Vintage) -> Array:
-    """Growth per period from each area's last count before the base year; NaN where it has none, or it was zero."""
+    """Growth in five years from each area's last count before the base year; NaN where it has none, or it was zero."""
     counts, years = vintage.totals("group_quarters"), np.array(vintage.census_years, dtype=float)
     dates = np.where(np.isnan(counts), np.nan, years)
     before, when = (pd.DataFrame(table).shift(axis=1).ffill(axis=1).iloc[:, -1].to_numpy() for table in (counts, dates))

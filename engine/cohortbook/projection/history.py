@@ -1,4 +1,4 @@
-"""Observed net migration, from every table that holds some, as rates per projection step."""
+"""Observed net migration, from every table that holds some, as rates per five years."""
 
 from dataclasses import dataclass
 

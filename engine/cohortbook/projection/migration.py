@@ -1,23 +1,24 @@
-"""Each area's net migration rate in each period, and its pattern by sex and age."""
+"""Each area's net migration rate in each period."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from cohortbook.demography.arrays import Array, Mask, incomplete
-from cohortbook.demography.migration_path import aligned_target, two_lines
+from cohortbook.demography.arrays import Array, Mask
+from cohortbook.demography.migration_path import aligned_target, per_step, two_lines
 from cohortbook.demography.regression import Regression, regress
 from cohortbook.errors import InputError, some
-from cohortbook.inputs.areas import PARTS, REGION
 from cohortbook.inputs.labels import STEP
 from cohortbook.inputs.vintage import Vintage
 from cohortbook.projection.borrowing import projected_areas
 from cohortbook.projection.history import History, migration_history
 
+DECADE = 10
+
 
 @dataclass(frozen=True)
 class MigrationRates:
-    """The path, stage by stage. Paths are (period, area); the rest are by area."""
+    """The path, stage by stage. Paths are (period, area) and per step; the rest are by area and per five years."""
 
     history: History
     regression: Regression
@@ -31,19 +32,15 @@ class MigrationRates:
     rate: Array  # with overrides
     given: Mask
     overridden: Mask  # (period, area)
-
-
-@dataclass(frozen=True)
-class Patterns:
-    """Net migrants in one step by (area, sex, age), before plus-minus."""
-
-    cells: Array
-    own: Mask  # by area; the others borrow the region's
+    on_path: Mask  # the total is `rate` × survivors; elsewhere `rate` holds only the overrides
+    summed: Mask  # the total is the sum of the cells
+    decade_share: Array  # with neither, the total in a step is this × the population at the decade's start
+    shift: Array  # per step: this × survivors is added to the total
 
 
 def migration_rates(vintage: Vintage) -> MigrationRates:
     settings, history = vintage.settings, migration_history(vintage)
-    base, periods, path = settings.base_year, len(settings.periods), vintage.choice("migration", "path")
+    base, periods, path = settings.base_year, len(settings.five_year_periods), vintage.choice("migration", "path")
     line = regress(history.x, history.rate)
     middles = base + STEP * (np.arange(-1, periods + 1)[:, None] - 0.5)
     trend = line.at(middles - history.origin)
@@ -51,20 +48,44 @@ def migration_rates(vintage: Vintage) -> MigrationRates:
     earlier = np.where(cycles, history.mean(base - 2 * STEP, base - STEP), trend[0])
     later, recent = history.mean(base - STEP, base), _recent_rate(vintage, history)
     target = np.where(np.isnan(recent), trend[-1], aligned_target(earlier, recent, periods))
-    stated = vintage.array(vintage.tables["migration_rates"], "rate", period=settings.periods).T
-    unbounded = np.where(given, stated, two_lines(earlier, later, target, periods, cycles))
+    stated = vintage.array(vintage.tables["migration_rates"], "rate", period=settings.five_year_periods).T
+    on_path = given | cycles | (path == "linear")
+    unbounded = np.where(given, stated, np.where(on_path, two_lines(earlier, later, target, periods, cycles), np.nan))
     low = np.where(vintage.choice("migration", "floor").astype(bool) & ~given, np.fmin.reduce(history.rate, -1), np.nan)
     high = np.where(
         vintage.choice("migration", "ceiling").astype(bool) & ~given, np.fmax.reduce(history.rate, -1), np.nan
     )
     bounded = np.clip(unbounded, np.fmax(low, -1), np.fmin(high, np.inf))
     by_area = vintage.choice("migration", "overrides")
-    overrides = np.array([[rates.get(period, np.nan) for rates in by_area] for period in settings.periods])
+    overrides = np.array([[rates.get(period, np.nan) for rates in by_area] for period in settings.five_year_periods])
     overridden = ~np.isnan(overrides)
-    rate = _require_rates(vintage, np.where(overridden, overrides, bounded), given)
+    rate = _require_rates(vintage, np.where(overridden, overrides, np.where(on_path, bounded, 0)), given)
+    stages = (_each_step(vintage, rates) for rates in (trend[2:], unbounded, bounded, rate))
+    trend, unbounded, bounded, rate = stages
     return MigrationRates(
-        history, line, trend[2:], earlier, later, recent, target, unbounded, bounded, rate, given, overridden
+        history=history,
+        regression=line,
+        trend=trend,
+        earlier=earlier,
+        later=later,
+        recent=recent,
+        target=target,
+        unbounded=unbounded,
+        bounded=bounded,
+        rate=rate,
+        given=given,
+        overridden=np.repeat(overridden, STEP // settings.step, axis=0),
+        on_path=on_path,
+        summed=path == "sum",
+        decade_share=np.nan_to_num(vintage.choice("migration", "decade_rate").astype(float)) * settings.step / DECADE,
+        shift=_each_step(vintage, vintage.choice("migration", "shift").astype(float)[None])[0],
     )
+
+
+def _each_step(vintage: Vintage, rates: Array) -> Array:
+    """Rates by five-year period, as rates per step in each of the projection's periods."""
+    step = vintage.settings.step
+    return rates if step == STEP else np.repeat(per_step(rates, np.array(float(STEP)), step), STEP // step, axis=0)
 
 
 def _recent_rate(vintage: Vintage, history: History) -> Array:
@@ -78,7 +99,7 @@ def _require_rates(vintage: Vintage, rate: Array, given: Mask) -> Array:
     lacking, names = np.isnan(rate) & projected_areas(vintage), np.array(vintage.areas.names)
     problems = []
     if (unstated := lacking & given).any():
-        periods = some(np.array(vintage.settings.periods)[unstated.any(1)])
+        periods = some(np.array(vintage.settings.five_year_periods)[unstated.any(1)])
         message = f'"path: given" needs a rate for {some(names[unstated.any(0)])} in {periods}. Add those rows.'
         problems.append(vintage.problem("migration_rates", message))
     if (unobserved := lacking.any(0) & ~given).any():
@@ -90,16 +111,3 @@ def _require_rates(vintage: Vintage, rate: Array, given: Mask) -> Array:
     if problems:
         raise InputError(problems)
     return np.nan_to_num(rate)
-
-
-def migration_patterns(vintage: Vintage) -> Patterns:
-    """Where the region has no pattern it takes the sum of its areas'; where that is lacking too, an empty one."""
-    rows = vintage.latest("migrants_by_age")
-    years = vintage.array(rows, "end") - vintage.array(rows, "start")
-    scale = np.where(vintage.choice("migration", "rescale_pattern").astype(bool), STEP / years, 1.0)
-    cells = vintage.cells(rows, "net_migrants") * scale[:, None, None]
-    if np.isnan(cells[REGION]).any():
-        cells[REGION] = cells[PARTS].sum(0)
-    own = ~incomplete(cells) & (vintage.choice("migration", "pattern") == "own")
-    own[REGION] = not np.isnan(cells[REGION]).any()
-    return Patterns(np.nan_to_num(cells), own)

@@ -1,22 +1,25 @@
-"""Each area's survival rates, by sex and the age reached."""
+"""Each area's observed five-year survival rates, by sex and the age group reached."""
 
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from cohortbook.demography.arrays import AGE, CELLS, Array, Mask, incomplete, ratio
-from cohortbook.demography.cohorts import by_starting_age
+from cohortbook.demography.arrays import AGE, CELLS, Array, Counts, Mask, incomplete
 from cohortbook.demography.life_table import LifeTable, census_survival, life_table, peak_rate
 from cohortbook.errors import InputError
 from cohortbook.inputs.areas import PARTS, REGION
 from cohortbook.inputs.labels import SEXES, STEP
 from cohortbook.inputs.vintage import Vintage
 from cohortbook.projection.borrowing import projected_areas, require
-from cohortbook.projection.log import Log, Rule
-from cohortbook.projection.registered import registered
+from cohortbook.projection.national import NationalMortality
 
-SOURCES = {"given": "survival", "census": "cohort_deaths", "life_table": "death_rates"}
+SOURCES = {
+    "given": "survival",
+    "census": "cohort_deaths",
+    "life_table": "death_rates",
+    "national": "national_mortality",
+}
 # Added to an area's registered and modelled deaths alike, so that a handful of deaths cannot set its mortality.
 PRIOR_DEATHS = 10
 
@@ -29,13 +32,8 @@ class Schedules:
     borrowed: Mask  # by area: some or all of its rates are the region's
     open_rate_borrowed: Mask  # by cell
     dying_capped: Mask  # by cell
-
-
-@dataclass(frozen=True)
-class Mortality:
-    survival: Array
-    factor: Array  # by area: what its probabilities of dying were multiplied by
-    borrowed: Mask
+    start: Counts  # by area: the first calendar year that its rates stand for
+    end: Counts  # the year after the last
 
 
 def life_tables(vintage: Vintage, rows: pd.DataFrame) -> LifeTable:
@@ -68,50 +66,48 @@ def _pooled_cohort_survival(vintage: Vintage) -> Array:
     nobody = ~(cohort > 0) & ~(cohort[REGION] > 0) & ((cohort == 0) | (cohort[REGION] == 0))
     for area, sex, age in np.argwhere(nobody & needed[:, None, None]):
         message = (
-            f"the cohort that reaches {SEXES[sex]} {vintage.ages[age]} is empty, so {vintage.areas.names[area]} has no "
-            f"survival rate for it. Give {vintage.areas.names[REGION]} a larger population's rows to borrow."
+            f"the cohort that reaches {SEXES[sex]} {vintage.groups[age]} is empty, so {vintage.areas.names[area]} has "
+            f"no survival rate for it. Give {vintage.areas.names[REGION]} a larger population's rows to borrow."
         )
-        empty = rows[(rows["sex"] == SEXES[sex]) & (rows["age"] == vintage.ages[age]) & (rows["cohort"] == 0)]
+        empty = rows[(rows["sex"] == SEXES[sex]) & (rows["age"] == vintage.groups[age]) & (rows["cohort"] == 0)]
         raise InputError([vintage.problem("cohort_deaths", message, int(empty["row"].min()), "cohort")])
     return census_survival(cohort, deaths)
 
 
-def schedules(vintage: Vintage) -> Schedules:
+def schedules(vintage: Vintage, national: NationalMortality | None) -> Schedules:
     tables = life_tables(vintage, vintage.latest("death_rates"))
     by_source = {
         "given": vintage.cells(vintage.tables["survival"], "survival"),
         "census": _pooled_cohort_survival(vintage),
         "life_table": np.where(np.isnan(tables.death_rate), np.nan, tables.survival),
     }
+    if national:
+        by_source["national"] = np.broadcast_to(
+            national.group_survival.at([vintage.settings.base_year]), tables.alive.shape
+        )
     source = vintage.choice("mortality", "survival")[:, None, None]
     survival, borrowed = np.zeros_like(tables.death_rate), np.zeros(len(vintage.areas), dtype=bool)
     for name, own in by_source.items():
         lacking = np.isnan(own) & (source == name)
         survival += require(vintage, np.where(lacking, own[REGION], np.where(source == name, own, 0)), SOURCES[name])
         borrowed |= lacking.any(CELLS)
-    closed = np.arange(len(vintage.ages)) < len(vintage.ages) - 1
+    closed = np.arange(len(vintage.groups)) < len(vintage.groups) - 1
     no_deaths = (vintage.cells(vintage.latest("death_rates"), "death_rate") == 0) & ~closed
     tabled = source == "life_table"
     # What was done to the region's life table was done to every area that borrows it.
     lender = np.where(incomplete(tables.death_rate), REGION, np.arange(len(vintage.areas)))
     capped = (tables.death_rate > peak_rate(STEP)) & closed
-    return Schedules(survival, borrowed, no_deaths[lender] & tabled, capped[lender] & tabled)
+    return Schedules(survival, borrowed, no_deaths[lender] & tabled, capped[lender] & tabled, *_base_years(vintage))
 
 
-def mortality(vintage: Vintage, given: Schedules, population: Array, log: Log) -> Mortality:
-    """Scale each area's risks of dying so that its share of the areas' modelled deaths is its registered share."""
-    deaths = registered(vintage, "deaths")
-    risk = ratio((population * (1 - by_starting_age(given.survival))).sum(CELLS), population.sum(CELLS))
-    modelled = risk * deaths.person_years
-    modelled *= ratio(deaths.events[PARTS].sum(), modelled[PARTS].sum())
-    scaled = vintage.choice("mortality", "scale_to_deaths").astype(bool)
-    scaled[REGION] = False
-    factor = np.where(scaled, (deaths.events + PRIOR_DEATHS) / (modelled + PRIOR_DEATHS), 1.0)
-    survival = 1 - factor[:, None, None] * (1 - given.survival)
-    log.add(Rule.SURVIVAL_BORROWED, population.sum(CELLS), where=given.borrowed)
-    log.add(Rule.OPEN_RATE_BORROWED, population, where=given.open_rate_borrowed)
-    log.add(Rule.DEATH_RATE_CAPPED, population, where=given.dying_capped)
-    floored = by_starting_age(survival) < 0
-    floored[..., 0] |= survival[..., 0] < 0  # births have no cell in the base year, so the youngest stands for them
-    log.add(Rule.SURVIVAL_FLOOR, population, where=floored)
-    return Mortality(np.maximum(survival, 0), factor, given.borrowed)
+def _base_years(vintage: Vintage) -> tuple[Counts, Counts]:
+    """The calendar years that each area's rates stand for. Undated ones stand for the five before the base year."""
+    source, base = vintage.choice("mortality", "survival"), vintage.settings.base_year
+    tabled = vintage.array(vintage.latest("death_rates"), "year")
+    counted = vintage.array(vintage.latest("cohort_deaths"), "start")
+    tabled, counted = (np.where(np.isnan(years), years[REGION], years) for years in (tabled, counted))
+    start = np.select(
+        [source == "life_table", source == "census", source == "national"], [tabled, counted, base], np.nan
+    )
+    start = np.nan_to_num(start, nan=base - STEP).astype(np.int64)
+    return start, start + np.where((source == "life_table") | (source == "national"), 1, STEP)
