@@ -69,6 +69,7 @@ PAST_MEASURES = (
     "natural_change",
     "net_migration",
     "household_population",
+    "group_quarters",
     "households",
     "householders",
     "one_person",
