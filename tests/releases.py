@@ -9,8 +9,10 @@ from functools import cache
 import pypdfium2
 from bs4 import BeautifulSoup
 from pypdf import PdfReader
+from typer.testing import CliRunner
 
 from cohortbook import Monograph
+from cohortbook.cli import app
 
 
 def command(*arguments, cwd=None, **environment):
@@ -83,3 +85,17 @@ def prose(vintage):
     """The monograph's text without its exhibits, escapes or link targets."""
     text = re.sub(r"^```.*?^```$", "", markdown(vintage), flags=re.DOTALL | re.MULTILINE)
     return " ".join(re.sub(r"\[([^][]*)\]\(#[\w-]+\)", r"\1", text).replace("\\", "").split())
+
+
+def invoke(*arguments):
+    """Run the command line in this process. An error that is not reported as a message is raised."""
+    return CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
+
+
+def change_a_digit(path, after=b"\n"):
+    """Change the last digit of the line that follows a marker, keeping the file's size and time."""
+    before, content = path.stat(), bytearray(path.read_bytes())
+    end = content.index(b"\n", content.index(after) + 1) - 1
+    content[end] = ord(str((int(chr(content[end])) + 1) % 10))
+    path.write_bytes(content)
+    os.utime(path, ns=(before.st_atime_ns, before.st_mtime_ns))

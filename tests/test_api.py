@@ -8,7 +8,7 @@ import pytest
 import cohortbook
 from vintages import put, small_vintage
 
-PUBLIC = ["CohortbookError", "InputError", "Monograph", "Problem", "Projection", "RenderError"]
+PUBLIC = ["CohortbookError", "CorrectionNotice", "InputError", "Monograph", "Problem", "Projection", "RenderError"]
 PUBLIC += ["check", "project", "render"]
 
 

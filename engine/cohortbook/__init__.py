@@ -10,12 +10,14 @@ from cohortbook.errors import CohortbookError, InputError, Problem, RenderError
 
 if TYPE_CHECKING:
     from cohortbook.api import check, project
+    from cohortbook.audit.notice import CorrectionNotice
     from cohortbook.projection.frames import Projection
     from cohortbook.publish.monograph import Monograph
     from cohortbook.publish.release import render
 
 __all__ = [
     "CohortbookError",
+    "CorrectionNotice",
     "InputError",
     "Monograph",
     "Problem",
@@ -31,6 +33,7 @@ _HOMES = {
     "check": "api",
     "project": "api",
     "Projection": "projection.frames",
+    "CorrectionNotice": "audit.notice",
     "Monograph": "publish.monograph",
     "render": "publish.release",
 }

@@ -2,6 +2,7 @@
 
 import typer
 
+from cohortbook.cli.auditing import diff, verify
 from cohortbook.cli.check import check
 from cohortbook.cli.new import new
 from cohortbook.cli.publishing import init, project, render
@@ -12,5 +13,5 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-for command in (render, project, check, new):
+for command in (render, project, check, new, init, diff, verify):
     app.command()(command)

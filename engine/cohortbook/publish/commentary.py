@@ -45,7 +45,7 @@ def filled(text: str, facts: Mapping[str, object]) -> str:
         return _environment().from_string(_parsed(text)).render(facts)
     except TemplateSyntaxError as error:
         raise TemplateError(f"line {error.lineno} of this text: {error.message}".rstrip(".")) from None
-    except (TypeError, ValueError, AttributeError, IndexError) as error:
+    except (TypeError, ValueError, AttributeError, LookupError) as error:
         raise TemplateError(str(error)) from None
     except RecursionError:
         raise TemplateError("this text is nested too deeply") from None

@@ -36,7 +36,7 @@ class Part:
     """
 
     def __init__(self, for_pandoc: Callable[[], str], for_jupyter: Callable[[], str]) -> None:
-        self._for_pandoc, self._for_jupyter = for_pandoc, for_jupyter
+        self._for_pandoc, self.for_jupyter = for_pandoc, for_jupyter
 
     def __str__(self) -> str:
         return self._for_pandoc() + "\n"
@@ -46,9 +46,9 @@ class Part:
 
     def _repr_mimebundle_(self, **_: object) -> dict[str, str]:
         if RENDERING in os.environ:
-            return {"text/markdown": self._for_jupyter(), FOR_PANDOC: str(self)}
+            return {"text/markdown": self.for_jupyter(), FOR_PANDOC: str(self)}
         # Quarto sets this for the kernels that it starts.
-        return {"text/markdown": str(self) if "QUARTO_FIG_FORMAT" in os.environ else self._for_jupyter()}
+        return {"text/markdown": str(self) if "QUARTO_FIG_FORMAT" in os.environ else self.for_jupyter()}
 
 
 class Document:

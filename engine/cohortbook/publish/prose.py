@@ -88,7 +88,7 @@ class Chapters:
             raise RenderError(f"{name} is not in UTF-8. Save it so.") from None
         except TemplateSyntaxError as error:
             raise RenderError(f"{error.name or name}, line {error.lineno}: {error.message}. Correct it.") from None
-        except (TemplateError, TypeError, ValueError, AttributeError, ArithmeticError) as error:
+        except (TemplateError, TypeError, ValueError, AttributeError, LookupError, ArithmeticError) as error:
             raise RenderError(f"{self._place(error) or name}: {error}. Correct it, or guard it with an if.") from None
         return re.sub(r"\n{3,}", "\n\n", text).strip()
 

@@ -22,7 +22,7 @@ def _code() -> str:
     package = Path(cohortbook.__file__).parent
     files = {path.relative_to(package).as_posix(): path for path in package.rglob("*.py")}
     for path in (*bundle.REPORT.rglob("*.*"), *bundle.NOTEBOOKS.glob("*.qmd")):
-        files[path.relative_to(bundle.ROOT).as_posix()] = path
+        files[f"{path.parent.name}/{path.name}"] = path
     digest = hashlib.sha256()
     for name in sorted(files):
         digest.update(name.encode() + b"\0" + files[name].read_bytes() + b"\0")

@@ -1,0 +1,4 @@
+chapters:
+  - notice.md
+appendices:
+  - appendix.md
