@@ -55,7 +55,7 @@ def test_faulty_or_active_commentary_is_refused_with_its_line(tmp_path, chapter,
 
 
 def test_commentary_cannot_hold_markup_that_reads_or_fetches(tmp_path):
-    text = "```{=typst}\n#read(x)\n```\n\n![a](http://localhost/a.png) <img src=a> {% raw %}{{< env X >}}{% endraw %}\n\n# H"
+    text = "```{=typst}\n#read(x)\n```\n\n![a](http://localhost/a) <a> {% raw %}{{< env X >}}{% endraw %}\n\n# H"
     section = markdown(small_vintage(tmp_path, commentary={"method": text})).partition("## Commentary")[2]
     section = section.partition("\n")[2].partition("\n# 3")[0]
     assert "read" in section

@@ -30,8 +30,8 @@ def changed_rows(old: Vintage, new: Vintage) -> dict[str, pd.DataFrame]:
     changed = {}
     for name, kind in TABLES.items():
         if old.has(name) or new.has(name):
-            sides = (vintage.tables[name][["row", *kind.columns]] for vintage in (old, new))
-            rows = pd.merge(*sides, on=list(kind.keys), how="outer", suffixes=("_old", ""))
+            before, after = (vintage.tables[name][["row", *kind.columns]] for vintage in (old, new))
+            rows = before.merge(after, on=list(kind.keys), how="outer", suffixes=("_old", ""))
             differs = pd.concat([_differs(rows, value.name) for value in kind.values], axis=1).any(axis=1)
             if differs.any():
                 changed[name] = rows[differs]

@@ -100,12 +100,10 @@ class Difference:
         """What the new vintage says of itself that the old one did not."""
         before, after = (vintage.settings for vintage in self.vintages)
         revisions = [revision.note for revision in after.revisions if revision not in before.revisions]
-        blocks = [
-            *(c for c in after.corrections if c not in before.corrections),
-            *(e for e in after.exceptions if e not in before.exceptions),
-        ]
-        return list(dict.fromkeys([*revisions, *(block.reason for block in blocks)]))
+        corrections = [item.reason for item in after.corrections if item not in before.corrections]
+        exceptions = [item.reason for item in after.exceptions if item not in before.exceptions]
+        return list(dict.fromkeys([*revisions, *corrections, *exceptions]))
 
 
 def _main(rows: pd.DataFrame) -> pd.DataFrame:
-    return rows[rows["scenario"] == rows["scenario"].iloc[0]]
+    return rows.loc[rows["scenario"].eq(rows["scenario"].iloc[0])]

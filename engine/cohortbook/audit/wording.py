@@ -58,8 +58,8 @@ def rewordings(old: str, new: str) -> Iterator[Rewording]:
     """Sentences are paired by their words apart from figures, so that each stands beside its own earlier form."""
     for title, *bodies in _pairs(old, new):
         before, after = map(_sentences, bodies)
-        shapes = ([re.sub(r"−?[\d,.]+", "", sentence) for sentence in side] for side in (before, after))
-        for _, a, a_end, b, b_end in SequenceMatcher(None, *shapes, autojunk=False).get_opcodes():
+        old_shapes, new_shapes = ([re.sub(r"−?[\d,.]+", "", sentence) for sentence in side] for side in (before, after))
+        for _, a, a_end, b, b_end in SequenceMatcher(None, old_shapes, new_shapes, autojunk=False).get_opcodes():
             for was, now in zip_longest(before[a:a_end], after[b:b_end], fillvalue=""):
                 if was != now:
                     yield Rewording(title, was, now)

@@ -64,14 +64,14 @@ class Composition:
     def for_pandoc(self, part: str) -> str:
         """Each appendix starts a page, which is turned on its side if one of its tables needs that."""
         if part in ("front", "chapters"):
-            return PLACED.sub(lambda match: self._in_both_formats(match[1], layout.PORTRAIT), self.text(part))
+            return self._with_exhibits(self.text(part), layout.PORTRAIT)
         blocks = []
         for section in filter(None, _SECTIONS.split(self.text(part))):
             shown = (self._exhibits[found] for found in PLACED.findall(section))
             wide = any(isinstance(item, Table) and layout.is_wide(item) for item in shown)
             room = layout.LANDSCAPE if wide else layout.PORTRAIT
             blocks.append(raw("typst", f"#set page(flipped: {str(wide).lower()})\n#pagebreak(weak: true)"))
-            blocks.append(PLACED.sub(lambda match, room=room: self._in_both_formats(match[1], room), section))  # type: ignore[misc]
+            blocks.append(self._with_exhibits(section, room))
         return "\n\n".join(blocks)
 
     def sidebar(self) -> str:
@@ -96,6 +96,9 @@ class Composition:
         if isinstance(item, Panels):
             return as_html.panels(item.panels, anchor(name))
         return as_html.exhibit(item, str(self._numbering.targets[name]), anchor(name))
+
+    def _with_exhibits(self, text: str, room: float) -> str:
+        return PLACED.sub(lambda match: self._in_both_formats(match[1], room), text)
 
     def _in_both_formats(self, name: str, room: float) -> str:
         item = self._exhibits[name]

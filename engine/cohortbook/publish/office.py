@@ -87,8 +87,8 @@ def read_office(folder: Path | None) -> Office:
 def _identity(text: str) -> Identity:
     try:
         return Identity.model_validate(yaml.load(text, yaml.BaseLoader) or {})
-    except yaml.YAMLError as error:
-        mark = getattr(error, "problem_mark", None)
+    except yaml.YAMLError as fault:
+        mark = getattr(fault, "problem_mark", None)
         message = "this is not valid YAML. Check the indentation, and quote text that holds a colon or a brace."
         raise InputError([Problem(FILE, message, mark.line + 1 if mark else None)]) from None
     except ValidationError as failure:
