@@ -70,6 +70,11 @@ SAMPLES = [
         samples.long_ages([2020]),
         samples.wide_ages([2020]),
         samples.the_1980s(),
+        samples.intercensal_ages(),
+        "year,fips,exmpt_in,exmpt_out\n1995,9001,30,20\n1996,9001,31,22\n",
+        "SEX,GROUP,YEAR,ASDR_20,ASDR_21\n1,0,2030,.1,.2\n2,0,2030,.1,.2\n",
+        "Males, 2020 Trustees Report\nYear,x,q(x),l(x),d(x),L(x)\n2000,0,.01,1000,10,991\n2000,1,.1,990,99,940\n",
+        "United States\nYear Age ASFR\n2000 20 0.1\n2000 55+ 0\n",
         samples.wonder_deaths([("10001", "5-9", "Suppressed", 5000, "Suppressed"), ("10003", "85+", 30, 200, 1)]),
     )
 ]

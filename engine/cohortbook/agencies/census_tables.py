@@ -94,6 +94,8 @@ def _county_rows(file: PublicFile) -> pd.DataFrame:
 def _json_rows(file: PublicFile) -> pd.DataFrame:
     try:
         header, *body = json.loads(file.text)
+        for row in (n for n, cells in enumerate(body, start=2) if len(cells) != len(header)):
+            file.refuse(f"the row does not have the header's {len(header)} cells. {AGAIN}", row)
         rows = pd.DataFrame(body, columns=[name.upper() for name in header], index=range(2, len(body) + 2))
     except (ValueError, TypeError, AttributeError, RecursionError):
         file.refuse(f"this is not a whole answer of the Census API. {AGAIN}")

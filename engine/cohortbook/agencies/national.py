@@ -38,7 +38,7 @@ def read_national_projection(file: PublicFile) -> Reading | None:
 
 def read_life_tables(file: PublicFile) -> Reading | None:
     """The period life tables of a Trustees Report: one sex, either historical or projected."""
-    header = next((n for n, line in enumerate(file.top) if line.startswith("Year,x,q(x),l(x),d(x),L(x)")), None)
+    header = next((n for n, line in enumerate(file.top) if f"{line},".startswith("Year,x,q(x),l(x),d(x),L(x),")), None)
     if header is None:
         return None
     titles = " ".join(file.top[:header])

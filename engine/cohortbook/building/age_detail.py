@@ -68,7 +68,7 @@ def _imputed(window: Window, events: str) -> str:
     odd = [f"{window.statuses[status]:,} {words}" for status, words in _STATUS_WORDS.items() if window.statuses[status]]
     return sentences(
         f"The {cells:,} cells for these areas include {listed(odd)}." if odd else "",
-        "A hidden count is imputed from the state's rates, never recovered from a total."
+        "A hidden count is imputed from the rates of the state, or else the nation, and never recovered from a total."
         * bool(window.statuses[SUPPRESSED] or window.statuses[ABSENT]),
-        f"A rate that rests on fewer than {RELIABLE} {events} is drawn toward the state's.",
+        f"A rate that rests on fewer than {RELIABLE} {events} is drawn toward the wider area's.",
     )

@@ -53,15 +53,15 @@ def latest_window(picker: Picker, kind: str, national: National, until: int, sin
     pools, places = [state + POOL for state in states], set(cells["area"])
     reference = national.during(first, last).rates
     nation = blend(_bounds(cells, [NATION]), reference[None])
-    state = blend(_state_bounds(cells, states, summed=kind == "births"), np.repeat(nation, len(states), 0))
     own = np.isin(counties.codes, list(places))
+    whole = [code for n, code in enumerate(states) if code + POOL in places or own[counties.states == n].all()]
+    state = blend(_bounds(_with_state_sums(cells, whole), states), np.repeat(nation, len(states), 0))
     donor = np.where(own[:, None, None], state[counties.states], blend(_bounds(cells, pools), state)[counties.states])
     bounds = _bounds(cells, list(counties.codes))
     years = cells.groupby("area")["years"].max().reindex(counties.codes).to_numpy(float)[:, None, None]
     exposure = np.where(np.isnan(bounds.exposure), years * counties.population, bounds.exposure)
     rates = blend(Bounds(bounds.low, bounds.high, exposure), donor)
-    covered = {place[:2] for place in places if kind == "births" or len(place) == 2}
-    from_state = np.isin([code[:2] for code in counties.codes], list(covered)) & ~own
+    from_state = np.isin(states, [*whole, *places])[counties.states] & ~own
     statuses = Counter(rows["status"][rows["area"].isin(np.array(counties.codes)[counties.chosen])])
     used = tuple(sources[n] for n in sorted(set(cells["file"])))
     if last > counties.year:  # the schedules stop at the base year, so only WONDER has the nation in these years
@@ -146,11 +146,10 @@ def _bounds(cells: pd.DataFrame, places: list[str]) -> Bounds:
     return Bounds(*values)
 
 
-def _state_bounds(cells: pd.DataFrame, states: list[str], summed: bool) -> Bounds:
-    """A state's own cells; failing those, if `summed`, the sum of the shown cells of its counties and its pool."""
-    if summed:
-        shown = cells[(cells["area"].str.len() == 5) & (cells["low"] == cells["high"]) & cells["exposure"].notna()]
-        shown = shown.drop_duplicates(["area", "sex", "group"]).assign(area=lambda rows: rows["area"].str[:2])
-        sums = shown.groupby(["area", "sex", "group"], as_index=False)[["low", "high", "exposure"]].sum()
-        cells = pd.concat([cells, sums]).drop_duplicates(["area", "sex", "group"])
-    return _bounds(cells, states)
+def _with_state_sums(cells: pd.DataFrame, whole: list[str]) -> pd.DataFrame:
+    """Where a state has no cell of its own but all its counties are there, the sum of those shown stands for it."""
+    keys = ["area", "sex", "group"]
+    shown = cells[(cells["area"].str.len() == 5) & (cells["low"] == cells["high"]) & cells["exposure"].notna()]
+    shown = shown.drop_duplicates(keys).assign(area=lambda rows: rows["area"].str[:2])
+    sums = shown[shown["area"].isin(whole)].groupby(keys, as_index=False)[["low", "high", "exposure"]].sum()
+    return pd.concat([cells, sums]).drop_duplicates(keys) if len(sums) else cells

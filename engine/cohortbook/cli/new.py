@@ -26,7 +26,7 @@ class Method(StrEnum):
 
 def new(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="The vintage's folder: new, or empty.")],
-    more: Annotated[list[Path] | None, typer.Argument(hidden=True, metavar="")] = None,
+    more: Annotated[list[Path] | None, typer.Argument(hidden=True, metavar="PATH")] = None,
     state: Annotated[str | None, typer.Option(metavar="ST", help="A state, such as OH, or US for all.")] = None,
     base_year: Annotated[
         int | None, typer.Option(metavar="YEAR", min=1000, max=2799, help="The base population's year.")
