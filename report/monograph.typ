@@ -122,7 +122,6 @@ $highlighting-definitions$
   show link: set text(fill: ink)
   show outline.entry: set block(above: 0.6em)
   outline(title: [Contents], depth: 2, indent: 1.2em)
-  pagebreak(weak: true)
   outline(title: [List of tables], target: figure.where(kind: table))
   context if query(figure.where(kind: image)).len() > 0 {
     outline(title: [List of figures], target: figure.where(kind: image))

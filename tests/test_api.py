@@ -8,7 +8,17 @@ import pytest
 import cohortbook
 from vintages import put, small_vintage
 
-PUBLIC = ["CohortbookError", "CorrectionNotice", "InputError", "Monograph", "Problem", "Projection", "RenderError"]
+PUBLIC = [
+    "CohortbookError",
+    "CorrectionNotice",
+    "CountyProfile",
+    "InputError",
+    "Monograph",
+    "Problem",
+    "Projection",
+    "RenderError",
+    "Review",
+]
 PUBLIC += ["check", "project", "render"]
 
 

@@ -11,18 +11,22 @@ from cohortbook.errors import CohortbookError, InputError, Problem, RenderError
 if TYPE_CHECKING:
     from cohortbook.api import check, project
     from cohortbook.audit.notice import CorrectionNotice
+    from cohortbook.audit.review import Review
     from cohortbook.projection.frames import Projection
     from cohortbook.publish.monograph import Monograph
+    from cohortbook.publish.profile import CountyProfile
     from cohortbook.publish.release import render
 
 __all__ = [
     "CohortbookError",
     "CorrectionNotice",
+    "CountyProfile",
     "InputError",
     "Monograph",
     "Problem",
     "Projection",
     "RenderError",
+    "Review",
     "check",
     "project",
     "render",
@@ -34,7 +38,9 @@ _HOMES = {
     "project": "api",
     "Projection": "projection.frames",
     "CorrectionNotice": "audit.notice",
+    "Review": "audit.review",
     "Monograph": "publish.monograph",
+    "CountyProfile": "publish.profile",
     "render": "publish.release",
 }
 

@@ -3,6 +3,7 @@
 from os import PathLike
 
 from cohortbook.errors import InputError, Problem, RenderError
+from cohortbook.inputs.boundaries import read_boundaries
 from cohortbook.inputs.loading import examine, load
 from cohortbook.inputs.vintage import Vintage
 from cohortbook.projection.frames import Projection
@@ -24,6 +25,7 @@ def check(vintage: str | PathLike[str]) -> list[Problem]:
     if not errors:
         try:
             Projection(run(examined.vintage)).life_tables()
+            read_boundaries(examined.vintage)
             doubts += _check_commentary(examined.vintage)
         except InputError as error:
             errors = list(error.problems)

@@ -3,7 +3,8 @@
 import pytest
 
 import cohortbook
-from cohortbook.inputs.loading import find_folder, load
+from cohortbook.inputs.finding import find_folder
+from cohortbook.inputs.loading import load
 from cohortbook.inputs.settings_file import read_settings
 from inputs.hand_kept import line_of, only, retype
 from vintages import small_vintage

@@ -4,7 +4,9 @@ import typer
 
 from cohortbook.cli.auditing import diff, verify
 from cohortbook.cli.check import check
+from cohortbook.cli.explain import explain
 from cohortbook.cli.new import new
+from cohortbook.cli.preview import preview
 from cohortbook.cli.publishing import init, project, render
 
 app = typer.Typer(
@@ -13,5 +15,5 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-for command in (render, project, check, new, init, diff, verify):
+for command in (render, preview, project, check, new, init, diff, verify, explain):
     app.command()(command)

@@ -23,19 +23,33 @@ def render(
     to: Annotated[str, typer.Option(metavar="FORMATS", help="pdf, html, or both with a comma.")] = "pdf,html",
     renderer: Annotated[Renderer, typer.Option(help="What typesets the notebook.")] = Renderer.builtin,
     review: Annotated[bool, typer.Option("--review", help="Add the reviewer's pack.")] = False,
+    profiles: Annotated[bool, typer.Option("--profiles", help="Add a profile of each county.")] = False,
+    county: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Write only this county's profile, by name or code.")
+    ] = None,
 ) -> None:
     """Write a release: the monograph as PDF and HTML, with its data and inputs."""
-    from cohortbook.inputs.loading import find_folder
+    from cohortbook.inputs.finding import find_folder
     from cohortbook.publish.office import find_project
 
     with plain_errors(), progress() as announce:
         if office := find_project(find_folder(vintage)):
             announce(f"Using the project in {office}")
         folder = cohortbook.render(
-            vintage, out, to=to, renderer=renderer.value, review=review, office=office, progress=announce
+            vintage,
+            out,
+            to=to,
+            renderer=renderer.value,
+            review=review,
+            profiles=profiles,
+            county=county,
+            office=office,
+            progress=announce,
         )
-    names = ("monograph.pdf", "index.html", "review.pdf", "review.html")
-    say(f"Wrote {', '.join(name for name in names if (folder / name).exists())} and data/ in {folder}")
+    names = [name for name in ("monograph.pdf", "index.html", "review.pdf", "review.html") if (folder / name).exists()]
+    made = [path.relative_to(folder).as_posix() for path in sorted(folder.glob("profiles/*"), reverse=True)]
+    names += ["profiles/"] if profiles else made if county else []
+    say(f"Wrote {', '.join(names)} and data/ in {folder}")
 
 
 def project(

@@ -12,7 +12,7 @@ from cohortbook.inputs.areas import PARTS
 RANKED = 5  # areas at each end of the ranking
 
 
-def _growth(view: View) -> Array:
+def growth_rates(view: View) -> Array:
     return ratio(view.population[-1], view.population[0], np.nan) - 1
 
 
@@ -35,7 +35,7 @@ def facts(view: View) -> Facts:
     return {
         "growing": view.parts(change > 0),
         "shrinking": view.parts(change < 0),
-        "growth": Series(view.names[PARTS], np.nan_to_num(_growth(view)[PARTS]), PERCENT),
+        "growth": Series(view.names[PARTS], np.nan_to_num(growth_rates(view)[PARTS]), PERCENT),
         "change": Series(view.names[PARTS], change[PARTS], COUNT),
         "largest_first": Series(view.names[PARTS], view.population[0, PARTS], COUNT),
         "largest_last": Series(view.names[PARTS], view.population[-1, PARTS], COUNT),
@@ -44,7 +44,7 @@ def facts(view: View) -> Facts:
 
 
 def ranking_table(view: View) -> Table | None:
-    growth = _growth(view)
+    growth = growth_rates(view)
     order = [int(area) for area in 1 + np.argsort(-growth[PARTS], kind="stable") if not np.isnan(growth[area])]
     if len(order) <= 2 * RANKED:
         return None
@@ -55,7 +55,7 @@ def ranking_table(view: View) -> Table | None:
         rows.append(Row(label))
         for n in chosen:
             counts = COUNT.each([first[n], last[n], natural[n], migrants[n], last[n] - first[n]])
-            rows.append(Row(view.names[n], [*counts, POINTS(growth[n])]))
+            rows.append(Row(view.names[n], [*counts, POINTS(growth[n])], code=view.vintage.areas.codes[n]))
     heading = [
         *columns((view.years[0], view.years[-1]), "Population"),
         *columns(("Natural", "Migration", "Total", "Percent"), f"Change, {view.span}"),
@@ -67,7 +67,8 @@ def ranking_table(view: View) -> Table | None:
 
 def totals_table(view: View) -> Table:
     cells = [
-        [*COUNT.each(people), POINTS(growth)] for people, growth in zip(view.population.T, _growth(view), strict=True)
+        [*COUNT.each(people), POINTS(growth)]
+        for people, growth in zip(view.population.T, growth_rates(view), strict=True)
     ]
     return Table(
         view.titled(f"Projected population by {view.region.area_noun}"),
@@ -88,5 +89,4 @@ def _panel(view: View, area: int) -> Panel:
         "Population by age and sex", "Age", crossed(SEXES, view.years), view.age_rows(cells, COUNT, cells.sum(-1))
     )
     change = Table("Components of change", "Both sexes", columns(view.periods), component_rows(view, area))
-    notes = view.estimate_note(area) if area else view.region_note()
-    return Panel(view.vintage.areas.codes[area], view.names[area], [[by_age], [change]], notes)
+    return Panel(view.vintage.areas.codes[area], view.names[area], [[by_age], [change]], view.area_note(area))

@@ -34,14 +34,14 @@ def facts(view: View) -> Facts:
     }
 
 
-def base_table(view: View) -> Table:
+def base_table(view: View, area: int = REGION) -> Table:
     base = view.run.assumptions.base
-    parts = {"Population": base.population[REGION]}
+    parts = {"Population": base.population[area]}
     if view.quarters[0, REGION]:
-        parts |= {"Group quarters": base.group_quarters[REGION], "Households": base.household[REGION]}
+        parts |= {"Group quarters": base.group_quarters[area], "Households": base.household[area]}
     values = np.array([[cells.sum(0), *cells] for cells in parts.values()])
     return Table(
-        view.titled("Base population by age and sex", view.years[0]),
+        view.titled("Base population by age and sex", view.years[0], area),
         "Age",
         crossed(parts, ("Total", *SEXES)),
         view.age_rows(values, COUNT, values.sum(-1)),
@@ -49,19 +49,19 @@ def base_table(view: View) -> Table:
     )
 
 
-def schedules_table(view: View) -> Table:
+def schedules_table(view: View, area: int = REGION) -> Table:
     """Survival is that of the first period, since a region that is a sum has no rates of its own."""
     step, patterns = view.run.steps[0], view.run.assumptions.patterns
-    survival = ratio(step.expected, step.expected + step.deaths, np.nan)[REGION]
+    survival = ratio(step.expected, step.expected + step.deaths, np.nan)[area]
     heading, rows = columns(SEXES, "Survival rate"), view.age_rows(survival, RATE)
-    if patterns.own[REGION]:
+    if patterns.own[area]:
         heading += columns(SEXES, "Pattern of net migrants")
-        pattern = view.age_rows(patterns.cells[REGION], COUNT)
+        pattern = view.age_rows(patterns.cells[area], COUNT)
         rows = [Row(left.label, [*left.cells, *right.cells]) for left, right in zip(rows, pattern, strict=True)]
     note = f"The first row's survival is that of births; the last row's is that of everyone aged {view.youngest[-2]}+."
-    subject = "Survival and the pattern of migration" if patterns.own[REGION] else "Survival"
+    subject = "Survival and the pattern of migration" if patterns.own[area] else "Survival"
     return Table(
-        view.titled(f"{subject} by age and sex", view.periods[0]),
+        view.titled(f"{subject} by age and sex", view.periods[0], area),
         "Age reached",
         heading,
         rows,

@@ -100,8 +100,8 @@ def births_table(view: View) -> Table:
     )
 
 
-def working_table(view: View) -> Table:
-    women, asfr, births = (values(view)[:, REGION] for values in (_women, realised_rates, _births))
+def working_table(view: View, area: int = REGION) -> Table:
+    women, asfr, births = (values(view)[:, area] for values in (_women, realised_rates, _births))
     total = births.sum(-1)
     rows = [
         Row("Women exposed, at the start of the period"),
@@ -115,12 +115,14 @@ def working_table(view: View) -> Table:
         Row("Summary rates"),
         Row("Total fertility rate", THOUSANDTHS.each(total_fertility_rates(view, asfr))),
         Row("General fertility rate", PER_THOUSAND.each(ratio(total, view.step * women.sum(-1), np.nan))),
-        Row("Crude birth rate", PER_THOUSAND.each(ratio(total, view.person_years[:, REGION], np.nan))),
+        Row("Crude birth rate", PER_THOUSAND.each(ratio(total, view.person_years[:, area], np.nan))),
     ]
     note = (
         "The general rate is yearly births per 1,000 women exposed; the crude rate, per 1,000 of the mean population."
     )
-    return Table(view.titled("Women, fertility rates and births"), "Age", columns(view.periods), rows, [note])
+    return Table(
+        view.titled("Women, fertility rates and births", area=area), "Age", columns(view.periods), rows, [note]
+    )
 
 
 def observed_table(view: View) -> Table | None:

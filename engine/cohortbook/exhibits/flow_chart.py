@@ -1,16 +1,13 @@
 """The flow chart of one projection period, with the steps that this vintage takes."""
 
-from matplotlib.axes import Axes
-from matplotlib.patches import FancyBboxPatch
-
-from cohortbook.exhibits import drawing, palette
-from cohortbook.exhibits.model import Figure
+from cohortbook.exhibits import palette, svg
+from cohortbook.exhibits.model import Figure, Row, Table, columns
 from cohortbook.exhibits.numbers import words
 from cohortbook.exhibits.view import View
 from cohortbook.inputs.areas import REGION
 
-_PITCH, _HEIGHT = 0.78, 0.5  # inches
-_INPUT, _STEP = (0.05, 2.25), (2.85, 3.2)  # left edge and width
+_PITCH, _HEIGHT = 56.0, 36.0  # points
+_INPUT, _STEP = (3.0, 162.0), (205.0, 230.0)  # left edge and width
 
 
 def _steps(view: View) -> list[tuple[str, str]]:
@@ -35,36 +32,38 @@ def _steps(view: View) -> list[tuple[str, str]]:
     return [step for step in steps if step]
 
 
-def _box(axes: Axes, place: tuple[float, float], y: float, text: str, fill: str) -> None:
-    left, width = place
-    corner, shape = (left, y - _HEIGHT / 2), "round,pad=0,rounding_size=0.06"
-    axes.add_patch(FancyBboxPatch(corner, width, _HEIGHT, boxstyle=shape, fc=fill, ec=palette.BLUE, lw=0.8))
-    axes.text(left + width / 2, y, text, ha="center", va="center", fontsize=9.5)
+def _box(place: tuple[float, float], y: float, text: str, fill: str) -> str:
+    (left, width), lines = place, text.split("\n")
+    frame = svg.tag(
+        "rect", x=left, y=y - _HEIGHT / 2, width=width, height=_HEIGHT, rx=4, fill=fill, stroke=palette.BLUE
+    )
+    first = y - 6 * (len(lines) - 1)
+    return frame + "".join(svg.text(left + width / 2, first + 12 * n, line, "middle") for n, line in enumerate(lines))
 
 
-def _arrow(axes: Axes, start: tuple[float, float], end: tuple[float, float]) -> None:
-    axes.annotate("", end, start, arrowprops={"arrowstyle": "-|>", "color": palette.GREY, "shrinkA": 0, "shrinkB": 0})
+def _arrow(*points: svg.Point) -> str:
+    (x0, y0), (x, y) = points[-2:]
+    dx, dy = (5.0 * ((a > b) - (a < b)) for a, b in ((x, x0), (y, y0)))
+    head = svg.outline([(x, y), (x - dx - dy / 2, y - dy - dx / 2), (x - dx + dy / 2, y - dy + dx / 2)])
+    shaft = svg.outline([*points[:-1], (x - dx, y - dy)])
+    return svg.stroke(shaft, palette.GREY, 1) + svg.tag("path", d=f"{head}Z", fill=palette.GREY)
 
 
 def flow_chart(view: View) -> Figure:
     steps = _steps(view)
-    height = _PITCH * len(steps)
     middle, right = _STEP[0] + _STEP[1] / 2, sum(_STEP)
-    heights = [height - _PITCH * (n + 0.5) for n in range(len(steps))]
-    with drawing.house_style():
-        canvas, axes = drawing.new_axes(height, (0, 0, 0, 0))
-        axes.set(xlim=(0, drawing.WIDTH), ylim=(0, height))
-        axes.set_axis_off()
-        for y, (feed, step) in zip(heights, steps, strict=True):
-            _box(axes, _STEP, y, step, palette.WASH)
-            if feed:
-                _box(axes, _INPUT, y, feed, "white")
-                _arrow(axes, (sum(_INPUT), y), (_STEP[0], y))
-                _arrow(axes, (middle, y - _HEIGHT / 2), (middle, y - _PITCH + _HEIGHT / 2))
-        back, first, last = right + 0.35, heights[1], heights[-1]
-        axes.plot([right, back, back], [last, last, first], color=palette.GREY, linewidth=1)
-        _arrow(axes, (back, first), (right, first))
-        axes.text(back + 0.14, (first + last) / 2, "Next period", rotation=90, ha="center", va="center")
-        svg = drawing.to_svg(canvas, "flow")
+    heights, parts = [_PITCH * (n + 0.5) for n in range(len(steps))], []
+    for y, (feed, step) in zip(heights, steps, strict=True):
+        parts.append(_box(_STEP, y, step, palette.WASH))
+        if feed:
+            parts += [_box(_INPUT, y, feed, "white"), _arrow((sum(_INPUT), y), (_STEP[0], y))]
+            parts.append(_arrow((middle, y + _HEIGHT / 2), (middle, y + _PITCH - _HEIGHT / 2)))
+    back, first, last = right + 25, heights[1], heights[-1]
+    turned = f"translate({back + 10:g} {(first + last) / 2:g}) rotate(-90)"
+    parts.append(_arrow((right, last), (back, last), (back, first), (right, first)))
+    parts.append(svg.tag("g", svg.text(0, 0, "Next period", "middle"), transform=turned))
+    drawn = svg.picture(svg.WIDTH, _PITCH * len(steps), 9.5, parts)
     alt = "Flow chart. " + " ".join(f"{' '.join(step.split())}." for _, step in steps) + " Repeat for the next period."
-    return Figure("The steps of one projection period", svg, alt, ["Inputs are on the left, and steps on the right."])
+    title = "The steps of one projection period"
+    data = Table(title, "Step", columns(["Input"]), [Row(step, [feed]) for feed, step in steps])
+    return Figure(title, drawn, alt, ["Inputs are on the left, and steps on the right."], data)

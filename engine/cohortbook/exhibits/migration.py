@@ -69,30 +69,30 @@ def _effect(view: View, rule: str) -> Facts:
     return {"areas": view.logged_areas(rule), "times": len(persons), "persons": COUNT(persons.abs().sum())}
 
 
-def totals_table(view: View) -> Table:
-    by_sex = view.run.whole.migrants[:, REGION].sum(-1)
+def totals_table(view: View, area: int = REGION) -> Table:
+    by_sex = view.run.whole.migrants[:, area].sum(-1)
     rows = [
-        Row("Net migrants", COUNT.each(view.migrants[:, REGION]), True),
+        Row("Net migrants", COUNT.each(view.migrants[:, area]), True),
         *(Row(sex, COUNT.each(by_sex[:, n])) for n, sex in enumerate(SEXES)),
-        Row("Expected population", COUNT.each(view.expected[:, REGION].sum(CELLS))),
-        Row("Net migration rate (%)", FINE_POINTS.each(view.migration_rate[:, REGION]), True),
+        Row("Expected population", COUNT.each(view.expected[:, area].sum(CELLS))),
+        Row("Net migration rate (%)", FINE_POINTS.each(view.migration_rate[:, area]), True),
     ]
     note = "The rate is net migrants over the whole period as a percentage of the population expected without them."
-    return Table(view.titled("Projected net migration"), "Measure", columns(view.periods), rows, [note])
+    return Table(view.titled("Projected net migration", area=area), "Measure", columns(view.periods), rows, [note])
 
 
-def migrants_table(view: View) -> Table:
-    migrants = view.run.whole.migrants[:, REGION].astype(float)
+def migrants_table(view: View, area: int = REGION) -> Table:
+    migrants = view.run.whole.migrants[:, area].astype(float)
     rows = view.age_rows(migrants, COUNT, migrants.sum(-1))
-    title = view.titled("Projected net migrants by age and sex")
-    return Table(title, "Age reached", crossed(view.periods, SEXES), rows, view.region_note())
+    title = view.titled("Projected net migrants by age and sex", area=area)
+    return Table(title, "Age reached", crossed(view.periods, SEXES), rows, view.area_note(area))
 
 
-def migrant_rates_table(view: View) -> Table:
-    migrants, expected = view.run.whole.migrants[:, REGION], view.expected[:, REGION]
+def migrant_rates_table(view: View, area: int = REGION) -> Table:
+    migrants, expected = view.run.whole.migrants[:, area], view.expected[:, area]
     rows = view.age_rows(ratio(migrants, expected, np.nan), POINTS, ratio(migrants.sum(-1), expected.sum(-1), np.nan))
-    title = view.titled("Projected net migration rates by age and sex, in percent")
-    return Table(title, "Age reached", crossed(view.periods, SEXES), rows, view.region_note())
+    title = view.titled("Projected net migration rates by age and sex, in percent", area=area)
+    return Table(title, "Age reached", crossed(view.periods, SEXES), rows, view.area_note(area))
 
 
 def factors_table(view: View) -> Table:

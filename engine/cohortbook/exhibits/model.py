@@ -18,11 +18,12 @@ class Column:
 
 @dataclass(frozen=True)
 class Row:
-    """A row without cells is a heading for the rows under it."""
+    """A row without cells is a heading for the rows under it. `code` is that of the area which the row is about."""
 
     label: str
     cells: Sequence[Cell] = ()
     strong: bool = False
+    code: str = ""
 
 
 @dataclass(frozen=True)
@@ -55,12 +56,13 @@ class Table:
 
 @dataclass(frozen=True)
 class Figure:
-    """A chart as SVG. `alt` says what its data show."""
+    """A chart as SVG. `alt` says what its data show, and `data` holds them for download."""
 
     title: str
     svg: str
     alt: str
     notes: Sequence[str] = ()
+    data: Table | None = None
 
 
 @dataclass(frozen=True)

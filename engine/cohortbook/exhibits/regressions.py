@@ -1,11 +1,15 @@
 """Each area's past and projected migration rates, with its regression."""
 
+from collections import defaultdict
+from dataclasses import replace
+from typing import Any
+
 import numpy as np
-from matplotlib.lines import Line2D
 
 from cohortbook.demography.arrays import Array
+from cohortbook.demography.migration_path import per_step
 from cohortbook.demography.regression import CONFIDENCE, Coefficient
-from cohortbook.exhibits import drawing, palette
+from cohortbook.exhibits import palette, plot
 from cohortbook.exhibits.model import Figure, Panel, Panels, Row, Table, columns
 from cohortbook.exhibits.numbers import (
     COUNT,
@@ -22,59 +26,48 @@ from cohortbook.exhibits.numbers import (
 )
 from cohortbook.exhibits.view import View
 from cohortbook.inputs.areas import REGION
+from cohortbook.inputs.labels import STEP
 
 SOURCE_TABLES = {"flows": "migration_flows", "residual": "net_migration", "rate": "migration_rates"}
+_HISTORY = ("area", "period", "source", "x", "rate")
 # The regression is fitted to fractions and printed in percent.
 _ESTIMATE, _SQUARES = Format(4, 100), Format(3, 100**2)
 
 
-class _RateChart:
-    """One chart, redrawn for each area, since making a chart costs more than drawing it."""
-
-    def __init__(self, view: View, width: float, height: float, size: float) -> None:
-        self._view = view
-        self._canvas, axes = drawing.new_axes(height, (0.5, 0.25, 0.1, 0.3), width)
-        self._axes = axes
-        axes.axhline(0, color=palette.GREY, linewidth=0.6)
-        axes.axvspan(view.years[0], view.years[-1], color=palette.WASH, linewidth=0, zorder=0)
-        (self._spans,) = axes.plot([], [], color=palette.BLUE, linewidth=0.7)
-        (self._past,) = axes.plot([], [], "o", color=palette.BLUE, markersize=3.5, label="Past")
-        (self._trend,) = axes.plot([], [], ":", color=palette.INK, linewidth=1, label="Regression")
-        (self._path,) = axes.plot([], [], "s--", color=palette.ORANGE, linewidth=1.2, mfc="white", label="Projected")
-        (self._assumed,) = axes.plot([], [], "^-", color=palette.GREEN, linewidth=1, markersize=3.5, label="Assumed")
-        axes.yaxis.set_major_formatter(drawing.tick_labels(percent=True))
-        axes.locator_params("y", nbins=6, steps=[1, 2, 5, 10])
-        axes.tick_params(labelsize=size)
-        drawing.year_ticks(axes)
-        self._size = size
-        self._legend: list[Line2D] = []
-
-    def figure(self, area: int, title: str, name: str, trend: bool) -> Figure:
-        view, rates = self._view, self._view.run.assumptions.migration
-        history, seen = rates.history, ~np.isnan(rates.history.rate[area])
-        past, start, end = history.rate[area, seen], history.start[area, seen], history.end[area, seen]
-        middles = np.array(view.years[:-1]) + view.step / 2
-        gaps = np.full_like(past, np.nan)
-        self._spans.set_data(np.stack([start, end, gaps], 1).ravel(), np.stack([past, past, gaps], 1).ravel())
-        self._past.set_data((start + end) / 2, past)
-        self._path.set_data(middles, view.migration_rate[:, area])
+def _rate_chart(view: View, area: int, title: str, chart: plot.Plot, trend: bool) -> Figure:
+    rates = view.run.assumptions.migration
+    history, seen = rates.history, ~np.isnan(rates.history.rate[area])
+    past, start, end = _per_step(view, history.rate[area, seen]), history.start[area, seen], history.end[area, seen]
+    middles, gaps = np.array(view.years[:-1]) + view.step / 2, np.full_like(past, np.nan)
+    spans = (np.stack(points, 1).ravel() for points in ([start, end, gaps], [past, past, gaps]))
+    chart.line(next(spans), next(spans), plot.Pen(palette.BLUE, width=0.7))
+    chart.line((start + end) / 2, past, replace(plot.PAST, width=0))
+    paths = {"Projected": view.migration_rate[:, area]}
+    if trend:
         ends = np.array([history.origin[area], middles[-1]])
         fitted = rates.regression.at((ends - history.origin[area])[:, None])[:, area]
-        self._trend.set_data(ends, np.where(trend, fitted, np.nan))
-        scaled = bool(view.projected[REGION]) and area != REGION
-        self._assumed.set_data(middles, np.where(scaled, rates.rate[:, area], np.nan))
-        lines = (self._past, self._trend, self._assumed, self._path)
-        self._show_legend([line for line in lines if np.isfinite(line.get_ydata()).any()])
-        self._axes.relim()
-        self._axes.autoscale(axis="y")
-        self._axes.set_xlim(start.min(initial=view.years[0]) - 0.5, view.years[-1])
-        return Figure(title, drawing.to_svg(self._canvas, name), _described(view, area, past))
+        chart.line(ends, _per_step(view, fitted), plot.Pen(palette.INK, "1 1.6", width=1), "Regression")
+        paths["Regression"] = rates.trend[:, area]
+    if view.projected[REGION] and area != REGION:
+        chart.line(middles, rates.rate[:, area], plot.OTHERS[1], "Assumed")
+        paths["Assumed"] = rates.rate[:, area]
+    chart.line(middles, paths["Projected"], plot.PROJECTED, "Projected" if len(paths) > 1 else "")
+    rows = [
+        Row(f"{first:g}–{last:g}", FINE_POINTS.each([rate, *[np.nan] * len(paths)]))
+        for first, last, rate in zip(start, end, past, strict=True)
+    ]
+    rows += [
+        Row(period, FINE_POINTS.each([np.nan, *(path[n] for path in paths.values())]))
+        for n, period in enumerate(view.periods)
+    ]
+    data = Table(title, "Period", columns(["Past", *paths], "Net migration rate (%)"), rows)
+    drawn = chart.svg(start.min(initial=view.years[0]), view.years[-1])
+    return Figure(title, drawn, _described(view, area, past), data=data)
 
-    def _show_legend(self, lines: list[Line2D]) -> None:
-        if lines != self._legend:
-            self._legend = list(lines)
-            tight = {"borderpad": 0, "columnspacing": 1.0, "handletextpad": 0.4}
-            self._axes.legend(handles=lines, loc=(0, 1.02), ncols=len(lines), fontsize=self._size, **tight)
+
+def _per_step(view: View, rates: Array) -> Array:
+    """Past rates and the line through them are per five years, whatever the step."""
+    return rates if view.step == STEP else per_step(rates, np.array(float(STEP)), view.step)
 
 
 def _described(view: View, area: int, past: Array) -> str:
@@ -85,43 +78,43 @@ def _described(view: View, area: int, past: Array) -> str:
     return text
 
 
-def region_figure(view: View) -> Figure:
+def rates_figure(view: View, area: int = REGION) -> Figure:
     rows = view.run.assumptions.migration.history.rows
-    rows = rows[rows["area"] == view.region.code]
+    rows = rows[rows["area"] == view.vintage.areas.codes[area]]
     span = f"{rows['start'].to_numpy(int).min(initial=view.years[0])}–{view.years[-1]}"
-    title = view.titled(
-        "Past and projected net migration rates" if len(rows) else "Projected net migration rates", span
-    )
-    with drawing.house_style():
-        chart = _RateChart(view, drawing.WIDTH, 2.7, 9).figure(REGION, title, "migration", trend=False)
-    note = f"Rates are per {words(view.step)} years, and stand at the middle of the span that they cover."
+    subject = "Past and projected net migration rates" if len(rows) else "Projected net migration rates"
+    chart = plot.Plot(percent=True, projected_from=view.years[0])
+    figure = _rate_chart(view, area, view.titled(subject, span, area), chart, trend=False)
+    unit = f"{words(view.step)} years" if view.step > 1 else "year"
+    note = f"Rates are per {unit}, and stand at the middle of the span that they cover."
     sources = view.sources(*(table for source, table in SOURCE_TABLES.items() if (rows["source"] == source).any()))
-    return Figure(title, chart.svg, chart.alt, [note, *sources])
+    return replace(figure, notes=[note, *sources])
 
 
-def panels(view: View) -> Panels | None:
-    observed = view.run.assumptions.migration.regression.observations > 0
-    if not (observed & view.projected).any():
+def panels(view: View, only: int | None = None) -> Panels | None:
+    """A panel for each area that is projected, or for one."""
+    rates, codes = view.run.assumptions.migration, view.vintage.areas.codes
+    areas = [area for area in map(int, np.flatnonzero(view.projected)) if only in (None, area)]
+    if not rates.regression.observations[areas].any():
         return None
-    history = dict(list(view.run.assumptions.migration.history.rows.groupby("area")))
-    made = []
-    with drawing.house_style():
-        chart = _RateChart(view, 3.7, 2.35, 7.5)
-        for area in map(int, np.flatnonzero(view.projected)):
-            code = view.vintage.areas.codes[area]
-            figure = chart.figure(area, "Net migration rates", f"regression-{area}", bool(observed[area]))
-            lines: list[list[Table | Figure]] = [[figure, _path_table(view, area)]]
-            if observed[area]:
-                rows = history[code]
-                past = [
-                    Row("Source", list(rows["source"])),
-                    Row("Time, x", TENTHS.each(rows["x"])),
-                    Row("Rate (%)", FINE_POINTS.each(rows["rate"])),
-                ]
-                lines.append([Table("Past rates", "Past period", columns(map(dashed, rows["period"])), past)])
-                lines.append([_coefficients_table(view, area), _variance_table(view, area)])
-            made.append(Panel(code, view.names[area], lines, [_summary(view, area)]))
-    return Panels(made)
+    history = defaultdict(list)
+    for code, *past in zip(*(rates.history.rows[name].tolist() for name in _HISTORY), strict=True):
+        history[code].append(past)
+    return Panels([_panel(view, area, history[codes[area]]) for area in areas])
+
+
+def _panel(view: View, area: int, history: list[list[Any]]) -> Panel:
+    observed = bool(view.run.assumptions.migration.regression.observations[area])
+    chart = plot.Plot(266, 165, 7.5, percent=True, projected_from=view.years[0])
+    lines: list[list[Table | Figure]] = [
+        [_rate_chart(view, area, "Net migration rates", chart, observed), _path_table(view, area)]
+    ]
+    if observed:
+        periods, sources, times, rates = zip(*history, strict=True)
+        past = [Row("Source", sources), Row("Time, x", TENTHS.each(times)), Row("Rate (%)", FINE_POINTS.each(rates))]
+        lines.append([Table("Past rates", "Past period", columns(map(dashed, periods)), past)])
+        lines.append([_coefficients_table(view, area), _variance_table(view, area)])
+    return Panel(view.vintage.areas.codes[area], view.names[area], lines, [_summary(view, area)])
 
 
 def _path_table(view: View, area: int) -> Table:
@@ -169,6 +162,8 @@ def _summary(view: View, area: int) -> str:
     elif line.observations[area]:
         aligned = "" if np.isnan(rates.recent[area]) else f", aligned to {FINE_PERCENT(rates.recent[area])}"
         parts.append(f"Target {FINE_PERCENT(rates.target[area])}{aligned}.")
+    if view.step != STEP and line.observations[area]:
+        parts.append(f"The chart and the table beside it are per year, and the rest per {words(STEP)} years.")
     rules = {"Floor": rates.bounded > rates.unbounded, "Ceiling": rates.bounded < rates.unbounded}
     rules = {name: applies & ~rates.overridden for name, applies in rules.items()} | {"Override": rates.overridden}
     for name, applies in rules.items():

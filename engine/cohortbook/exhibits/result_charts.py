@@ -1,90 +1,102 @@
-"""Charts of the region's projected population."""
+"""Charts of an area's projected population."""
 
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from cohortbook.demography.arrays import FEMALE, MALE, ratio
-from cohortbook.exhibits import drawing, palette
-from cohortbook.exhibits.model import Figure
-from cohortbook.exhibits.numbers import COUNT, PERCENT, exact
-from cohortbook.exhibits.view import View
+from cohortbook.demography.arrays import CELLS, FEMALE, MALE, Array, ratio
+from cohortbook.exhibits import palette, plot, svg
+from cohortbook.exhibits.model import Figure, Row, Table, columns, crossed
+from cohortbook.exhibits.numbers import COUNT, FINE_POINTS, PERCENT, exact
+from cohortbook.exhibits.view import SEXES, View
 from cohortbook.inputs.areas import REGION
 
 MOST_AGE_LABELS = 22
 
 
-def _count_axis(axes: Axes) -> None:
-    axes.yaxis.set_major_locator(MaxNLocator(7, steps=[1, 2, 2.5, 5, 10], integer=True))
-    axes.yaxis.set_major_formatter(drawing.tick_labels())
-    drawing.year_ticks(axes)
-
-
-def population_figure(view: View, name: str = "population") -> Figure:
-    counted = view.vintage.totals("population")[REGION]
+def population_figure(view: View, area: int = REGION) -> Figure:
+    counted = view.vintage.totals("population")[area]
     known = ~np.isnan(counted)
-    years, projected = np.array(view.vintage.census_years)[known], view.population[:, REGION]
-    with drawing.house_style():
-        canvas, axes = drawing.new_axes(2.6, (0.8, 0.25, 0.45, 0.35))
-        axes.plot(years, counted[known], "o-", color=palette.BLUE, label="Past", zorder=3, clip_on=False)
-        axes.plot(view.years, projected, "s--", color=palette.ORANGE, mfc="white", label="Projected", clip_on=False)
-        for year, people in ((view.years[0], projected[0]), (view.years[-1], projected[-1])):
-            label = axes.annotate(str(COUNT(people)), (year, people), (0, 8), textcoords="offset points", ha="center")
-            label.set_bbox({"color": "white", "pad": 0.5})
-        axes.set_ylim(0, 1.18 * max(projected.max(), counted[known].max(), 1))
-        _count_axis(axes)
-        axes.legend(loc=(0, 1.02), ncols=2, borderpad=0)
-        svg = drawing.to_svg(canvas, name)
-    alt = f"Line chart of the population of {view.region.name}, which {view.by_year(projected)}."
-    return Figure(view.titled("Total population", f"{years[0]}–{view.years[-1]}"), svg, alt, view.region_note())
+    past = dict(zip(np.array(view.vintage.census_years)[known].tolist(), counted[known], strict=True))
+    series = {run.scenario: run.whole.population[:, area].sum(CELLS) for run in view.run.series}
+    chart, first = plot.Plot(projected_from=view.years[0]), min(past, default=view.years[0])
+    for n, (name, people) in reversed(list(enumerate(series.items()))):
+        label = f"{COUNT(people[-1])} {name}" if len(series) > 1 else str(COUNT(people[-1]))
+        chart.line(view.years, people, plot.other_pen(n - 1) if n else plot.PROJECTED, label)
+    chart.line(list(past), list(past.values()), plot.PAST)
+    alt = f"Line chart of the population of {view.names[area]}, which {view.by_year(view.population[:, area])}."
+    for name, people in list(series.items())[1:]:
+        alt += f" In the {name} series it ends at {COUNT(people[-1])}."
+    by_year = [past, *(dict(zip(view.years, people, strict=True)) for people in series.values())]
+    rows = [
+        Row(str(year), COUNT.each([values.get(year, np.nan) for values in by_year]))
+        for year in sorted({*past, *view.years})
+    ]
+    heading = [*columns(["Past"]), *(columns(series, "Projected") if len(series) > 1 else columns(["Projected"]))]
+    title = view.titled("Total population", f"{first}–{view.years[-1]}", area)
+    data = Table(title, "Year", heading, rows)
+    return Figure(title, chart.svg(first, view.years[-1]), alt, view.area_note(area), data)
 
 
-def components_figure(view: View) -> Figure:
+def components_figure(view: View, area: int = REGION) -> Figure:
     middles = np.array(view.years[:-1]) + view.step / 2
-    births, deaths, migrants = (values[:, REGION] for values in (view.births, view.deaths, view.migrants))
-    with drawing.house_style():
-        canvas, axes = drawing.new_axes(2.7, (0.8, 0.25, 0.45, 0.35))
-        axes.plot(middles, births, "o-", color=palette.BLUE, label="Births")
-        axes.plot(middles, deaths, "^--", color=palette.ORANGE, label="Deaths")
-        axes.bar(middles, migrants, 0.6 * view.step, color=palette.GREEN, label="Net migration")
-        axes.axhline(0, color=palette.GREY, linewidth=0.6)
-        axes.use_sticky_edges = False
-        axes.set_xlim(view.years[0], view.years[-1])
-        _count_axis(axes)
-        axes.legend(loc=(0, 1.02), ncols=3, borderpad=0)
-        svg = drawing.to_svg(canvas, "components")
+    births, deaths, migrants = (values[:, area] for values in (view.births, view.deaths, view.migrants))
+    chart = plot.Plot()
+    chart.bars(middles, migrants, 0.6 * view.step, "Net migration")
+    chart.line(middles, births, plot.Pen(palette.BLUE, "7 2", "circle", hollow=True), "Births")
+    chart.line(middles, deaths, plot.Pen(palette.ORANGE, "2 2", "triangle", hollow=True), "Deaths")
     alt = (
         f"Chart of the components of change. The number of births {view.by_period(births)}. The number of deaths "
         f"{view.by_period(deaths)}. Net migration {view.by_period(migrants)}."
     )
-    notes = ["Each value is the total for a period, and stands at its middle.", *view.region_note()]
-    return Figure(view.titled("Projected births, deaths and net migration"), svg, alt, notes)
+    notes = ["Each value is the total for a period, and stands at its middle.", *view.area_note(area)]
+    title = view.titled("Projected births, deaths and net migration", area=area)
+    rows = [Row(period, COUNT.each([births[n], deaths[n], migrants[n]])) for n, period in enumerate(view.periods)]
+    data = Table(title, "Period", columns(("Births", "Deaths", "Net migration")), rows)
+    return Figure(title, chart.svg(view.years[0], view.years[-1]), alt, notes, data)
 
 
-def pyramid_figure(view: View) -> Figure:
-    first, last = (ratio(view.cells[n, REGION], view.population[n, REGION]) for n in (0, -1))
-    places, every = np.arange(len(view.ages)), -(-len(view.ages) // MOST_AGE_LABELS)
-    edges, widest = np.arange(len(view.ages) + 1) - 0.5, 1.08 * max(first.max(), last.max(), 0.01)
-    with drawing.house_style():
-        canvas, axes = drawing.new_axes(3.5, (0.8, 0.45, 0.45, 0.35))
-        for sex, side, label in ((MALE, -1, "Male"), (FEMALE, 1, "Female")):
-            bars = axes.barh(places, side * last[sex], 0.86, color="#9cc3de")
-            outline = axes.stairs(side * first[sex], edges, orientation="horizontal", color=palette.INK, lw=1, zorder=3)
-            axes.text(side * widest * 0.98, places[-1], label, ha="left" if side < 0 else "right", va="center")
-        axes.axvline(0, color="white", linewidth=1.2)
-        axes.set(xlim=(-widest, widest), ylim=(-0.7, len(places) - 0.3), xlabel="Share of the whole population")
-        axes.set_yticks(places[::every], view.ages[::every])
-        axes.xaxis.set_major_formatter(FuncFormatter(lambda share, _: str(exact(abs(share), percent=True))))
-        axes.grid(False, axis="y")
-        axes.grid(True, axis="x")
-        labels = [f"{view.years[0]} (base)", f"{view.years[-1]} (projected)"]
-        axes.legend([outline, bars], labels, loc=(0, 1.02), ncols=2, borderpad=0)
-        svg = drawing.to_svg(canvas, "pyramid")
+def pyramid_figure(view: View, area: int = REGION) -> Figure:
+    first, last = (ratio(view.cells[n, area], view.population[n, area]) for n in (0, -1))
     largest = [view.ages[int(shares.sum(0).argmax())] for shares in (first, last)]
     alt = (
         f"Population pyramid. The largest age group is {largest[0]} in {view.years[0]} and {largest[1]} in "
         f"{view.years[-1]}. The share aged {view.ages[-1]} goes from {PERCENT(first[:, -1].sum())} to "
         f"{PERCENT(last[:, -1].sum())}."
     )
-    title = view.titled("Population by age and sex", f"{view.years[0]} and {view.years[-1]}")
-    return Figure(title, svg, alt, view.region_note())
+    title = view.titled("Population by age and sex", f"{view.years[0]} and {view.years[-1]}", area)
+    heading = crossed((f"{year} (%)" for year in (view.years[0], view.years[-1])), SEXES)
+    data = Table(title, "Age", heading, view.age_rows(np.stack([first, last]), FINE_POINTS))
+    return Figure(title, _pyramid(view, first, last), alt, view.area_note(area), data)
+
+
+def _pyramid(view: View, first: Array, last: Array) -> str:
+    """The last year as bars, under the base year's outline. The ages run up the middle."""
+    height, top, bottom, middle, gap = 250.0, 20.0, 222.0, svg.WIDTH / 2, 18.0
+    levels = plot.ticks(0, max(first.max(), last.max(), 0.001), 5, 1e-4)
+    scale, thick = (middle - gap - 14) / levels[-1], (bottom - top) / len(view.ages)
+    feet = [bottom - n * thick for n in range(len(view.ages))]
+    every = 1 if len(feet) <= MOST_AGE_LABELS else 5
+    parts = [
+        svg.text(middle, foot - thick / 2, age, "middle")
+        for foot, age in list(zip(feet, view.ages, strict=True))[::every]
+    ]
+    for sex, side in ((MALE, -1), (FEMALE, 1)):
+        axis = middle + side * gap
+        for level in levels:
+            x = axis + side * scale * level
+            parts.append(svg.stroke(svg.outline([(x, top), (x, bottom + 2)]), palette.PALE, 0.5))
+            parts.append(svg.text(x, bottom + 9, exact(level, percent=True), "middle"))
+        ends = [(axis + side * scale * shares[sex]).tolist() for shares in (first, last)]
+        bars = (svg.box(axis, y - 0.93 * thick, x, y - 0.07 * thick) for x, y in zip(ends[1], feet, strict=True))
+        steps = [(x, y) for x, foot in zip(ends[0], feet, strict=True) for y in (foot, foot - thick)]
+        parts.append(svg.tag("path", d="".join(bars), fill=palette.ORANGE, fill_opacity=0.4))
+        parts.append(svg.stroke(svg.outline([(axis, bottom), *steps, (axis, top)]), palette.BLUE, 1.1))
+        parts.append(svg.text(axis + side * 2, 8, SEXES[sex], "end" if side < 0 else "", strong=True))
+    parts += [
+        svg.text(middle, 8, "Age", "middle", palette.GREY),
+        svg.text(middle, height - 6, "Share of the whole population", "middle", palette.GREY),
+        svg.tag("path", d=svg.box(14, 5, 26, 11), fill="none", stroke=palette.BLUE, stroke_width=1.1),
+        svg.text(30, 8, f"{view.years[0]} (base)", color=palette.BLUE),
+        svg.tag("path", d=svg.box(90, 5, 102, 11), fill=palette.ORANGE, fill_opacity=0.4),
+        svg.text(106, 8, f"{view.years[-1]} (projected)", color=palette.ORANGE),
+    ]
+    return svg.picture(svg.WIDTH, height, 9, parts)

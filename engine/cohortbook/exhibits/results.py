@@ -11,21 +11,21 @@ from cohortbook.inputs.areas import REGION
 ADULT, OLD = 20, 65
 
 
-def _old(view: View) -> int:
+def old_age(view: View) -> int:
     return min(OLD, int(view.youngest[-1]))
 
 
-def broad_ages(view: View) -> dict[str, Array]:
-    """The region's young, middle and old ages, by year."""
-    by_age, old = view.cells[:, REGION].sum(1), _old(view)
+def broad_ages(view: View, area: int = REGION) -> dict[str, Array]:
+    """An area's young, middle and old ages, by year."""
+    by_age, old = view.cells[:, area].sum(1), old_age(view)
     young, aged = view.youngest < ADULT, view.youngest >= old
     groups = {f"Under {ADULT}": young, f"{ADULT}–{old - 1}": ~young & ~aged, f"{old} and over": aged}
     return {label: by_age[:, chosen].sum(1) for label, chosen in groups.items()}
 
 
-def median_age(view: View) -> Array:
-    """The region's, by year, interpolated within its age group; NaN where it lies in the open group."""
-    by_age = view.cells[:, REGION].sum(1)
+def median_age(view: View, area: int = REGION) -> Array:
+    """An area's, by year, interpolated within its age group; NaN where it lies in the open group."""
+    by_age = view.cells[:, area].sum(1)
     below, half = by_age.cumsum(1) - by_age, by_age.sum(1) / 2
     group, year = (by_age.cumsum(1) >= half[:, None]).argmax(1), np.arange(len(by_age))
     within = ratio(half - below[year, group], by_age[year, group], np.nan)
@@ -34,17 +34,17 @@ def median_age(view: View) -> Array:
     return result
 
 
-def facts(view: View) -> Facts:
-    population, (young, _, old) = view.population[:, REGION], broad_ages(view).values()
-    median = median_age(view)
+def facts(view: View, area: int = REGION) -> Facts:
+    population, (young, _, old) = view.population[:, area], broad_ages(view, area).values()
+    median = median_age(view, area)
     return {
         "population": view.by_year(population),
-        "natural": view.by_period((view.births - view.deaths)[:, REGION]),
+        "natural": view.by_period((view.births - view.deaths)[:, area]),
         "young": view.by_year(ratio(young, population), PERCENT),
         "old": view.by_year(ratio(old, population), PERCENT),
         "old_count": view.by_year(old),
         "adult_age": ADULT,
-        "old_age": _old(view),
+        "old_age": old_age(view),
         "median_age": [] if np.isnan(median).any() else [view.by_year(median, TENTHS)],
     }
 
@@ -61,22 +61,22 @@ def component_rows(view: View, area: int) -> list[Row]:
     return [*rows, Row("Population at end", COUNT.each(view.population[1:, area]), True)]
 
 
-def components_table(view: View) -> Table:
-    population = view.population[:, REGION]
+def components_table(view: View, area: int = REGION) -> Table:
+    population = view.population[:, area]
     growth = Row("Change (%)", FINE_POINTS.each(ratio(np.diff(population), population[:-1], np.nan)))
-    title = view.titled("Projected population and components of change")
-    return Table(title, "Component", columns(view.periods), [*component_rows(view, REGION), growth], view.region_note())
+    title = view.titled("Projected population and components of change", area=area)
+    return Table(title, "Component", columns(view.periods), [*component_rows(view, area), growth], view.area_note(area))
 
 
-def components_by_sex_table(view: View) -> Table:
-    whole, population = view.run.whole, view.cells[:, REGION].sum(-1)
-    births, deaths = whole.newborn[:, REGION], whole.deaths[:, REGION]
+def components_by_sex_table(view: View, area: int = REGION) -> Table:
+    whole, population = view.run.whole, view.cells[:, area].sum(-1)
+    births, deaths = whole.newborn[:, area], whole.deaths[:, area]
     counts = {
         "Births": births,
         "Deaths": deaths,
         "Natural increase": births - deaths,
-        "Net migrants": whole.migrants[:, REGION].sum(-1),
-        "Change in group quarters": np.diff(whole.group_quarters[:, REGION].sum(-1), axis=0),
+        "Net migrants": whole.migrants[:, area].sum(-1),
+        "Change in group quarters": np.diff(whole.group_quarters[:, area].sum(-1), axis=0),
         "Population at end": population[1:],
     }
     if not view.quarters[0, REGION]:
@@ -97,14 +97,18 @@ def components_by_sex_table(view: View) -> Table:
         "Both sexes together balance exactly; either alone may be out by rounding.",
     ]
     return Table(
-        view.titled("Births, deaths and natural increase by sex"), "Measure", columns(view.periods), rows, notes
+        view.titled("Births, deaths and natural increase by sex", area=area),
+        "Measure",
+        columns(view.periods),
+        rows,
+        notes,
     )
 
 
-def ages_table(view: View) -> Table:
-    groups, population = broad_ages(view), view.population[:, REGION]
+def ages_table(view: View, area: int = REGION) -> Table:
+    groups, population = broad_ages(view, area), view.population[:, area]
     young, middle, old = groups.values()
-    by_sex = view.cells[:, REGION].sum(-1)
+    by_sex = view.cells[:, area].sum(-1)
     rows = [
         Row("Population"),
         *(Row(label, COUNT.each(people)) for label, people in groups.items()),
@@ -112,13 +116,17 @@ def ages_table(view: View) -> Table:
         Row("Percent of the population"),
         *(Row(label, POINTS.each(ratio(people, population, np.nan))) for label, people in groups.items()),
         Row("Summary measures"),
-        Row("Median age", TENTHS.each(median_age(view))),
+        Row("Median age", TENTHS.each(median_age(view, area))),
         Row("Dependency ratio", POINTS.each(ratio(young + old, middle, np.nan))),
         Row("Males per 100 females", POINTS.each(ratio(by_sex[:, MALE], by_sex[:, FEMALE], np.nan))),
     ]
     note = "The dependency ratio is the youngest and oldest groups together, per 100 of the middle group."
     return Table(
-        view.titled("Population by broad age group"), "Age", year_columns(view), rows, [note, *view.region_note()]
+        view.titled("Population by broad age group", area=area),
+        "Age",
+        year_columns(view),
+        rows,
+        [note, *view.area_note(area)],
     )
 
 

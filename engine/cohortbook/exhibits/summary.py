@@ -1,4 +1,4 @@
-"""The region's key figures, for the summary of findings."""
+"""An area's key figures, for the summary of findings."""
 
 from cohortbook.demography.arrays import ratio
 from cohortbook.exhibits.model import Figure, Panel, Panels, Row, Table
@@ -9,14 +9,16 @@ from cohortbook.exhibits.view import View
 from cohortbook.inputs.areas import REGION
 
 
-def panels(view: View) -> Panels:
-    population = view.population[:, REGION]
+def panels(view: View, area: int = REGION) -> Panels:
+    population = view.population[:, area]
     rows = [Row("Population", COUNT.each(population), True)]
-    for label, people in broad_ages(view).items():
+    for label, people in broad_ages(view, area).items():
         rows.append(Row(f"{label} (%)", POINTS.each(ratio(people, population))))
-    rows.append(Row("Median age", TENTHS.each(median_age(view))))
+    rows.append(Row("Median age", TENTHS.each(median_age(view, area))))
     lines: list[list[Table | Figure]] = [
-        [population_figure(view, "summary")],
+        [population_figure(view, area)],
         [Table("Key figures", "Measure", year_columns(view), rows)],
     ]
-    return Panels([Panel(view.region.code, f"{view.region.name} at a glance", lines, view.region_note())])
+    return Panels(
+        [Panel(view.vintage.areas.codes[area], f"{view.names[area]} at a glance", lines, view.area_note(area))]
+    )

@@ -95,8 +95,8 @@ class View:
         self.migration_rate = ratio(self.migrants, self.expected.sum(CELLS), np.nan)
         self.person_years: Array = self.step * (self.population[:-1] + self.population[1:]) / 2
 
-    def titled(self, subject: str, when: object = None) -> str:
-        return f"{subject}: {self.region.name}, {when or self.span}"
+    def titled(self, subject: str, when: object = None, area: int = REGION) -> str:
+        return f"{subject}: {self.names[area]}, {when or self.span}"
 
     def by_period(self, values: ArrayLike, format: Format = COUNT) -> Series:
         return Series(self.periods, values, format)
@@ -121,11 +121,12 @@ class View:
         return log[log["rule"] == rule]
 
     def logged_areas(self, rule: str) -> AreaList:
-        return self.areas(np.isin(self.vintage.areas.codes, self.logged(rule)["area"].unique()))
+        return self.areas(np.isin(self.vintage.areas.codes, list(self.logged(rule)["area"].unique())))
 
     def area_rows(self, cells: Iterable[Sequence[Cell]], shown: ArrayLike = True) -> list[Row]:
         """A row for each area, under the region's."""
-        rows = [Row(name, row, n == REGION) for n, (name, row) in enumerate(zip(self.names, cells, strict=True))]
+        areas = zip(self.names, self.vintage.areas.codes, cells, strict=True)
+        rows = [Row(name, row, n == REGION, code) for n, (name, code, row) in enumerate(areas)]
         return list(compress(rows, np.broadcast_to(shown, len(rows))))
 
     def age_rows(self, values: Array, format: Format, total: ArrayLike | None = None) -> list[Row]:
@@ -152,6 +153,9 @@ class View:
             f"The figures for {self.parts(estimated)} rest on ages and sexes in {year} that are estimated, not counted."
         )
         return [note] if estimated.any() else []
+
+    def area_note(self, area: int) -> list[str]:
+        return self.region_note() if area == REGION else self.estimate_note(area)
 
     def region_note(self) -> list[str]:
         """The region's own results rest on such estimates only where it is the sum of its areas."""

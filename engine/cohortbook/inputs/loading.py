@@ -6,36 +6,18 @@ from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
 
-from cohortbook import bundle
-from cohortbook.errors import InputError, Problem, nearest, suggest
+from cohortbook.errors import InputError, Problem, nearest
 from cohortbook.inputs.area_table import list_areas
 from cohortbook.inputs.areas import Areas
 from cohortbook.inputs.corrections import apply_corrections
 from cohortbook.inputs.damage import Damage
 from cohortbook.inputs.doubts import find_doubts
+from cohortbook.inputs.finding import find_folder
 from cohortbook.inputs.reader import Table, no_rows, read_table
 from cohortbook.inputs.rules import find_faults
-from cohortbook.inputs.settings_file import FILE, SettingsFile, read_settings
+from cohortbook.inputs.settings_file import SettingsFile, read_settings
 from cohortbook.inputs.tables import TABLES
 from cohortbook.inputs.vintage import Vintage
-
-
-def find_folder(vintage: str | PathLike[str]) -> Path:
-    """A folder of that name comes before a bundled vintage."""
-    path = Path(vintage)
-    bundled = {folder.parent.name: folder.parent for folder in sorted(bundle.VINTAGES.glob(f"*/{FILE}"))}
-    try:
-        if path.name == FILE and path.is_file():
-            return path.parent
-        if (path / FILE).is_file():
-            return path
-        cause = f"the folder has no {FILE}" if path.is_dir() else "there is no such folder or bundled vintage"
-    except OSError as error:
-        cause = f"the folder cannot be opened ({error.strerror})"
-    if str(vintage) in bundled:
-        return bundled[str(vintage)]
-    hint = suggest(str(vintage), bundled) or f" Name a vintage's folder, or one of: {', '.join(bundled)}."
-    raise InputError([Problem(str(vintage), f"{cause}.{hint}")])
 
 
 def load(vintage: str | PathLike[str]) -> Vintage:

@@ -87,6 +87,20 @@ class Publication(Section):
     )
 
 
+class Maps(Section):
+    """The maps of the results chapter. US counties need no settings."""
+
+    show: bool = Field(default=True, description="Draw the maps, where the areas' boundaries are known.")
+    file: Text | None = Field(
+        default=None, description="A GeoJSON file in the vintage's folder, with a polygon for each area."
+    )
+    key: Text | None = Field(
+        default=None,
+        description="The property that holds an area's code or name. By default, the one that finds the most areas.",
+    )
+    source: Text | None = Field(default=None, description="The source of that file, printed under each map.")
+
+
 class Region(Section):
     """The whole that the areas make up."""
 
@@ -358,6 +372,7 @@ class Settings(Section):
     )
     region: Region
     publication: Publication = Publication()
+    maps: Maps = Maps()
     tables: dict[Annotated[str, AfterValidator(_table_name)], TableEntry]
     group_quarters: GroupQuarters = GroupQuarters()
     fertility: Fertility = Fertility()
@@ -402,6 +417,11 @@ class Settings(Section):
             changed = {name: getattr(changes, name) for name in changes.model_fields_set}
             blocks[component] = getattr(self, component).model_copy(update=changed)
         return self.model_copy(update=blocks)
+
+    @property
+    def files(self) -> list[str]:
+        """The files that these settings name."""
+        return sorted({*map(self.file_of, self.tables), *filter(None, [self.maps.file])})
 
     def file_of(self, table: str) -> str:
         entry = self.tables.get(table)

@@ -35,13 +35,15 @@ class Vintage:
 
     @property
     def files(self) -> list[str]:
-        return [FILE, *sorted({self.settings.file_of(table) for table in self.settings.tables})]
+        return [FILE, *self.settings.files]
 
     def under(self, series: str) -> "Vintage":
         """This vintage with a scenario's changes to its settings."""
         if series not in self.settings.scenarios:
             return self
-        changed = copy(self)  # what has been worked out from the tables holds for every series
+        changed = copy(self)
+        # What is worked out from the tables holds for every series.
+        vars(changed).update(_arrays=self._arrays, _latest=self._latest)
         object.__setattr__(changed, "settings", self.settings.under(series))
         return changed
 
@@ -113,7 +115,13 @@ class Vintage:
 
     def latest(self, table: str) -> pd.DataFrame:
         """Each area's rows for its last year or period up to the base year."""
-        return latest_of(self.past(table))
+        if table not in self._latest:
+            self._latest[table] = latest_of(self.past(table))
+        return self._latest[table].copy()
+
+    @cached_property
+    def _latest(self) -> dict[str, pd.DataFrame]:
+        return {}
 
     @cached_property
     def census_years(self) -> tuple[int, ...]:

@@ -6,7 +6,8 @@ from collections.abc import Callable
 
 from cohortbook.publish.numbering import PLACED
 
-_CHART = re.compile(r'<div class="chart" role="img" aria-label="([^"]*)">(<svg.*?</svg>)</div>')
+_CHART = re.compile(r'<div class="chart" [^>]*aria-label="([^"]*)">(<svg.*?</svg>)</div>')
+_ACTIONS = re.compile(r'<p class="actions">.*?</p>')
 
 
 def markdown(text: str, html: Callable[[str], str]) -> str:
@@ -20,9 +21,9 @@ def markdown(text: str, html: Callable[[str], str]) -> str:
 
 
 def exhibit(html: str) -> str:
-    """Jupyter removes inline SVG from Markdown, so each chart becomes an image."""
+    """Jupyter removes inline SVG from Markdown, so each chart becomes an image. Downloads would not work there."""
 
     def image(match: re.Match[str]) -> str:
         return f'<img alt="{match[1]}" src="data:image/svg+xml;base64,{base64.b64encode(match[2].encode()).decode()}">'
 
-    return f"<div>{_CHART.sub(image, html).replace('$', '&#36;').strip()}</div>"
+    return f"<div>{_CHART.sub(image, _ACTIONS.sub('', html)).replace('$', '&#36;').strip()}</div>"

@@ -1,8 +1,9 @@
 """Putting chapters and exhibits together as Markdown."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import cached_property
 
 import yaml
 from jinja2 import TemplateError
@@ -10,11 +11,13 @@ from jinja2 import TemplateError
 from cohortbook.errors import RenderError, suggest
 from cohortbook.exhibits.model import Exhibit, Figure, Panels, Table
 from cohortbook.publish import as_html, as_typst, layout
+from cohortbook.publish.job import FORMATS
 from cohortbook.publish.numbering import PLACED, Numbering, anchor
 from cohortbook.publish.office import Office
 from cohortbook.publish.prose import Chapters, Markdown, escape
 
 PARTS = ("front", "chapters", "appendices", "back")
+HOME = "panels-projections"  # where the name of an area leads
 Makers = Mapping[str, Callable[[], Exhibit | None]]
 _SECTIONS = re.compile(r"^(?=# )", re.MULTILINE)
 
@@ -34,13 +37,21 @@ def raw(format: str, text: str) -> str:
 class Composition:
     """A whole document is composed at once, since a chapter may refer to anything after it.
 
-    `folder` names the document's folder within report/, and `commentary` is Markdown to add, by chapter.
+    `folder` names the document's folder within report/, and `commentary` is Markdown to add, by chapter. `profiles`
+    gives the address of each area's profile, by code.
     """
 
     def __init__(
-        self, folder: str, facts: Mapping[str, object], makers: Makers, office: Office, commentary: Mapping[str, str]
+        self,
+        folder: str,
+        facts: Mapping[str, object],
+        makers: Makers,
+        office: Office,
+        commentary: Mapping[str, str],
+        profiles: Mapping[str, str] | None = None,
     ) -> None:
-        self._makers, self._office = makers, office
+        self._makers, self._office, self._profiles = makers, office, profiles
+        self._html: dict[str, str] = {}
         self._exhibits: dict[str, Exhibit | None] = {}
         self._numbering = Numbering()
         chapters = Chapters(office.text_folders(folder), facts, show=self._show, has=self._has, see=self._see)
@@ -61,17 +72,17 @@ class Composition:
         """Markdown in which a comment marks each exhibit's place."""
         return "\n\n".join(text for part, text in self._texts if part in parts)
 
-    def for_pandoc(self, part: str) -> str:
+    def for_pandoc(self, part: str, formats: Sequence[str] = FORMATS) -> str:
         """Each appendix starts a page, which is turned on its side if one of its tables needs that."""
         if part in ("front", "chapters"):
-            return self._with_exhibits(self.text(part), layout.PORTRAIT)
+            return self._with_exhibits(self.text(part), layout.PORTRAIT, formats)
         blocks = []
         for section in filter(None, _SECTIONS.split(self.text(part))):
             shown = (self._exhibits[found] for found in PLACED.findall(section))
-            wide = any(isinstance(item, Table) and layout.is_wide(item) for item in shown)
+            wide = "pdf" in formats and any(isinstance(item, Table) and layout.is_wide(item) for item in shown)
             room = layout.LANDSCAPE if wide else layout.PORTRAIT
             blocks.append(raw("typst", f"#set page(flipped: {str(wide).lower()})\n#pagebreak(weak: true)"))
-            blocks.append(self._with_exhibits(section, room))
+            blocks.append(self._with_exhibits(section, room, formats))
         return "\n\n".join(blocks)
 
     def sidebar(self) -> str:
@@ -90,24 +101,46 @@ class Composition:
     def shown(self) -> list[str]:
         return [name for name in self._numbering.targets if self._exhibits.get(name)]
 
+    def labelled(self) -> Iterator[tuple[str, Exhibit]]:
+        """The exhibits that are shown, in order, each after its label."""
+        return (
+            (str(target), item)
+            for name, target in self._numbering.targets.items()
+            if (item := self._exhibits.get(name))
+        )
+
+    @cached_property
+    def homes(self) -> dict[str, str]:
+        """The address of each area's own panel, by code."""
+        item = self._exhibits[HOME] if HOME in self.shown else None
+        panels = item.panels if isinstance(item, Panels) else ()
+        return {panel.code: f"#{anchor(HOME)}-{n}" for n, panel in enumerate(panels)}
+
     def html(self, name: str) -> str:
+        if name not in self._html:
+            item = self._exhibits[name]
+            assert item is not None
+            if isinstance(item, Panels):
+                self._html[name] = as_html.panels(item.panels, anchor(name), self._profiles)
+            else:
+                self._html[name] = as_html.exhibit(item, str(self._numbering.targets[name]), anchor(name), self.homes)
+        return self._html[name]
+
+    def _typst(self, name: str, room: float) -> str:
         item = self._exhibits[name]
         assert item is not None
         if isinstance(item, Panels):
-            return as_html.panels(item.panels, anchor(name))
-        return as_html.exhibit(item, str(self._numbering.targets[name]), anchor(name))
+            return as_typst.panels(item.panels, room)
+        return as_typst.exhibit(item, self._numbering.targets[name].number, anchor(name), room)
 
-    def _with_exhibits(self, text: str, room: float) -> str:
-        return PLACED.sub(lambda match: self._in_both_formats(match[1], room), text)
+    def _with_exhibits(self, text: str, room: float, formats: Sequence[str]) -> str:
+        return PLACED.sub(lambda match: self._placed(match[1], room, formats), text)
 
-    def _in_both_formats(self, name: str, room: float) -> str:
-        item = self._exhibits[name]
-        assert item is not None
-        if isinstance(item, Panels):
-            typst = as_typst.panels(item.panels, room)
-        else:
-            typst = as_typst.exhibit(item, self._numbering.targets[name].number, anchor(name), room)
-        return f"{raw('typst', typst)}\n\n{raw('html', self.html(name))}"
+    def _placed(self, name: str, room: float, formats: Sequence[str]) -> str:
+        blocks = (
+            raw("typst", self._typst(name, room)) if to == "pdf" else raw("html", self.html(name)) for to in formats
+        )
+        return "\n\n".join(blocks)
 
     def _has(self, name: str) -> bool:
         """Whether the vintage has the data for an exhibit."""

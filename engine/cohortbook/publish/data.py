@@ -1,6 +1,7 @@
-"""The CSV files of `data/`."""
+"""The CSV files of `data/`, and their description."""
 
 import os
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +10,9 @@ import pandas as pd
 
 from cohortbook.errors import RenderError
 from cohortbook.projection.frames import Projection
+from cohortbook.publish import datapackage
 from cohortbook.publish.manifest import is_release
+from cohortbook.publish.records import csv_text
 from cohortbook.publish.staging import explained
 
 FOLDER = "data"
@@ -24,14 +27,27 @@ FRAMES = (
     "regressions",
     "life_tables",
     "adjustments",
+    "migration_origins",
+    "households",
 )
+_OPTIONAL = ("migration_origins", "households")  # written only where they have rows
+_UNKEYED = ("migration_history", "adjustments")  # an area may have several rows for one period
 _DIGITS = 8  # significant; the last bits of a float differ from one processor to another
+_ROWS_AT_ONCE = 50_000
 
 
 def write_data(projection: Projection, folder: Path, suffix: str = "") -> None:
     folder.mkdir(parents=True, exist_ok=True)
+    resources = []
     for name in FRAMES:
-        (folder / f"{name}.csv{suffix}").write_bytes(_csv(getattr(projection, name)()).encode())
+        method = getattr(projection, name)
+        if len(frame := method()) or name not in _OPTIONAL:
+            content = b"".join(_csv(frame))
+            (folder / f"{name}.csv{suffix}").write_bytes(content)
+            description = (method.__doc__ or "").partition("\n")[0]
+            resources.append(datapackage.resource(name, description, frame, content, name not in _UNKEYED))
+    title = f"Population projections for {projection.components()['name'].iloc[0]}"
+    (folder / f"{datapackage.FILE}{suffix}").write_bytes(datapackage.package(title, resources))
 
 
 def publish_data(projection: Projection, out: Path) -> Path:
@@ -45,8 +61,11 @@ def publish_data(projection: Projection, out: Path) -> Path:
         _refuse_foreign_files(folder)
         try:
             write_data(projection, folder, suffix)
-            for name in FRAMES:
-                (folder / f"{name}.csv{suffix}").replace(folder / f"{name}.csv")
+            for name in (*(f"{name}.csv" for name in FRAMES), datapackage.FILE):
+                if (part := folder / f"{name}{suffix}").exists():
+                    part.replace(folder / name)
+                else:
+                    (folder / name).unlink(missing_ok=True)
         finally:
             for part in folder.glob(f"*{suffix}"):
                 part.unlink()
@@ -55,27 +74,29 @@ def publish_data(projection: Projection, out: Path) -> Path:
 
 def _refuse_foreign_files(folder: Path) -> None:
     """A vintage may keep its own population.csv in a folder called data."""
-    for path in (folder / f"{name}.csv" for name in FRAMES):
+    for path in (folder / name for name in (*(f"{name}.csv" for name in FRAMES), datapackage.FILE)):
         if path.exists():
             with path.open("rb") as file:
-                if not file.readline().startswith(b"scenario,area,name"):
-                    raise RenderError(f"{path} was not written by cohortbook. Move it, or use another folder.")
+                start = file.read(100)
+            if not (start.startswith(b"scenario,area,name") or datapackage.is_ours(start)):
+                raise RenderError(f"{path} was not written by cohortbook. Move it, or use another folder.")
 
 
-def _csv(frame: pd.DataFrame) -> str:
-    """Each distinct value is formatted once, which is several times quicker than `to_csv` on a whole nation."""
+def _csv(frame: pd.DataFrame) -> Iterator[bytes]:
+    """Each distinct value is formatted once, and rows are put together as padded bytes, with no loop over them."""
+    yield f"{','.join(frame.columns)}\n".encode()
     columns = []
-    for name in frame.columns:
-        places, distinct = pd.factorize(frame[name])
-        columns.append(np.array([*map(_cell, distinct.tolist()), ""], dtype=object)[places].tolist())
-    return "\n".join([",".join(frame.columns), *map(",".join, zip(*columns, strict=True)), ""])
+    for name, end in zip(frame.columns, [*"," * (frame.shape[1] - 1), "\n"], strict=True):
+        places, distinct = pd.factorize(np.asarray(frame[name].array))
+        cells = [f"{text}{end}".encode() for text in (*map(_cell, distinct.tolist()), "")]
+        columns.append((np.array(cells), places))
+    for start in range(0, len(frame), _ROWS_AT_ONCE):
+        chosen = (cells[places[start : start + _ROWS_AT_ONCE]] for cells, places in columns)
+        padded = np.hstack([cells[:, None].view(np.uint8) for cells in chosen])
+        yield padded[padded != 0].tobytes()
 
 
 def _cell(value: Any) -> str:
     if isinstance(value, float):
         return f"{round(value, 10):z.{_DIGITS}g}" if abs(value) < 1e6 else f"{value:.2f}"
-    if not isinstance(value, str):
-        return str(value)
-    # A spreadsheet would run such text as a formula.
-    text = f"'{value}" if value.startswith(("=", "+", "-", "@")) else value
-    return '"' + text.replace('"', '""') + '"' if any(mark in text for mark in ',"\r\n') else text
+    return csv_text(value) if isinstance(value, str) else str(value)

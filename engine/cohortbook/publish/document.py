@@ -1,18 +1,15 @@
 """What the monograph and the other documents share: three parts that a notebook shows in order."""
 
-import base64
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
 
-from cohortbook import bundle
 from cohortbook.errors import RenderError, suggest
-from cohortbook.exhibits import fonts
-from cohortbook.publish import as_html, as_jupyter, as_typst
-from cohortbook.publish.composition import Composition, raw
-from cohortbook.publish.job import FOR_PANDOC, RENDERING
+from cohortbook.publish import as_html, as_jupyter, as_typst, web
+from cohortbook.publish.composition import PARTS, Composition, raw
+from cohortbook.publish.job import FOR_PANDOC, FORMATS, RENDERING
 from cohortbook.publish.office import FILE, Office, read_office
 from cohortbook.publish.prose import escape
 
@@ -52,9 +49,12 @@ class Part:
 
 
 class Document:
-    def __init__(self, page: TitlePage, composition: Composition, office: Office, long: bool = True) -> None:
+    def __init__(
+        self, page: TitlePage, composition: Composition, office: Office, long: bool = True, site: web.Site | None = None
+    ) -> None:
         """Only a `long` document has a title page of its own and pages of contents."""
         self._page, self._composition, self._office, self._long = page, composition, office, long
+        self._site = site or web.Site()
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: {self._page.heading}>"
@@ -80,6 +80,11 @@ class Document:
         html = self._composition.html(name)
         return Part(lambda: raw("html", html), lambda: as_jupyter.exhibit(html))
 
+    def markdown(self, formats: Sequence[str] = FORMATS) -> str:
+        """The three parts together, for pandoc to turn into these formats."""
+        later = (self._composition.for_pandoc(part, formats) for part in PARTS[1:])
+        return "\n\n".join([self._front_for_pandoc(), *later]) + "\n"
+
     def _part(self, *names: str) -> Part:
         return Part(
             lambda: "\n\n".join(map(self._composition.for_pandoc, names)),
@@ -97,7 +102,8 @@ class Document:
         lists = {word: composed.list_of(kind) for kind, word in (("tbl", "tables"), ("fig", "figures")) if self._long}
         lists = {word: items for word, items in lists.items() if items}
         sidebar = composed.sidebar() + "".join(f"\n- [List of {word}](#list-of-{word})" for word in lists)
-        blocks += [_hoisted("sidebar", sidebar), _hoisted("styles", raw("html", f"<style>{_styles(office)}</style>"))]
+        blocks.append(_hoisted("sidebar", sidebar))
+        blocks += [_hoisted(name, raw("html", html)) for name, html in web.blocks(self._site, office).items()]
         if lists:
             blocks.append(
                 _hoisted("lists", "\n\n".join(f"# List of {w} {{#list-of-{w}}}\n\n{lists[w]}" for w in lists))
@@ -128,18 +134,11 @@ def as_typed(folder: Folder | int) -> Folder:
     """Quarto reads `-P vintage:01001` as a number, in octal where it can. Find the folder that was meant."""
     if not isinstance(folder, int):
         return folder
-    names = sorted(path.name for path in Path().iterdir() if path.is_dir() and path.name.isdecimal())
-    octal = [name for name in names if name.startswith("0") and max(name) < "8"]
-    meant = [name for name in names if int(name, 8 if name in octal else 10) == folder]
+    meant = read_as(folder, sorted(path.name for path in Path().iterdir() if path.is_dir()))
     return meant[0] if len(meant) == 1 else str(folder)
 
 
-def _styles(office: Office) -> str:
-    """The style sheet with its fonts inside, so that the page needs no other file."""
-    faces = ((fonts.REGULAR, "normal", 400), (fonts.ITALIC, "italic", 400), (fonts.SEMIBOLD, "normal", 600))
-    rules = [
-        f'@font-face {{ font-family: "{fonts.FAMILY}"; font-style: {style}; font-weight: {weight}; '
-        f"src: url(data:font/ttf;base64,{base64.b64encode(file.read_bytes()).decode()}); }}"
-        for file, style, weight in faces
-    ]
-    return "\n".join([*rules, office.recolored((bundle.REPORT / "monograph.css").read_text(encoding="utf-8"))])
+def read_as(number: int, names: Iterable[str]) -> list[str]:
+    """The names that Quarto would read as this number."""
+    digits = [name for name in names if name.isascii() and name.isdecimal()]
+    return [name for name in digits if int(name, 8 if name.startswith("0") and max(name) < "8" else 10) == number]

@@ -1,22 +1,37 @@
 """What a renderer is asked to do."""
 
 import datetime
+import hashlib
+import re
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from cohortbook.errors import RenderError, suggest
 from cohortbook.inputs.settings import Settings
+from cohortbook.publish.cache import Cache
 
 FORMATS = ("pdf", "html")
+PROFILES = "profiles"  # their folder in a release
 # With this variable set, a document's parts offer the kernel their Markdown for pandoc, under this media type.
 RENDERING, FOR_PANDOC = "COHORTBOOK_RENDERING", "text/x-pandoc-markdown"
 Announce = Callable[[str], None]
 
 
 @dataclass(frozen=True)
+class Order:
+    """What a release is to hold. With the code of a `county`, it is that profile in place of the monograph."""
+
+    formats: tuple[str, ...]
+    renderer: str
+    review: bool
+    profiles: bool
+    county: str | None
+
+
+@dataclass(frozen=True)
 class Job:
-    """Each parameter is a folder, given from `out`, or is empty."""
+    """Each of `parameters` is a folder, given from `out`, or is empty. `values` are the notebook's other parameters."""
 
     document: str  # the notebook's name
     parameters: Mapping[str, str]
@@ -24,14 +39,24 @@ class Job:
     formats: Sequence[str]
     date: datetime.datetime
     announce: Announce
+    values: Mapping[str, str] = field(default_factory=dict)
+    name: str = ""  # of the files, where it is not the notebook's
+    cache: Cache = field(default_factory=Cache)
 
     @property
     def notebook(self) -> str:
         return f"{self.document}.qmd"
 
     def output(self, format: str) -> Path:
-        name = f"{self.document}.{format}"
+        name = f"{self.name or self.document}.{format}"
         return self.out / ("index.html" if name == "monograph.html" else name)
+
+
+def file_stem(code: str) -> str:
+    """An area's code as a file's name. Any code but a plain number gains a hash, so that no two share a name."""
+    if re.fullmatch("[0-9]{1,40}", code):
+        return code
+    return f"{re.sub('[^a-z0-9]', '', code.lower())[:40]}_{hashlib.sha256(code.encode()).hexdigest()[:8]}"
 
 
 def chosen_formats(to: str | Sequence[str]) -> list[str]:

@@ -2,11 +2,8 @@
 
 import re
 from dataclasses import dataclass, replace
-from functools import cache, lru_cache
 
-from fontTools.ttLib import TTFont
-
-from cohortbook.exhibits import fonts
+from cohortbook.exhibits.fonts import ems
 from cohortbook.exhibits.model import Row, Table
 
 PORTRAIT, LANDSCAPE = 482.0, 662.0  # the width of the text, in points
@@ -28,23 +25,9 @@ class Fitted:
     wraps: bool  # whether any cell of the body may take a second line
 
 
-@cache
-def _advances() -> dict[str, float]:
-    """Each character's width in ems, in the wider of our two weights."""
-    with TTFont(fonts.SEMIBOLD, lazy=True) as font:
-        metrics, em = font["hmtx"], font["head"].unitsPerEm
-        return {chr(code): metrics[glyph][0] / em for code, glyph in font.getBestCmap().items()}
-
-
-@lru_cache(maxsize=4096)
-def _ems(text: str) -> float:
-    advances = _advances()
-    return sum(advances.get(character, 1.0) for character in text)
-
-
 def _heading(text: str) -> float:
     """A heading may wrap at a space, or after the dash of a period."""
-    return max(_ems(word) for word in re.split(r" |(?<=\d{4}–)", text))
+    return max(ems(word) for word in re.split(r" |(?<=\d{4}–)", text))
 
 
 def _widths(table: Table) -> list[float]:
@@ -55,7 +38,7 @@ def _widths(table: Table) -> list[float]:
     for heading, cells in zip(headings, texts, strict=True):
         # Figures of one length are of one width, so a few of the longest stand for them all.
         longest = sorted(cells, key=len)[-5:] if widths else cells
-        widths.append(max(_heading(heading), min(max(map(_ems, longest), default=0), _LONGEST)) + _PADDING)
+        widths.append(max(_heading(heading), min(max(map(ems, longest), default=0), _LONGEST)) + _PADDING)
     return [width + _INDENT * (n > 0 and table.is_text(n - 1)) for n, width in enumerate(widths)]
 
 

@@ -1,5 +1,6 @@
 """The monograph as a notebook uses it."""
 
+from collections.abc import Mapping
 from functools import partial
 
 from jinja2 import TemplateError
@@ -8,40 +9,60 @@ from cohortbook.errors import InputError, Problem
 from cohortbook.exhibits import catalogue
 from cohortbook.exhibits.numbers import in_words, listed
 from cohortbook.exhibits.view import Facts, View
+from cohortbook.inputs.areas import PARTS
 from cohortbook.inputs.loading import load
 from cohortbook.projection.frames import Projection
 from cohortbook.projection.run import run
 from cohortbook.publish import commentary
 from cohortbook.publish.composition import Composition, UnknownChapterError
 from cohortbook.publish.document import Document, Folder, TitlePage, as_typed, office_at
+from cohortbook.publish.job import PROFILES, file_stem
 from cohortbook.publish.office import FILE, Office
 from cohortbook.publish.software import versions
+from cohortbook.publish.web import Site
+
+_LINKS = {
+    "pdf": [("Monograph (PDF)", "monograph.pdf")],
+    "data": [("All tables (Excel)", "data/tables.xlsx"), ("Population by age and sex (CSV)", "data/population.csv")],
+}
 
 
 class Monograph(Document):
     """A vintage's monograph, in three parts that a notebook shows in order.
 
-    `office` is the folder of a project made by `cohortbook init`, and is passed over if it holds none. Bad input raises
-    InputError. An undefined value or a broken reference in a chapter raises RenderError.
+    `office` is the folder of a project made by `cohortbook init`, and is passed over if it holds none. `links` names
+    what else of a release the page links to: any of pdf, data and profiles. Bad input raises InputError. An undefined
+    value or a broken reference in a chapter raises RenderError.
     """
 
-    def __init__(self, vintage: Folder, office: Folder | None = None) -> None:
+    def __init__(self, vintage: Folder, office: Folder | None = None, *, links: str = "") -> None:
         self._view = view = View(run(load(as_typed(vintage))))
-        own, facts = office_at(office), catalogue.facts(view)
-        page = title_page(view, own, facts)
-        makers = {name: partial(maker, view) for name, maker in catalogue.makers(view).items()}
-        comments = commentary.commentaries(view.vintage, facts)
-        try:
-            composition = Composition(
-                "chapters", {**facts, "page": page, "software": versions()}, makers, own, comments
-            )
-        except UnknownChapterError as error:
-            raise InputError([view.vintage.lines.problem(("commentary", error.chapter), str(error))]) from None
-        super().__init__(page, composition, own)
+        own, areas = office_at(office), view.vintage.areas
+        profiles = {code: f"{PROFILES}/{file_stem(code)}.html" for code in areas.codes[PARTS] if "profiles" in links}
+        page, composition = compose(view, own, profiles)
+        homes = composition.homes
+        site = Site(
+            links=[link for name, some in _LINKS.items() if name in links for link in some],
+            noun=view.region.area_noun,
+            places=[(areas.name(code), homes[code]) for code in areas.codes[PARTS] if code in homes],
+        )
+        super().__init__(page, composition, own, site=site)
 
     @property
     def projection(self) -> Projection:
         return Projection(self._view.run)
+
+
+def compose(view: View, office: Office, profiles: Mapping[str, str] | None = None) -> tuple[TitlePage, Composition]:
+    facts = catalogue.facts(view)
+    page = title_page(view, office, facts)
+    makers = {name: partial(maker, view) for name, maker in catalogue.makers(view).items()}
+    comments = commentary.commentaries(view.vintage, facts)
+    values = {**facts, "page": page, "software": versions()}
+    try:
+        return page, Composition("chapters", values, makers, office, comments, profiles)
+    except UnknownChapterError as error:
+        raise InputError([view.vintage.lines.problem(("commentary", error.chapter), str(error))]) from None
 
 
 def title_page(view: View, office: Office, facts: Facts) -> TitlePage:

@@ -4,37 +4,27 @@ This reads only what our notebooks use: Python cells, a cell tagged `parameters`
 """
 
 import json
-import os
 import re
-import sys
-import tempfile
 from collections.abc import Mapping
+from contextlib import nullcontext
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import yaml
-from jupyter_client.kernelspec import KernelSpec, KernelSpecManager
-from jupyter_client.manager import AsyncKernelManager
+from jupyter_client.manager import KernelManager
 from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError, DeadKernelError
 from nbformat import NotebookNode, from_dict
 from nbformat.v4 import nbformat, nbformat_minor
 
 from cohortbook.errors import RenderError
-from cohortbook.publish.job import FOR_PANDOC, RENDERING
+from cohortbook.publish import kernel
+from cohortbook.publish.job import FOR_PANDOC
 
 _KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
 _FRONT = re.compile(r"\A---\n.*?\n---\n", re.DOTALL)
 _CELL = re.compile(r"^```\{python\}\n(.*?)^```$", re.DOTALL | re.MULTILINE)
-
-
-class _ThisPython(KernelSpecManager):
-    """The interpreter that has cohortbook, whatever kernels the user has registered."""
-
-    def get_kernel_spec(self, kernel_name: str) -> KernelSpec:
-        launch = ["-m", "ipykernel_launcher", "-f", "{connection_file}", "--HistoryManager.enabled=False"]
-        return KernelSpec(argv=[sys.executable, *launch, "--log-level=ERROR"], language="python")
 
 
 @dataclass(frozen=True)
@@ -43,10 +33,11 @@ class Executed:
     notebook: bytes  # as an .ipynb file, which runs again in the same folder
 
 
-def execute(path: Path, parameters: Mapping[str, str], folder: Path) -> Executed:
+def execute(path: Path, parameters: Mapping[str, str], folder: Path, ready: KernelManager | None = None) -> Executed:
+    """`ready` is a kernel that was started ahead."""
     cells = _cells(path.read_text(encoding="utf-8"), parameters)
     notebook = {"nbformat": nbformat, "nbformat_minor": nbformat_minor, "metadata": {}, "cells": cells}
-    executed = _run(from_dict(notebook), path, folder)  # type: ignore[no-untyped-call]
+    executed = _run(from_dict(notebook), path, folder, ready)  # type: ignore[no-untyped-call]
     markdown = "\n\n".join(map(_take_markdown, executed.cells))
     executed["cells"] = [cell for cell in executed.cells if cell.source]
     executed["metadata"] = {"kernelspec": _KERNEL, "language_info": {"name": "python"}}
@@ -68,16 +59,19 @@ def _cells(text: str, parameters: Mapping[str, str]) -> list[dict[str, Any]]:
     return cells
 
 
-def _run(notebook: NotebookNode, path: Path, folder: Path) -> NotebookNode:
-    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
-        sockets = {"transport": "ipc", "ip": f"{scratch}/k"} if os.name == "posix" and len(scratch) < 80 else {}
-        manager = AsyncKernelManager(kernel_spec_manager=_ThisPython(), **sockets)
+def _run(notebook: NotebookNode, path: Path, folder: Path, ready: KernelManager | None) -> NotebookNode:
+    with nullcontext(ready) if ready else kernel.started() as manager:
         client = NotebookClient(
             notebook, manager, timeout=None, iopub_timeout=120, record_timing=False, shutdown_kernel="immediate"
         )
-        environment = {**os.environ, "IPYTHONDIR": scratch, RENDERING: "1", "PYTHONSAFEPATH": "1"}
+
+        def enter_folder(**_: object) -> None:
+            assert client.kc is not None
+            client.kc.execute(f"__import__('os').chdir({str(folder.resolve())!r})", silent=True)
+
+        client.on_notebook_start = enter_folder
         try:
-            return client.execute(cleanup_kc=True, cwd=str(folder), env=environment)
+            return client.execute(cleanup_kc=True)
         except CellExecutionError as error:
             if error.ename in ("RenderError", "InputError"):
                 raise RenderError(error.evalue) from None

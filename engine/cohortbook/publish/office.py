@@ -54,17 +54,23 @@ class Office:
         colors = {palette.BLUE: self.identity.primary_color, palette.ORANGE: self.identity.accent_color}
         return palette.replaced(svg, colors)
 
-    def copy_to(self, target: Path) -> None:
-        """Copy what differs from ours, so that a release can be made again without the project."""
+    def files(self) -> dict[str, bytes]:
+        """What differs from ours, so that a release can be made again without the project."""
         if self.folder is None:
-            return
+            return {}
         texts = [path for pattern in ("*/*.md", "*/contents.yml") for path in (self.folder / "report").glob(pattern)]
         names = [FILE, *filter(None, [self.identity.logo]), *(p.relative_to(self.folder).as_posix() for p in texts)]
+        files = {}
         for name in names:
             content, ours = read_bytes(self.folder, name), bundle.ROOT / name
             if not (name.startswith("report/") and ours.is_file() and ours.read_bytes() == content):
-                (target / name).parent.mkdir(parents=True, exist_ok=True)
-                (target / name).write_bytes(content)
+                files[name] = content
+        return files
+
+    def copy_to(self, target: Path) -> None:
+        for name, content in self.files().items():
+            (target / name).parent.mkdir(parents=True, exist_ok=True)
+            (target / name).write_bytes(content)
 
 
 def find_project(vintage: Path) -> Path | None:

@@ -51,5 +51,6 @@ def _scratch_project(project: Path, job: Job) -> Path:
     shutil.copyfile(bundle.NOTEBOOKS / job.notebook, project / "notebooks" / job.notebook)
     fonts.copy_to(project / "fonts")
     parameters = {name: folder and str(job.out / folder) for name, folder in job.parameters.items()}
+    parameters |= job.values
     (project / "parameters.yml").write_text(json.dumps(parameters, ensure_ascii=False), encoding="utf-8")
     return project

@@ -1,17 +1,17 @@
-"""From a vintage to a release."""
+"""From a vintage to a release. One that has been made before comes from the cache, and then no heavy library loads."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import replace
+import io
+import zipfile
+from collections.abc import Callable, Mapping, Sequence
 from os import PathLike
 from pathlib import Path
 
+from cohortbook.errors import InputError, RenderError
 from cohortbook.inputs.files import read_bytes
-from cohortbook.inputs.loading import find_folder, load
-from cohortbook.projection.frames import Projection
-from cohortbook.projection.run import run
-from cohortbook.publish import builtin, data, quarto
-from cohortbook.publish.job import Job, chosen_formats, dated, require
-from cohortbook.publish.manifest import write_manifest
+from cohortbook.inputs.finding import find_folder
+from cohortbook.inputs.settings_file import FILE, read_settings
+from cohortbook.publish import cache, manifest
+from cohortbook.publish.job import Order, chosen_formats, file_stem, require
 from cohortbook.publish.office import IN_RELEASE, read_office
 from cohortbook.publish.staging import staged
 
@@ -26,37 +26,88 @@ def render(
     to: str | Sequence[str] = ("pdf", "html"),
     renderer: str = "builtin",
     review: bool = False,
+    profiles: bool = False,
+    county: str | None = None,
     office: str | PathLike[str] | None = None,
     progress: Callable[[str], None] | None = None,
 ) -> Path:
     """Write a release and return its folder, by default `releases/` and the vintage's name.
 
-    `review` adds the reviewer's pack. `office` is a project made by `cohortbook init`. `progress` is called with a few
-    words as each step begins. On any failure, an earlier release stays as it was.
+    `review` adds the reviewer's pack, and `profiles` a profile of each county. With `county`, a name or a code, the
+    release has that profile in place of the monograph, and its default folder ends in the code. `office` is a project
+    made by `cohortbook init`. `progress` is called with a few words as each step begins. On any failure, an earlier
+    release stays as it was.
     """
     formats, announce = chosen_formats(to), progress or (lambda step: None)
     require(renderer, "renderer", RENDERERS)
+    if county is not None and (profiles or review):
+        raise RenderError("one county's profile is a release of its own. Leave out the county, or the other option.")
     announce("Reading the inputs")
     source, own = find_folder(vintage), read_office(Path(office) if office else None)
-    files = load(source).files
-    folder = Path(out) if out is not None else Path("releases") / source.resolve().name
+    code = None if county is None else _code(source, county)
+    name = source.resolve().name + ("" if code is None else f"-{file_stem(code)}")
+    folder = Path(out) if out is not None else Path("releases") / name
+    # Everything is made from these bytes, so the release matches its inputs even if they are edited meanwhile.
+    files = {f"{INPUTS}/{name}": content for name, content in _inputs(source).items()}
+    files |= {f"{IN_RELEASE}/{name}": content for name, content in own.files().items()}
+    order = Order(tuple(formats), renderer, review, profiles, code)
+    # Quarto's version is not ours to know, so what it makes is not kept.
+    kept = cache.user_cache() if renderer == "builtin" else cache.Cache()
+    key = cache.key(repr(order), *(part for name in sorted(files) for part in (name, files[name])))
     with staged(folder) as new:
-        # Everything is made from the copy, so the release matches its inputs even if they are edited meanwhile.
-        for name in files:
-            (new / INPUTS / name).parent.mkdir(parents=True, exist_ok=True)
-            (new / INPUTS / name).write_bytes(read_bytes(source, name))
-        own.copy_to(new / IN_RELEASE)
-        announce("Projecting")
-        copied = load(new / INPUTS)
-        data.write_data(Projection(run(copied)), new / data.FOLDER)
-        parameters = {"vintage": INPUTS, "office": IN_RELEASE if own.folder else ""}
-        job = Job("monograph", parameters, new, formats, dated(copied.settings), announce)
-        for each in (job, *([replace(job, document="review")] if review else [])):
-            executed = builtin.compose(each)
-            each.output("ipynb").write_bytes(executed.notebook)
-            if renderer == "quarto":
-                quarto.render(each)
-            else:
-                builtin.typeset(each, executed.markdown)
-        write_manifest(new, copied.settings, renderer)
+        if code is not None:
+            _refuse_monograph(folder)
+        if packed := kept.get(key):
+            announce("Taking the release from the cache")
+            zipfile.ZipFile(io.BytesIO(packed)).extractall(new)
+        else:
+            from cohortbook.publish.making import make
+
+            _write(files, new)
+            make(new, order, INPUTS, IN_RELEASE if own.folder else "", kept, announce)
+            if kept.folder:
+                kept.put(key, _packed(new))
     return folder
+
+
+def _inputs(source: Path) -> dict[str, bytes]:
+    try:
+        read = read_settings(source)
+        if read.problems:
+            raise InputError(read.problems)
+        return {name: read_bytes(source, name) for name in (FILE, *read.settings.files)}
+    except InputError:
+        from cohortbook.inputs.loading import load
+
+        load(source)  # to report every fault, and not just these
+        raise
+
+
+def _code(source: Path, county: str) -> str:
+    from cohortbook.inputs.loading import load
+    from cohortbook.publish.profile import find_area
+
+    vintage = load(source)
+    return vintage.areas.codes[find_area(vintage, county)]
+
+
+def _refuse_monograph(folder: Path) -> None:
+    if manifest.is_release(folder) and "monograph.ipynb" in manifest.read_manifest(folder).files:
+        raise RenderError(
+            f"{folder} holds a monograph, which one profile would replace. Name another folder, "
+            "or render it again with --profiles."
+        )
+
+
+def _write(files: Mapping[str, bytes], folder: Path) -> None:
+    for name, content in files.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_bytes(content)
+
+
+def _packed(folder: Path) -> bytes:
+    file = io.BytesIO()
+    with zipfile.ZipFile(file, "w", strict_timestamps=False) as archive:
+        for path in folder.rglob("*"):
+            archive.write(path, path.relative_to(folder))
+    return file.getvalue()

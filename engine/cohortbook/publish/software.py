@@ -9,7 +9,8 @@ from pathlib import Path
 import cohortbook
 from cohortbook import bundle
 
-_PACKAGES = ("cohortbook", "numpy", "pandas", "scipy", "matplotlib", "pypandoc_binary", "typst")
+_PACKAGES: tuple[str, ...] = ("cohortbook", "numpy", "pandas", "scipy", "matplotlib", "pypandoc_binary", "typst")
+_PACKAGES += ("jinja2", "xlsxwriter", "fonttools", "font-source-sans-pro")
 
 
 @cache
@@ -20,7 +21,8 @@ def versions() -> dict[str, str]:
 def _code() -> str:
     """A hash of our own code and text, which tells apart two checkouts of one version."""
     package = Path(cohortbook.__file__).parent
-    files = {path.relative_to(package).as_posix(): path for path in package.rglob("*.py")}
+    ours = (*package.rglob("*.py"), *package.glob("exhibits/*/*.json"))
+    files = {path.relative_to(package).as_posix(): path for path in ours}
     for path in (*bundle.REPORT.rglob("*.*"), *bundle.NOTEBOOKS.glob("*.qmd")):
         files[f"{path.parent.name}/{path.name}"] = path
     digest = hashlib.sha256()

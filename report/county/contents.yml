@@ -1,0 +1,9 @@
+# The files of a county's profile, in order. `county` holds its values, and the monograph's values are the region's.
+front:
+  - summary.md
+chapters:
+  - change.md
+  - ages.md
+  - fertility.md
+  - migration.md
+  - inputs.md
