@@ -28,10 +28,16 @@ def apportion(values: Array, totals: Counts, low: float = 0.0, high: Array | flo
             raise NoSuchTableError
         # An empty cell is the last to be given anyone.
         cost = np.where(free, sign * (whole - values) + 1e6 * (values == 0), np.inf)
-        rank = cost.argsort(-1, kind="stable").argsort(-1, kind="stable")
         occupied = np.maximum((free & (values != 0)).sum(-1, keepdims=True), 1)
-        whole += sign * (free & (rank < np.minimum(np.abs(short), occupied)))
+        whole += sign * (free & _cheapest(cost, np.minimum(np.abs(short), occupied).astype(np.int64)))
     return whole.astype(np.int64)
+
+
+def _cheapest(cost: Array, count: Counts) -> Mask:
+    """The `count` lowest costs in each row. Of equal costs, the earlier ones are taken."""
+    limit = np.take_along_axis(np.sort(cost, -1), np.maximum(count - 1, 0), -1)
+    below, tied = cost < limit, cost == limit
+    return np.asarray(below | (tied & (tied.cumsum(-1) <= count - below.sum(-1, keepdims=True))))
 
 
 def round_table(values: Array, rows: Counts, columns: Counts, low: float = 0.0, high: Array | float = np.inf) -> Counts:

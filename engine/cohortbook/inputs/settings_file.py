@@ -151,7 +151,7 @@ def _describe(error: ErrorDetails) -> str:
             return "this needs a list, like [first, second]."
         case "too_short":
             return "this needs at least one entry. Add one."
-    given = error["input"]
+    given = str(error["input"]) if isinstance(error["input"], int) else error["input"]
     if given is None or given == "":
         return "the value is missing. Add it, or remove the setting."
     if not isinstance(given, str):

@@ -64,7 +64,7 @@ def _against_nation(
         np.where(borrowed, dates[REGION], dates) for dates in (vintage.array(rows, c) for c in ("start", "end"))
     )
     start, end = np.nan_to_num(start, nan=settings.base_year - 1), np.nan_to_num(end, nan=settings.base_year)
-    held = beyond(nation, end - 1, ends[-1] - settings.step) & follows.any(-1)
+    held = beyond(nation, end - 1, ends[-1] - 1) & follows.any(-1)
     log.add(Rule.NATIONAL_FERTILITY_HELD, vintage.totals("population")[:, -1], where=held)
     to_nation = np.where(follows, ratio(later, nation.during(start, end), np.nan), np.nan)
     return to_nation, nation.during(ends - settings.step, ends)

@@ -21,6 +21,6 @@ def international_migrants(vintage: Vintage, whole: Whole, log: Log) -> Counts |
     rate = nation.during(settings.years[:-1], settings.years[1:])
     migrants = nearest(rate[:, None] * np.nan_to_num(factor) * person_years)
     migrants[:, REGION] = migrants[:, PARTS].sum(-1)
-    held = beyond(nation, settings.base_year, settings.years[-2]) & (factor > 0)
+    held = beyond(nation, settings.base_year, settings.end_year - 1) & (factor > 0)
     log.add(Rule.NATIONAL_MIGRATION_HELD, people[0].astype(float), where=held)
     return migrants

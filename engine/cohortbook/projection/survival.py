@@ -81,7 +81,7 @@ def _follow_nation(
     years = np.array(settings.years)[:, None]
     start, end = np.where(follows, years[:-1], given.start) + lead, np.where(follows, years[1:], given.end) + lead
     used = follows | (vintage.choice("mortality", "survival") == "national")
-    held = beyond(national.survival, start.min(0), end.max(0) - settings.step) & used
+    held = beyond(national.survival, start.min(0), end.max(0) - 1) & used
     log.add(Rule.NATIONAL_MORTALITY_HELD, population.sum(CELLS), where=held)
     if settings.step == STEP:
         ratios = to_nation[..., vintage.group_of]
