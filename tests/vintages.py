@@ -35,6 +35,14 @@ def small_vintage(folder, tables=None, **settings):
     return write_vintage(folder, frames, **settings)
 
 
+def method_vintage(folder, tables=None, **settings):
+    """Westmark with the national and household tables as well, so that it runs under any method."""
+    frames = small_tables() | method_tables()
+    for name, change in (tables or {}).items():
+        frames[name] = change(frames[name]) if callable(change) else change
+    return write_vintage(folder, frames, **settings)
+
+
 def write_vintage(folder, frames, **settings):
     """Write these tables alone, under Westmark's settings, and return the folder."""
     folder = Path(folder)
@@ -149,6 +157,57 @@ def small_tables():
             columns=["area", "period", "rate"],
         ),
         "migrants_by_age": cell_rows("net_migrants", migrants, period="2010-2015"),
+    }
+
+
+def national_deaths(by_year, open_age=100, width=5):
+    """The table `national_mortality` from {year: death rates by (sex, age)}. A number or a row of ages is repeated."""
+    ages = [*(f"{age}-{age + 4}" if width == 5 else str(age) for age in range(0, open_age, width)), f"{open_age}+"]
+    rows = [
+        (year, SEXES[sex], ages[age], rate)
+        for year, rates in by_year.items()
+        for (sex, age), rate in np.ndenumerate(np.broadcast_to(rates, (len(SEXES), len(ages))))
+    ]
+    return pd.DataFrame(rows, columns=["year", "sex", "age", "death_rate"])
+
+
+def national_births(by_year):
+    """The table `national_fertility` from {year: rates by the mother's age}."""
+    rows = [
+        (year, age, rate)
+        for year, rates in by_year.items()
+        for age, rate in zip(MOTHER_AGES, np.broadcast_to(rates, len(MOTHER_AGES)), strict=True)
+    ]
+    return pd.DataFrame(rows, columns=["year", "age", "asfr"])
+
+
+def method_tables():
+    """In the nation, death rates fall by 1% a year and births move to older mothers."""
+    middle, female = np.arange(21) * 5 + 2.5, np.array([[0], [1]])
+    death_rate = (0.0003 + 0.00004 * np.exp(0.09 * middle) + 0.001 * (middle < 5)) * (1 - 0.3 * female)
+    falling = {year: (death_rate * 0.99 ** (year - BASE_YEAR)).round(6) for year in range(1970, 2101, 10)}
+    asfr = {2010: [0.03, 0.085, 0.11, 0.095, 0.045, 0.01], 2060: [0.015, 0.06, 0.1, 0.11, 0.06, 0.015]}
+    by_sex = {ALDER: (4120, 3880), BIRCH: (1010, 990), CEDAR: (265, 235)}
+    heads = {"15-34": (0.3, 0.25), "35-64": (0.55, 0.2), "65+": (0.62, 0.45)}
+    return {
+        "national_mortality": national_deaths(falling),
+        "national_fertility": national_births(asfr),
+        "national_migration": pd.DataFrame({"year": [2010, 2060], "rate": [0.003, 0.004]}),
+        "births_by_sex": pd.DataFrame(
+            [(area, "2010-2015", *row) for area in by_sex for row in zip(SEXES, by_sex[area], strict=True)],
+            columns=["area", "period", "sex", "births"],
+        ),
+        "headship": pd.DataFrame(
+            [
+                (REGION, year, age, rate, round(alone + rise, 2))
+                for year, rise in ((2005, 0), (BASE_YEAR, 0.02))
+                for age, (rate, alone) in heads.items()
+            ],
+            columns=["area", "year", "age", "headship", "one_person"],
+        ),
+        "household_types": pd.DataFrame(
+            {"area": [REGION], "year": BASE_YEAR, "size": 2.4, "other_nonfamily": 0.06, "with_children": 0.45}
+        ),
     }
 
 

@@ -1,9 +1,12 @@
 """What the projection tests share: ways to read frames, the accounting identities, and tables to start from."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 from numpy.testing import assert_array_equal
 
+from cohortbook import Projection
 from vintages import AGES, BASE_YEAR, COUNTIES, MOTHER_AGES, REGION, cell_rows, picked
 
 PERIODS = ("2015-2020", "2020-2025", "2025-2030")
@@ -64,6 +67,21 @@ def still_tables():
     }
 
 
+def migration_rows(by_area, period="2010-2015"):
+    """The table `migration_by_age` from {area: rates by (sex, age)}."""
+    return cell_rows("rate", by_area, period=period)
+
+
+def household_tables(headship=0.5, one_person=0.2, **types):
+    """The region's rates, the same at all ages from 20. Nine in ten live in households."""
+    keys = {"area": [REGION], "year": BASE_YEAR}
+    return {
+        "household_shares": pd.DataFrame({**keys, "age": "0+", "in_households": 0.9}),
+        "headship": pd.DataFrame({**keys, "age": "20+", "headship": headship, "one_person": one_person}),
+        "household_types": pd.DataFrame({**keys, "size": 2.0, "other_nonfamily": 0.1, "with_children": 0.5, **types}),
+    }
+
+
 def swap(rows):
     """An edit that replaces all the rows of the areas in `rows`."""
     return lambda frame: pd.concat([frame[~frame["area"].isin(rows["area"])], rows])
@@ -82,6 +100,11 @@ def without_detail(tables, population, group_quarters):
 
 
 def assert_adds_up(projection):
+    for series in projection._run.series:
+        _assert_series_adds_up(Projection(replace(series, others=())))
+
+
+def _assert_series_adds_up(projection):
     """Whole persons, never negative; ages add to the area, areas to the region, and components to the change."""
     population, components = projection.population(), projection.components()
     areas, years = population["area"].nunique(), population["year"].nunique()

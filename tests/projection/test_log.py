@@ -14,6 +14,7 @@ from projection.helpers import (
     assert_adds_up,
     at,
     exception,
+    household_tables,
     logged,
     rate_rows,
     still_tables,
@@ -31,6 +32,8 @@ from vintages import (
     cell_rows,
     drop,
     edit_settings,
+    national_births,
+    national_deaths,
     put,
     write_vintage,
 )
@@ -59,6 +62,15 @@ def each_sex(age, persons, areas=COUNTIES):
 def deaths(**by_county):
     return pd.DataFrame({"area": list(COUNTIES), "period": "2010-2015", "deaths": list(by_county.values())})
 
+
+def by_sex(area, male, female):
+    return pd.DataFrame({"area": area, "period": "2010-2015", "sex": SEXES, "births": [male, female]})
+
+
+NATION = {"national_mortality": national_deaths({1970: 0.02, 2070: 0.01})}
+FITTED = {"mortality": {"survival": "national", "lead": "fit"}}
+OWN_SHARE, SUMMED = {"fertility": {"male_share": "own"}}, {"path": "sum", "apply": "rates"}
+IMPROVING = {"national_mortality": national_deaths({2014: at({"85+": 1}, 0.012), 2015: at({"85+": 1}, 0.01)}, 85)}
 
 # The rule, the tables and settings that trigger it, and its persons by area or by cell.
 CASES = [
@@ -163,6 +175,49 @@ CASES = [
         CONTROLLED | {"exceptions": [exception(REGION, group_quarters={"growth": 0.1})]},
         each(4),
     ),
+    (Rule.AGES_GRADUATED, NATION, {"step": 1}, each(3600)),
+    (Rule.OPEN_GROUP_SPLIT, NATION, {"open_age": 95}, each(200)),
+    (
+        Rule.NATIONAL_FERTILITY_HELD,
+        {"national_fertility": national_births({2010: 0.1, 2016: 0.1})},
+        {"exceptions": [exception(BIRCH, fertility={"trend": "national"})]},
+        {BIRCH: 3600},
+    ),
+    (Rule.MALE_SHARE_BORROWED, {"births_by_sex": by_sex(ALDER, 52, 48)}, OWN_SHARE, each(3600, [BIRCH, CEDAR])),
+    (
+        Rule.MALE_SHARE_LIMITED,
+        {"births_by_sex": pd.concat([by_sex(REGION, 52, 48), by_sex(CEDAR, 3, 0)])},
+        OWN_SHARE,
+        {CEDAR: 3600},
+    ),
+    (Rule.NATIONAL_MORTALITY_HELD, IMPROVING, {"mortality": {"trend": "national"}}, each(3600)),
+    (Rule.LEAD_FITTED, NATION | {"deaths": deaths(alder=270, birch=270, cedar=270)}, FITTED, each(3600)),
+    (Rule.LEAD_LIMITED, NATION | {"deaths": deaths(alder=9, birch=9, cedar=9)}, FITTED, each(3600)),
+    (
+        Rule.FEW_AT_RISK,
+        {"migrants_by_age": patterns({CEDAR: at({"20-24": 97})})},
+        {"migration": SUMMED},
+        {CEDAR: 2 * 97},
+    ),
+    (
+        Rule.PATTERN_ADJUSTED,
+        {"migrants_by_age": patterns({CEDAR: at({"20-24": -40})})},
+        {"exceptions": [exception(CEDAR, migration={"age_factors": {"20-24": 0.25}})]},
+        {CEDAR: 2 * 30},
+    ),
+    (
+        Rule.COUNTS_FOR_RATES,
+        {"migrants_by_age": patterns({ALDER: 20})},
+        {"migration": SUMMED | {"apply": "plausible"}},
+        {ALDER: 3600},
+    ),
+    (
+        Rule.NATIONAL_MIGRATION_HELD,
+        {"national_migration": pd.DataFrame({"year": [2010], "rate": 0.003})},
+        {"migration": {"international": 1}},
+        each(3600),
+    ),
+    (Rule.HOUSEHOLD_RATES_BORROWED, household_tables(), {}, each(3600)),
 ]
 
 
@@ -197,8 +252,23 @@ def test_an_estimated_table_is_logged(tmp_path, rows, control, persons):
     assert logged(projection, "table_estimated")["description"].str.endswith("From a neighbour.").all()
 
 
+def test_survival_that_follows_the_nation_past_one_is_capped(still):
+    projection = still(IMPROVING, mortality={"trend": "national"}, **ONE_PERIOD)
+    assert projection.survival()["survival"].max() == 1
+    # Each of 16 closed cohorts of 200 would gain 5 years × 0.002, and the oldest a little less.
+    assert entries(projection, Rule.SURVIVAL_CAPPED) == pytest.approx(each(16 * 200 * 0.01), abs=3)
+
+
+def test_household_types_cannot_exceed_the_households(still):
+    projection = still(household_tables(one_person=0.95), **ONE_PERIOD)
+    limited = logged(projection, "households_limited").query("period == ''")
+    assert limited["persons"].tolist() == [0.05 * 1400] * 3
+    assert projection.households()["families"].max() == 0
+
+
 def test_every_rule_has_a_case():
-    assert {case[0] for case in CASES} | {Rule.TABLE_ESTIMATED} == set(Rule)
+    tested_apart = {Rule.TABLE_ESTIMATED, Rule.SURVIVAL_CAPPED, Rule.HOUSEHOLDS_LIMITED}
+    assert {case[0] for case in CASES} | tested_apart == set(Rule)
 
 
 @pytest.mark.parametrize("control", ["none", "region"])

@@ -5,9 +5,9 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 import cohortbook
-from cohortbook.inputs.settings import COMPONENTS, Settings
+from cohortbook.inputs.settings import COMPONENTS, Households, Scenario, Settings
 from projection.helpers import FIRST, exception
-from vintages import BIRCH, copy_ohio, edit_settings, edit_table, small_vintage
+from vintages import BIRCH, copy_ohio, edit_settings, edit_table, method_vintage, put, small_vintage
 
 # The small vintage, but with past growth to limit, and ten-year patterns large enough that no county borrows one.
 TABLES = {"migrants_by_age": lambda rows: rows.assign(period="2005-2015", net_migrants=6 * rows["net_migrants"])}
@@ -15,6 +15,11 @@ START = {"group_quarters": {"growth": "past"}}
 
 TOP_LEVEL = {
     "end_year": 2035,
+    "method": "lancaster",
+    "step": 1,
+    "open_age": 95,
+    "order": "births_last",
+    "scenarios": {"more": {"main": True, "fertility": {"scale": 1.1}}},
     "control": "region",
     "hold_group_quarters_apart": False,
     "exceptions": [exception(BIRCH, fertility={"trend": "constant"})],
@@ -25,14 +30,25 @@ BY_COMPONENT = [
     ("group_quarters", "growth_limit", 0.01),
     ("fertility", "rates", "region"),
     ("fertility", "trend", "constant"),
+    ("fertility", "trend", "national"),
+    ("fertility", "male_share", "own"),
+    ("fertility", "scale", 0.9),
     ("fertility", "trend_share", 1),
     ("fertility", "hold_ages", ["20-24"]),
     ("fertility", "hold_from", 2020),
     ("fertility", "male_share", 0.55),
     ("mortality", "survival", "census"),
     ("mortality", "survival", "life_table"),
+    ("mortality", "survival", "national"),
+    ("mortality", "trend", "national"),
+    ("mortality", "scale", 0.9),
     ("mortality", "scale_to_deaths", False),
     ("migration", "path", "linear"),
+    ("migration", "path", "sum"),
+    ("migration", "shift", 0.01),
+    ("migration", "apply", "rates"),
+    ("migration", "age_factors", {"20-24": 0.5}),
+    ("migration", "stop_age", 65),
     ("migration", "history_years", 10),
     ("migration", "align_years", 5),
     ("migration", "align_to", -0.04),
@@ -40,22 +56,34 @@ BY_COMPONENT = [
     ("migration", "pattern", "region"),
     ("migration", "rescale_pattern", False),
 ]
+# These need other choices to be in force first: the choices, then the component, the setting and its value.
+LANCASTER = {"method": "lancaster", "migration": {"path": "decade", "decade_rate": 0.05}}
+BY_METHOD = [
+    (LANCASTER, "mortality", "lead", 30),
+    (LANCASTER, "migration", "decade_rate", 0.02),
+    (LANCASTER, "migration", "smoothing", 1),
+    (LANCASTER, "migration", "college_ages", "18-21"),
+    (LANCASTER, "migration", "observed", ["2000-2005"]),
+]
+HOUSEHOLDS = {"total": "size", "one_person_fade": [1], "other_nonfamily_change": 0.01, "with_children_change": -0.01}
+# Tested by their own frames, in test_methods.py and test_scenarios.py.
+ELSEWHERE = {("migration", setting) for setting in ("international", "plausible_growth", "plausible_decline")}
 FALLING = {"align_to": -0.2}
-# What these choose is read or printed. `base_year` picks the rows to start from, and `method` has one value.
+# What these choose is read or printed. `base_year` picks the rows to start from.
 NOT_ASSUMPTIONS = {
     "format_version",
     "base_year",
-    "method",
     "region",
     "publication",
     "tables",
     "revisions",
     "commentary",
+    "maps",
 }
 
 
 def population(folder, **settings):
-    return cohortbook.project(small_vintage(folder, TABLES, **(START | settings))).population()
+    return cohortbook.project(method_vintage(folder, TABLES, **(START | settings))).population()
 
 
 def changed_areas(before, after):
@@ -89,12 +117,40 @@ def test_a_falling_path_is_changed_by_its_floor_and_by_overrides(tmp_path, chang
     assert changed_areas(before, after) == {"Birch County", "Westmark"}
 
 
+@pytest.mark.parametrize(("choices", "component", "setting", "value"), BY_METHOD)
+def test_a_setting_of_the_yearly_method_has_an_effect(tmp_path, choices, component, setting, value):
+    def with_an_earlier_period(rows):
+        return pd.concat([rows, rows.assign(period="2000-2005", net_migrants=-rows["net_migrants"])])
+
+    def project(folder, **settings):
+        tables = {
+            "migrants_by_age": with_an_earlier_period,
+            "population": put("population", 2500, area=BIRCH, age="20-24"),
+        }
+        start = choices | {"end_year": 2020, "mortality": {"lead": 0, "scale_to_deaths": False}}
+        return cohortbook.project(method_vintage(tmp_path / folder, tables, **start, **settings)).population()
+
+    named = project("one", exceptions=[exception(BIRCH, **{component: {setting: value}})])
+    assert changed_areas(project("usual"), named) == {"Birch County", "Westmark"}
+
+
+@pytest.mark.parametrize("setting", HOUSEHOLDS)
+def test_a_household_setting_changes_households_and_not_the_population(tmp_path, setting):
+    before = cohortbook.project(method_vintage(tmp_path / "before"))
+    after = cohortbook.project(method_vintage(tmp_path / "after", households={setting: HOUSEHOLDS[setting]}))
+    assert not after.households().equals(before.households())
+    assert after.population().equals(before.population())
+
+
 def test_every_setting_has_a_case():
-    assert set(Settings.model_fields) == {*TOP_LEVEL, *COMPONENTS, *NOT_ASSUMPTIONS}
+    assert set(Households.model_fields) == {*HOUSEHOLDS, "note"}
+    assert set(Scenario.model_fields) == {"description", "main", "blend", "fertility", "mortality", "migration"}
+    assert set(Settings.model_fields) == {*TOP_LEVEL, *COMPONENTS, *NOT_ASSUMPTIONS, "households"}
     declared = {
         (name, setting) for name in COMPONENTS for setting in Settings.model_fields[name].annotation.model_fields
     }
     covered = {case[:2] for case in BY_COMPONENT} | {("migration", "floor"), ("migration", "overrides")}
+    covered |= {case[1:3] for case in BY_METHOD} | ELSEWHERE
     assert declared - {(name, "note") for name in COMPONENTS} == covered
 
 
