@@ -45,7 +45,7 @@ def assume(vintage: Vintage, log: Log, main: Assumptions | None = None) -> Assum
     growth = quarters_growth(vintage)
     _log_estimated_tables(vintage, base.population.sum(CELLS), log)
     log.add(Rule.GROWTH_UNKNOWN, base.group_quarters.sum(CELLS) * growth.unknown)
-    deaths = mortality(vintage, survival, national, grouped.population, log)
+    deaths = mortality(vintage, survival, national, grouped, log)
     patterns = migration_patterns(vintage, grouped.household, base.household, deaths.survival(0), log)
     return Assumptions(base, grouped, national, growth, fertility, deaths, migration_rates(vintage), patterns)
 
@@ -55,6 +55,8 @@ def _log_estimated_tables(vintage: Vintage, people: Array, log: Log) -> None:
     for name, entry in sorted(vintage.settings.tables.items()):
         if entry.estimated and not TABLES[name].measures:
             rows = vintage.tables[name]
-            covered = np.isin(vintage.areas.codes, rows["area"].unique() if "area" in rows else vintage.areas.codes)
+            covered = np.isin(
+                vintage.areas.codes, list(rows["area"].unique()) if "area" in rows else vintage.areas.codes
+            )
             covered |= covered[REGION] & ~projected_areas(vintage)[REGION]
             log.add(Rule.TABLE_ESTIMATED, people, where=covered, description=f"{TABLES[name].title}: {entry.estimated}")

@@ -10,6 +10,7 @@ from cohortbook.demography.yearly_rates import per_year
 from cohortbook.inputs.areas import PARTS, REGION
 from cohortbook.inputs.labels import STEP
 from cohortbook.inputs.vintage import Vintage
+from cohortbook.projection.base import Base
 from cohortbook.projection.lead import Calibration, calibrate
 from cohortbook.projection.log import Log, Rule
 from cohortbook.projection.mortality import PRIOR_DEATHS, Schedules
@@ -37,9 +38,10 @@ class Mortality:
 
 
 def mortality(
-    vintage: Vintage, given: Schedules, national: NationalMortality | None, population: Array, log: Log
+    vintage: Vintage, given: Schedules, national: NationalMortality | None, people: Base, log: Log
 ) -> Mortality:
-    """`population` is the base year's, in the tables' groups."""
+    """`people` are the base year's, in the tables' groups."""
+    population = people.population
     base, to_nation = given.survival, np.full_like(given.survival, np.nan)
     lead, calibration = np.zeros(len(base), np.int64), None
     unbounded = np.broadcast_to(base, (len(vintage.settings.periods), *base.shape))
@@ -50,7 +52,7 @@ def mortality(
         base = np.where(is_national[:, None, None], nation, base)
         to_nation = ratio(base, nation)
         unbounded = _follow_nation(vintage, given, national, to_nation, lead, population, log)
-    factor, scale = _factors(vintage, base, population), vintage.choice("mortality", "scale").astype(float)
+    factor, scale = _factors(vintage, base, people), vintage.choice("mortality", "scale").astype(float)
     _log_base(given, 1 - (scale * factor)[:, None, None] * (1 - base), population, log)
     return Mortality(base, to_nation, lead, calibration, unbounded, factor, scale, given.borrowed)
 
@@ -90,10 +92,11 @@ def _follow_nation(
     return np.asarray(national.survival.during(start, end) * ratios)
 
 
-def _factors(vintage: Vintage, survival: Array, population: Array) -> Array:
+def _factors(vintage: Vintage, survival: Array, people: Base) -> Array:
     """Scale each area's risks of dying so that its share of the areas' modelled deaths is its registered share."""
     deaths = registered(vintage, "deaths")
-    risk = ratio((population * (1 - by_starting_age(survival))).sum(CELLS), population.sum(CELLS))
+    # Nobody who is held apart dies in the projection, so households have to account for every death.
+    risk = ratio((people.household * (1 - by_starting_age(survival))).sum(CELLS), people.population.sum(CELLS))
     modelled = risk * deaths.person_years
     modelled *= ratio(deaths.events[PARTS].sum(), modelled[PARTS].sum())
     scaled = vintage.choice("mortality", "scale_to_deaths").astype(bool)
