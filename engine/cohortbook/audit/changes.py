@@ -52,7 +52,7 @@ def cell_changes(old: Vintage, new: Vintage, table: str, rows: pd.DataFrame) -> 
     for row in rows.to_dict("records"):
         keys = [f"{names[row[key]]} ({row[key]})" if key == "area" else str(row[key]) for key in kind.keys]
         for value in kind.values:
-            before, after = (_text(row[column]) for column in (f"{value.name}_old", value.name))
+            before, after = (as_text(row[column]) for column in (f"{value.name}_old", value.name))
             if before != after:
                 place = None if pd.isna(row["row"]) else int(row["row"])
                 yield Change(new.settings.file_of(table), ", ".join([*keys, value.name]), before, after, place)
@@ -72,7 +72,7 @@ def mapping_changes(file: str, old: Mapping[str, Any], new: Mapping[str, Any], w
         elif any(isinstance(side, list) and side and isinstance(side[0], dict) for side in (before, after)):
             yield from _block_changes(file, name, before or [], after or [])
         else:
-            yield Change(file, name, _text(before), _text(after))
+            yield Change(file, name, as_text(before), as_text(after))
 
 
 def _block_changes(file: str, name: str, old: list[Any], new: list[Any]) -> Iterator[Change]:
@@ -81,17 +81,17 @@ def _block_changes(file: str, name: str, old: list[Any], new: list[Any]) -> Iter
     if not removed and not added:
         yield Change(file, name, "one order", "another")
     for block in removed:
-        yield Change(file, name, _text(block), NOTHING)
+        yield Change(file, name, as_text(block), NOTHING)
     for block in added:
-        yield Change(file, name, NOTHING, _text(block))
+        yield Change(file, name, NOTHING, as_text(block))
 
 
-def _text(value: object) -> str:
+def as_text(value: object) -> str:
     if isinstance(value, dict):
         filled = {key: item for key, item in value.items() if item not in (None, {}, [])}
-        return "{" + ", ".join(f"{key}: {_text(item)}" for key, item in filled.items()) + "}"
+        return "{" + ", ".join(f"{key}: {as_text(item)}" for key, item in filled.items()) + "}"
     if isinstance(value, list):
-        return f"[{', '.join(map(_text, value))}]"
+        return f"[{', '.join(map(as_text, value))}]"
     if value is None or value != value:
         return NOTHING
     return (

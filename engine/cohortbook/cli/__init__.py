@@ -1,5 +1,7 @@
 """The command line. Commands import the engine late, so that `--help` answers at once."""
 
+import gc
+
 import typer
 
 from cohortbook.cli.auditing import diff, verify
@@ -17,3 +19,9 @@ app = typer.Typer(
 )
 for command in (render, preview, project, check, new, init, diff, verify, explain):
     app.command()(command)
+
+
+@app.callback()
+def _collect_seldom() -> None:
+    # Loading the libraries and making tables create many objects and little garbage. This saves a tenth of the time.
+    gc.set_threshold(100_000)

@@ -62,3 +62,10 @@ def life_table(death_rate: Array, width: int) -> LifeTable:
 def census_survival(cohort: Array, deaths: Array) -> Array:
     """The share of a counted cohort that did not die; NaN where nobody was counted."""
     return ratio(cohort - deaths, cohort, otherwise=np.nan)
+
+
+def implied_expectancy(survival: Array, width: int) -> Array:
+    """Life expectancy at birth, from survival by the age reached. It is NaN where the open group never dies."""
+    lived = width * np.cumprod(survival[..., :-1], axis=AGE)
+    oldest = lived[..., -1] * ratio(survival[..., -1], 1 - survival[..., -1], np.nan)
+    return np.asarray(lived.sum(AGE) + oldest)

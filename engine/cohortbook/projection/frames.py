@@ -1,5 +1,6 @@
 """A projection as tidy pandas frames: the public face of a run."""
 
+import html
 from collections.abc import Callable
 
 import pandas as pd
@@ -21,6 +22,13 @@ class Projection:
     def __repr__(self) -> str:
         areas, settings = self._run.vintage.areas, self._run.vintage.settings
         return f"<Projection of {areas.names[0]}, {len(areas) - 1} areas, {settings.base_year}-{settings.end_year}>"
+
+    def _repr_html_(self) -> str:
+        """In Jupyter: the region's components of change."""
+        rows = self.components()
+        rows = rows[rows["area"] == self._run.vintage.settings.region.code].drop(columns=["area", "name"])
+        table = rows.to_html(index=False, max_rows=20, formatters=dict.fromkeys(rows.columns[2:], "{:,}".format))
+        return f"<p><b>{html.escape(repr(self)[1:-1])}</b></p>{table}"
 
     def population(self) -> pd.DataFrame:
         """`population` by year, sex and age, the base year included."""

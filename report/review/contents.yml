@@ -1,0 +1,7 @@
+front:
+  - findings.md
+chapters:
+  - assumptions.md
+  - checks.md
+appendices:
+  - appendix.md
