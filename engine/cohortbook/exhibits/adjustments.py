@@ -1,5 +1,7 @@
 """The log of estimates, caps, floors, overrides and controls, summarised."""
 
+import numpy as np
+
 from cohortbook.demography.arrays import ratio
 from cohortbook.exhibits.model import Column, Row, Table, columns
 from cohortbook.exhibits.numbers import COUNT, PERCENT
@@ -41,7 +43,7 @@ def summary_table(view: View) -> Table | None:
     if not rows:
         return None
     heading_row = columns(("Areas", "Entries", "Persons", "The persons counted"))
-    note = f"Persons are summed over the {view.region.area_plural} and periods, with their signs."
+    note = f"Persons are summed over the {'' if view.single else f'{view.region.area_plural} and '}periods, with their signs."
     return Table(view.titled("Adjustments by rule"), "Rule", heading_row, rows, [note])
 
 
@@ -52,11 +54,12 @@ def limits_table(view: View) -> Table | None:
     for description, entries in log.groupby("description", sort=False):
         sums = entries.groupby(["area", "period"], as_index=False)[["persons"]].sum()
         persons = view.vintage.array(sums, "persons", period=view.settings.periods)
+        persons = np.where(view.in_periods(~np.isnan(persons).T), view.in_periods(np.nan_to_num(persons).T), np.nan).T
         rows.append(Row(f"{description}: {Rule[entries['rule'].iloc[0].upper()].value.counts}"))
         for code in entries["area"].unique():
             area = view.vintage.areas.index[code]
             rows.append(Row(view.names[area], COUNT.each(persons[area])))
-    title = view.titled(f"Persons affected by overrides, floors and caps, by {view.region.area_noun}")
+    title = view.titled(f"Persons affected by overrides, floors and caps{',' * (not view.single)}{view.by_area}")
     note = "A dash means that the rule did not apply."
     return Table(title, view.area_heading, columns(view.periods), rows, [note]) if rows else None
 

@@ -71,7 +71,7 @@ def totals_table(view: View) -> Table:
         for people, growth in zip(view.population.T, growth_rates(view), strict=True)
     ]
     return Table(
-        view.titled(f"Projected population by {view.region.area_noun}"),
+        view.titled(f"Projected population{view.by_area}"),
         view.area_heading,
         [*year_columns(view), Column("Change (%)")],
         view.area_rows(cells),
@@ -80,7 +80,7 @@ def totals_table(view: View) -> Table:
 
 
 def panels(view: View) -> Panels:
-    return Panels([_panel(view, area) for area in range(len(view.names))])
+    return Panels([_panel(view, area) for area in range(int(view.single), len(view.names))])
 
 
 def _panel(view: View, area: int) -> Panel:

@@ -12,16 +12,18 @@ from cohortbook.exhibits import (
     maps,
     migration,
     mortality,
+    national_mortality,
     provenance,
     records,
     regressions,
     result_charts,
     results,
+    review,
     summary,
 )
 from cohortbook.exhibits.flow_chart import flow_chart
 from cohortbook.exhibits.model import Exhibit
-from cohortbook.exhibits.numbers import COUNT
+from cohortbook.exhibits.numbers import COUNT, dashed, duration
 from cohortbook.exhibits.view import Facts, View, sentence
 from cohortbook.inputs.areas import REGION
 from cohortbook.inputs.settings import COMPONENTS
@@ -36,6 +38,14 @@ _EXHIBITS: dict[str, Maker] = {
     "tbl-fertility-working": fertility.working_table,
     "tbl-area-asfr": fertility.observed_table,
     "tbl-area-tfr": fertility.projected_table,
+    "tbl-fertility-ratios": fertility.ratios_table,
+    "tbl-survival-ratios": national_mortality.ratios_table,
+    "tbl-outlook": national_mortality.outlook_table,
+    "fig-lead": national_mortality.lead_figure,
+    "tbl-review": review.table,
+    "fig-origins": migration.origins_figure,
+    "fig-migration-ages": migration.single_years_figure,
+    "fig-single-years": base.single_years_figure,
     "tbl-expectancy": mortality.expectancy_table,
     "tbl-census-survival": mortality.census_survival_table,
     "tbl-migration": migration.totals_table,
@@ -43,7 +53,7 @@ _EXHIBITS: dict[str, Maker] = {
     "tbl-migrant-rates": migration.migrant_rates_table,
     "tbl-factors": migration.factors_table,
     "tbl-worksheet": migration.worksheet_table,
-    "fig-migration": regressions.rates_figure,
+    "fig-migration": lambda view: regressions.rates_figure(view, view.home),
     "panels-regressions": regressions.panels,
     "tbl-base": base.base_table,
     "tbl-schedules": base.schedules_table,
@@ -85,14 +95,31 @@ def makers(view: View) -> dict[str, Maker]:
 
 
 def facts(view: View) -> Facts:
-    region, count = view.region, len(view.names) - 1
+    region, count, step, ages = view.region, len(view.names) - 1, view.settings.step, view.vintage.ages
     notes = {component: getattr(view.settings, component).note for component in COMPONENTS}
     return {
         "region": {"name": region.name, "noun": region.noun},
-        "area": {"noun": region.area_noun, "plural": region.area_plural, "count": COUNT(count), "first": view.names[1]},
-        "years": {"first": view.years[0], "last": view.years[-1], "step": view.step},
-        "periods": {"first": view.periods[0], "last": view.periods[-1], "count": len(view.periods)},
-        "ages": {"first": view.ages[0], "open": view.ages[-1], "count": len(view.ages)},
+        "area": {
+            "noun": region.area_noun,
+            "plural": region.area_plural,
+            "count": COUNT(count),
+            "first": view.names[1],
+            "each": f"{'the' if view.single else 'each'} {region.area_noun}",
+            "by": view.by_area,
+        },
+        "years": {"first": view.years[0], "last": view.years[-1], "step": step, "step_length": duration(step)},
+        "periods": {
+            "first": view.periods[0],
+            "last": view.periods[-1],
+            "count": len(view.periods),
+            "length": duration(view.step),
+        },
+        "ages": {"first": dashed(ages[0]), "open": ages[-1], "count": len(ages)},
+        "yearly": view.yearly,
+        "order": view.settings.order,
+        # What the text calls the whole, and the symbol for the width of the input tables' groups.
+        "whole": region.area_noun if view.single else region.noun,
+        "w": "w" if view.yearly else "n",
         "controlled": bool(view.projected[REGION]),
         "notes": {component: sentence(note) if note else "" for component, note in notes.items()},
         "exceptions": provenance.exceptions(view),

@@ -31,7 +31,7 @@ class _Pair:
 def _theirs(view: View, measure: str, ages: tuple[str, ...]) -> Array:
     rows = view.vintage.tables["comparison"]
     rows = rows[rows["measure"] == measure].assign(area=view.region.code)
-    return np.asarray(view.vintage.array(rows, "value", period=view.settings.periods, age=ages)[REGION])
+    return np.asarray(view.vintage.array(rows, "value", period=view.settings.five_year_periods, age=ages)[REGION])
 
 
 def _totals(view: View) -> list[_Pair]:
@@ -42,6 +42,8 @@ def _totals(view: View) -> list[_Pair]:
         "net_migration": ("Net migration", view.migrants, COUNT),
         "tfr": ("Total fertility rate", total_fertility_rates(view, realised_rates(view)), THOUSANDTHS),
     }
+    if homes := view.run.households:
+        measures["households"] = ("Households", homes.households[:: view.steps_each][1:].astype(float), COUNT)
     pairs = [
         _Pair(label, ours[:, REGION], _theirs(view, measure, ("all",))[:, 0], format)
         for measure, (label, ours, format) in measures.items()
@@ -78,10 +80,10 @@ def by_age_table(view: View, measure: str) -> Table | None:
     asfr[:, view.mothers] = realised_rates(view)[:, REGION]
     subject, ours, format = {
         "asfr": ("Fertility rates", asfr, RATE),
-        "births": ("Births by age of mother", view.run.whole.births[:, REGION].astype(float), COUNT),
+        "births": ("Births by age of mother", view.whole.births[:, REGION].astype(float), COUNT),
         "age_share": ("Percent distribution by age", 100 * ratio(by_age, by_age.sum(1, keepdims=True)), HUNDREDTHS),
     }[measure]
-    theirs = _theirs(view, measure, view.vintage.ages)
+    theirs = _theirs(view, measure, view.groups)
     rows = view.age_rows(np.stack([ours, theirs], axis=1), format)
     rows = [rows[age] for age in np.flatnonzero(~np.isnan(theirs).all(0))]
     heading = crossed(view.years[1:] if measure == "age_share" else view.periods, ("This", "Other"))

@@ -56,7 +56,7 @@ def facts(view: View, area: int) -> Facts:
         "tfr": view.by_period(tfr[:, area], THOUSANDTHS),
         "net": view.by_period(view.migrants[:, area]),
         "rate": view.by_period(np.nan_to_num(view.migration_rate[:, area]), FINE_PERCENT),
-        "migrants_by_age": Series(view.ages, view.run.whole.migrants[:, area].sum((0, 1)), COUNT),
+        "migrants_by_age": Series(view.ages, view.whole.migrants[:, area].sum((0, 1)), COUNT),
         "quarters": view.by_year(view.quarters[:, area]),
         "share": view.by_year(ratio(view.population[:, area], view.population[:, REGION]), PERCENT),
         "size_rank": COUNT(1 + (last[PARTS] > last[area]).sum()),

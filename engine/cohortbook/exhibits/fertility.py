@@ -4,10 +4,12 @@ import numpy as np
 
 from cohortbook.demography.arrays import Array, ratio
 from cohortbook.demography.fertility import total_fertility
+from cohortbook.exhibits import choices
 from cohortbook.exhibits.model import Row, Table, columns, crossed
-from cohortbook.exhibits.numbers import COUNT, PER_THOUSAND, RATE, THOUSANDTHS, Format, dashed, exact
+from cohortbook.exhibits.numbers import COUNT, PER_THOUSAND, RATE, THOUSANDTHS, Format, Series, dashed, exact
 from cohortbook.exhibits.view import Facts, View, periods_of, span_of
-from cohortbook.inputs.areas import REGION
+from cohortbook.inputs.areas import PARTS, REGION
+from cohortbook.inputs.settings import MALE_SHARES
 
 TFR_NOTE = "Rates are births per woman per year. The total fertility rate (TFR) is children per woman."
 
@@ -17,17 +19,25 @@ def total_fertility_rates(view: View, asfr: Array) -> Array:
 
 
 def _women(view: View) -> Array:
-    """By (period, area, mother's age), as are the next two."""
-    return np.stack([step.women for step in view.run.steps])[..., view.mothers]
+    """By (period, area, mother's age), as are the next two. With yearly steps, the mean of the period's years."""
+    women = view.in_periods(view.in_groups(np.stack([step.women for step in view.run.steps]))) / view.steps_each
+    return women[..., view.mothers]
 
 
 def _births(view: View) -> Array:
-    return view.run.whole.births[..., view.mothers].astype(float)
+    return view.whole.births[..., view.mothers].astype(float)
 
 
 def realised_rates(view: View) -> Array:
-    births = np.stack([step.births for step in view.run.steps])[..., view.mothers]
-    return ratio(births, view.step * _women(view))
+    births = view.in_periods(view.in_groups(np.stack([step.births for step in view.run.steps])))
+    return ratio(births[..., view.mothers], view.step * _women(view))
+
+
+def _exposed(view: View) -> str:
+    """When the women who bear a step's children are counted."""
+    step = "each year" if view.yearly else "the period"
+    when = {"births_first": "at the start of", "births_midway": "midway through", "births_last": "at the end of"}
+    return f"{when[view.settings.order]} {step}"
 
 
 def _observed(view: View, periods: list[str]) -> Array:
@@ -35,9 +45,14 @@ def _observed(view: View, periods: list[str]) -> Array:
     return view.vintage.array(view.vintage.past("fertility"), "asfr", period=periods, age=view.vintage.mother_groups)
 
 
+def _observed_area(view: View) -> int:
+    """The area whose past rates are those of the whole."""
+    return REGION if view.run.assumptions.fertility.borrowed[view.home] else view.home
+
+
 def _region_periods(view: View) -> list[str]:
     rows = view.vintage.past("fertility")
-    return periods_of(rows[rows["area"] == view.region.code])
+    return periods_of(rows[rows["area"] == view.vintage.areas.codes[_observed_area(view)]])
 
 
 def _mother_rows(view: View, values: Array, format: Format) -> list[Row]:
@@ -55,7 +70,7 @@ def facts(view: View) -> Facts:
         "tfr": view.by_period(total_fertility_rates(view, asfr), THOUSANDTHS),
         "observed": [
             {"period": dashed(period), "tfr": THOUSANDTHS(total_fertility_rates(view, rates))}
-            for period, rates in zip(observed, _observed(view, observed)[REGION], strict=True)
+            for period, rates in zip(observed, _observed(view, observed)[_observed_area(view)], strict=True)
         ],
         "births": view.by_period(view.births[:, REGION]),
         "women": view.by_period(_women(view)[:, REGION].sum(-1)),
@@ -63,9 +78,19 @@ def facts(view: View) -> Facts:
         "ages_rising": [age for age, series in by_age.items() if series.direction > 0],
         "ages_falling": [age for age, series in by_age.items() if series.direction < 0],
         "trend": chosen.trend,
-        "linear": view.using("fertility", "trend", "linear"),
-        "trend_share": exact(chosen.trend_share),
-        "male_share": exact(chosen.male_share),
+        "exposed": _exposed(view),
+        "constant": choices.passage(view, "fertility", "trend", "constant"),
+        "linear": choices.passage(view, "fertility", "trend", "linear", quoting=["trend_share"]),
+        "national": choices.passage(view, "fertility", "trend", "national"),
+        "national_held": view.logged_areas("national_fertility_held"),
+        "national_years": choices.years_of(view, "national_fertility"),
+        "scale": choices.other_than(view, "fertility", "scale", 1),
+        "stated_share": choices.other_than(view, "fertility", "male_share", "own"),
+        "own_share": choices.passage(view, "fertility", "male_share", "own"),
+        "shares": Series(view.names[PARTS], view.run.assumptions.fertility.male_share[PARTS], RATE),
+        "share_limits": [exact(limit) for limit in MALE_SHARES],
+        "share_borrowed": view.logged_areas("male_share_borrowed"),
+        "share_limited": view.logged_areas("male_share_limited"),
         "hold_ages": [dashed(age) for age in chosen.hold_ages],
         "hold_from": chosen.hold_from or "",
         "borrowed": view.logged_areas("fertility_borrowed"),
@@ -78,7 +103,7 @@ def facts(view: View) -> Facts:
 
 def rates_table(view: View) -> Table:
     past = _region_periods(view)
-    rates = np.concatenate([_observed(view, past)[REGION], realised_rates(view)[:, REGION]])
+    rates = np.concatenate([_observed(view, past)[_observed_area(view)], realised_rates(view)[:, REGION]])
     estimated = view.settings.tables["fertility"].estimated
     return Table(
         view.titled("Age-specific and total fertility rates", span_of([*past, *view.periods])),
@@ -96,7 +121,7 @@ def births_table(view: View) -> Table:
         "Age",
         columns(view.periods),
         [*rows, Row("Total", COUNT.each(view.births[:, REGION]), True)],
-        ["Age is that at the start of the period.", *view.region_note()],
+        [f"Age is that {_exposed(view)}.", *view.region_note()],
     )
 
 
@@ -104,7 +129,7 @@ def working_table(view: View, area: int = REGION) -> Table:
     women, asfr, births = (values(view)[:, area] for values in (_women, realised_rates, _births))
     total = births.sum(-1)
     rows = [
-        Row("Women exposed, at the start of the period"),
+        Row(f"Women exposed, {_exposed(view)}{' (mean)' * view.yearly}"),
         *_mother_rows(view, women, COUNT),
         Row("Total", COUNT.each(women.sum(-1)), True),
         Row("Births per woman per year"),
@@ -128,7 +153,7 @@ def working_table(view: View, area: int = REGION) -> Table:
 def observed_table(view: View) -> Table | None:
     rows = view.vintage.past("fertility")
     periods = periods_of(rows[rows["area"] != view.region.code])
-    if not periods:
+    if not periods or periods == _region_periods(view) and view.single:
         return None
     rates = _observed(view, periods)
     tfr = total_fertility_rates(view, rates)
@@ -137,7 +162,7 @@ def observed_table(view: View) -> Table | None:
         for area in range(len(view.names))
     ]
     return Table(
-        view.titled(f"Past fertility rates by {view.region.area_noun}", span_of(periods)),
+        view.titled(f"Past fertility rates{view.by_area}", span_of(periods)),
         view.area_heading,
         crossed(map(dashed, periods), [*(view.ages[age] for age in view.mothers), "TFR"]),
         view.area_rows(cells, ~np.isnan(tfr).all(1)),
@@ -145,7 +170,23 @@ def observed_table(view: View) -> Table | None:
     )
 
 
-def projected_table(view: View) -> Table:
+def ratios_table(view: View) -> Table | None:
+    ratios = view.run.assumptions.fertility.to_nation[:, view.mothers]
+    follows = ~np.isnan(ratios).all(1) & view.projected
+    if not follows.any():
+        return None
+    return Table(
+        f"Ratios of fertility rates to the nation's{view.by_area}: {view.region.name}",
+        view.area_heading,
+        columns([view.ages[age] for age in view.mothers], "Age of mother"),
+        view.area_rows(map(THOUSANDTHS.each, ratios), follows),
+        view.sources("fertility", "national_fertility"),
+    )
+
+
+def projected_table(view: View) -> Table | None:
+    if view.single:
+        return None
     tfr = total_fertility_rates(view, realised_rates(view))
     scaled = f"Rates are those after scaling to the {view.region.noun}'s births."
     return Table(

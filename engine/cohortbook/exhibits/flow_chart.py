@@ -2,7 +2,7 @@
 
 from cohortbook.exhibits import palette, svg
 from cohortbook.exhibits.model import Figure, Row, Table, columns
-from cohortbook.exhibits.numbers import words
+from cohortbook.exhibits.numbers import duration
 from cohortbook.exhibits.view import View
 from cohortbook.inputs.areas import REGION
 
@@ -10,24 +10,37 @@ _PITCH, _HEIGHT = 56.0, 36.0  # points
 _INPUT, _STEP = (3.0, 162.0), (205.0, 230.0)  # left edge and width
 
 
+def _migration_steps(view: View) -> list[tuple[str, str]]:
+    rates, pattern = view.run.assumptions.migration, "Pattern of migrants\nby age and sex"
+    if (rates.summed & (rates.shift == 0) & ~rates.overridden.any(0))[view.projected].all():
+        return [("Net migration\nby age and sex", "Find each cohort's net migrants\nand add them to it")]
+    source = "the expected population" if rates.on_path[view.projected].all() else "the assumptions"
+    if not rates.on_path[view.projected].any() and not rates.summed[view.projected].any():
+        source = "the population\nat the start of the decade"
+    total = ("Net migration rate", f"Find net migrants from {source}")
+    if not view.run.assumptions.patterns.own.any():
+        return [total, ("Expected population", "Spread the migrants in proportion\nand add them to their cohorts")]
+    return [total, (pattern, "Spread the migrants by plus-minus\nand add them to their cohorts")]
+
+
 def _steps(view: View) -> list[tuple[str, str]]:
     """Each step, after the input that feeds it."""
-    apart, controlled = bool(view.quarters[0, REGION]), view.projected[REGION]
+    apart, controlled, settings = bool(view.quarters[0, REGION]), view.projected[REGION], view.settings
+    fertility, length = "Fertility rates and\nthe male share of births", duration(settings.step)
+    late = "the women now left" if settings.order == "births_last" else "the mean number of women"
+    first = settings.order == "births_first"
     steps = [
         (f"Population in {view.years[0]}\nby age and sex", "Start from the base population"),
         ("Group quarters by age and sex", "Set group quarters aside") if apart else None,
-        ("Fertility rates and\nthe male share of births", "Find births from women by age"),
-        (
-            "Survival rates",
-            f"Age every cohort by {words(view.step)} years and remove\ndeaths, leaving the expected population",
-        ),
-        ("Net migration rate", "Find net migrants from the expected population"),
-        ("Pattern of migrants\nby age and sex", "Spread the migrants by plus-minus\nand add them to their cohorts"),
+        (fertility, "Find births from women by age") if first else None,
+        ("Survival rates", f"Age every cohort by {length} and remove\ndeaths, leaving the expected population"),
+        *_migration_steps(view),
+        None if first else (fertility, f"Find births from {late},\nand let the newborn survive and migrate"),
         ("The run for the whole", "Scale each component so that\nthe parts add up to the whole")
         if controlled
         else None,
         ("Growth of group quarters", "Add group quarters back") if apart else None,
-        ("", f"Population at the end of the period,\nfrom {view.years[1]} to {view.years[-1]}"),
+        ("", f"Population at the end of the period,\nfrom {settings.years[1]} to {view.years[-1]}"),
     ]
     return [step for step in steps if step]
 

@@ -4,6 +4,7 @@ import numpy as np
 
 from cohortbook.demography.arrays import FEMALE, MALE, ratio
 from cohortbook.demography.life_table import GOMPERTZ_SLOPE, RADIX, LifeTable, census_survival
+from cohortbook.exhibits import choices, national_mortality
 from cohortbook.exhibits.model import Row, Table, columns, crossed
 from cohortbook.exhibits.numbers import COUNT, FINE_RATE, HUNDREDTHS, PER_THOUSAND, RATE, TENTHS, Series, dashed, exact
 from cohortbook.exhibits.view import SEXES, Facts, View, periods_of, with_region_sum
@@ -16,24 +17,36 @@ def _by_year(view: View) -> dict[int, LifeTable]:
     return {int(year): life_tables(view.vintage, rows[rows["year"] == year]) for year in sorted(rows["year"].unique())}
 
 
+def _tabled(view: View) -> int:
+    """The area whose life tables are those of the whole."""
+    return (
+        view.home if (view.vintage.past("death_rates")["area"] == view.vintage.areas.codes[view.home]).any() else REGION
+    )
+
+
 def life_years(view: View) -> list[int]:
     """The years for which the region has life tables."""
     rows = view.vintage.past("death_rates")
-    return sorted(map(int, rows[rows["area"] == view.region.code]["year"].unique()))
+    return sorted(map(int, rows[rows["area"] == view.vintage.areas.codes[_tabled(view)]]["year"].unique()))
 
 
 def facts(view: View) -> Facts:
     factor, years, tables = view.run.assumptions.mortality.factor, life_years(view), _by_year(view)
     scaled = view.vintage.choice("mortality", "scale_to_deaths").astype(bool)
-    registered = np.isin(view.vintage.areas.codes, view.vintage.past("deaths")["area"].unique())
-    at_birth = np.array([tables[year].expectancy[REGION, :, 0] for year in years]).reshape(-1, len(SEXES))
+    registered = np.isin(view.vintage.areas.codes, list(view.vintage.past("deaths")["area"].unique()))
+    at_birth = np.array([tables[year].expectancy[_tabled(view), :, 0] for year in years]).reshape(-1, len(SEXES))
     return {
         "deaths": view.by_period(view.deaths[:, REGION]),
         "crude_rate": view.by_period(ratio(view.deaths, view.person_years)[:, REGION], PER_THOUSAND),
         "source": view.settings.mortality.survival,
         "uses": {choice: view.using("mortality", "survival", choice) for choice in SOURCES},
+        "sources": {choice: choices.passage(view, "mortality", "survival", choice) for choice in SOURCES},
+        "constant": choices.passage(view, "mortality", "trend", "constant"),
+        "national": choices.passage(view, "mortality", "trend", "national"),
+        "scale": choices.other_than(view, "mortality", "scale", 1),
+        **national_mortality.facts(view),
         "borrowed": view.logged_areas("survival_borrowed"),
-        "scaled": view.parts(scaled & registered),
+        "scaled": view.parts(scaled & registered & (not view.single)),
         "factor": Series(view.names[PARTS], factor[PARTS], HUNDREDTHS),
         "prior_deaths": exact(PRIOR_DEATHS),
         "floored": view.logged_areas("survival_floor"),
@@ -53,7 +66,7 @@ def facts(view: View) -> Facts:
 
 
 def life_table(view: View, year: int) -> Table:
-    table = _by_year(view)[year]
+    table, area = _by_year(view)[year], _tabled(view)
     parts = (
         ("Death rate,\u00a0m", table.death_rate, FINE_RATE),
         ("Probability of dying,\u00a0q", table.dying, FINE_RATE),
@@ -67,8 +80,8 @@ def life_table(view: View, year: int) -> Table:
     rows = []
     for sex, label in enumerate(SEXES):
         rows.append(Row(label))
-        for n, age in enumerate(view.ages):
-            rows.append(Row(age, [format(values[REGION, sex, n]) for _, values, format in parts]))
+        for n, age in enumerate(map(dashed, view.vintage.groups)):
+            rows.append(Row(age, [format(values[area, sex, n]) for _, values, format in parts]))
     heading = columns(label for label, *_ in parts)
     return Table(view.titled("Abridged life tables by sex", year), "Age", heading, rows, view.sources("death_rates"))
 
@@ -78,7 +91,7 @@ def expectancy_table(view: View) -> Table | None:
     tables = _by_year(view)
     at_birth = np.array([table.expectancy[..., 0] for table in tables.values()])
     known = np.array([~np.isnan(table.death_rate[:, 0, 0]) for table in tables.values()])
-    if not tables or not known[:, PARTS].any():
+    if view.single or not tables or not known[:, PARTS].any():
         return None
     values = np.where(known[..., None], at_birth, np.nan).swapaxes(0, 1)
     return Table(
@@ -107,7 +120,7 @@ def census_survival_table(view: View) -> Table | None:
         crossed(SEXES, ("Cohort", "Deaths", "Survivors", "Rate")),
         [
             Row(age, [format(values[sex, n]) for sex in (MALE, FEMALE) for values, format in parts])
-            for n, age in enumerate(view.ages)
+            for n, age in enumerate(map(dashed, view.vintage.groups))
         ],
         ["The first row's cohort is the period's births.", *view.sources("cohort_deaths")],
     )

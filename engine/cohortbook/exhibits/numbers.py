@@ -80,6 +80,10 @@ def words(count: int) -> str:
     return _WORDS[int(count)] if 0 <= count < len(_WORDS) else f"{int(count):,}"
 
 
+def duration(years: int) -> str:
+    return f"{words(years)} year{'s' * (years != 1)}"
+
+
 def in_words(day: datetime.date) -> str:
     """A date in English, whatever the locale."""
     return f"{_MONTHS.split()[day.month - 1]} {day.day}, {day.year}"

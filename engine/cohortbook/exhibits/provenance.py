@@ -4,16 +4,16 @@ import hashlib
 
 import numpy as np
 
+from cohortbook.exhibits.choices import printable
 from cohortbook.exhibits.model import Row, Table, columns
 from cohortbook.exhibits.numbers import dashed, exact, in_words, listed
 from cohortbook.exhibits.view import Facts, View, sentence
 from cohortbook.inputs.corrections import Corrected
 from cohortbook.inputs.doubts import find_doubts
-from cohortbook.inputs.settings import COMPONENTS, AreaException
+from cohortbook.inputs.settings import COMPONENTS, AreaException, Assumptions
 from cohortbook.inputs.tables import TABLES
 from cohortbook.inputs.vintage import Vintage
 
-_PERCENTAGES = ("growth", "growth_limit", "align_to", "overrides")
 MOST_DOUBTS = 15
 
 
@@ -75,20 +75,17 @@ def exceptions(view: View) -> dict[str, list[Facts]]:
 def _exception(view: View, exception: AreaException, component: str) -> Facts:
     areas, section = view.vintage.areas, getattr(exception, component)
     named = view.areas(np.isin(areas.codes, [areas.find(name) for name in exception.areas]))
-    changed = [name for name in type(section).model_fields if name in section.model_fields_set and name != "note"]
     return {
         "areas": named.in_full or view.region.name,
-        "changes": {name: _printable(name, getattr(section, name)) for name in changed},
+        "changes": changes(section),
         "reason": " ".join(sentence(text) for text in (exception.reason, section.note) if text),
     }
 
 
-def _printable(setting: str, value: object) -> object:
-    if isinstance(value, float):
-        return exact(value, percent=setting in _PERCENTAGES)
-    if isinstance(value, dict):
-        return [f"{_printable(setting, rate)} in {dashed(period)}" for period, rate in sorted(value.items())]
-    return [dashed(age) for age in value] if isinstance(value, tuple) else value
+def changes(section: Assumptions) -> Facts:
+    """The settings that an exception or a scenario states, ready to print."""
+    names = [name for name in type(section).model_fields if name in section.model_fields_set and name != "note"]
+    return {name: printable(name, getattr(section, name)) for name in names}
 
 
 def sources_table(view: View) -> Table:

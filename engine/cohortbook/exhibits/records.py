@@ -30,7 +30,7 @@ def _by_period(view: View, table: str, subject: str, periods: list[str], values:
     if summed and len(periods) > 1 and [end for _, end in years[:-1]] == [start for start, _ in years[1:]]:
         heading, values = [*heading, Column("Total", subject)], np.column_stack([values, values.sum(1)])
     return Table(
-        view.titled(f"{subject} by {view.region.area_noun}", span_of(periods)),
+        view.titled(f"{subject}{view.by_area}", span_of(periods)),
         view.area_heading,
         heading,
         view.area_rows(map(COUNT.each, values), ~np.isnan(values).all(1)),
@@ -69,6 +69,6 @@ def populations_table(view: View) -> Table:
         change = ratio(population[:, -1], population[:, 0], np.nan) - 1
         cells = [[*row, POINTS(growth)] for row, growth in zip(cells, change, strict=True)]
     when = f"{years[0]}–{years[-1]}" if len(years) > 1 else years[0]
-    title = view.titled(f"Population by {view.region.area_noun}", when)
+    title = view.titled(f"Population{view.by_area}", when)
     sources = view.sources("totals" if view.vintage.has("totals") else "population")
     return Table(title, view.area_heading, heading, view.area_rows(cells), sources)

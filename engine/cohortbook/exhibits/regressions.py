@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from cohortbook.demography.arrays import Array
-from cohortbook.demography.migration_path import per_step
 from cohortbook.demography.regression import CONFIDENCE, Coefficient
 from cohortbook.exhibits import palette, plot
 from cohortbook.exhibits.model import Figure, Panel, Panels, Row, Table, columns
@@ -26,7 +25,6 @@ from cohortbook.exhibits.numbers import (
 )
 from cohortbook.exhibits.view import View
 from cohortbook.inputs.areas import REGION
-from cohortbook.inputs.labels import STEP
 
 SOURCE_TABLES = {"flows": "migration_flows", "residual": "net_migration", "rate": "migration_rates"}
 _HISTORY = ("area", "period", "source", "x", "rate")
@@ -35,9 +33,9 @@ _ESTIMATE, _SQUARES = Format(4, 100), Format(3, 100**2)
 
 
 def _rate_chart(view: View, area: int, title: str, chart: plot.Plot, trend: bool) -> Figure:
-    rates = view.run.assumptions.migration
+    rates = view.path
     history, seen = rates.history, ~np.isnan(rates.history.rate[area])
-    past, start, end = _per_step(view, history.rate[area, seen]), history.start[area, seen], history.end[area, seen]
+    past, start, end = history.rate[area, seen], history.start[area, seen], history.end[area, seen]
     middles, gaps = np.array(view.years[:-1]) + view.step / 2, np.full_like(past, np.nan)
     spans = (np.stack(points, 1).ravel() for points in ([start, end, gaps], [past, past, gaps]))
     chart.line(next(spans), next(spans), plot.Pen(palette.BLUE, width=0.7))
@@ -46,7 +44,7 @@ def _rate_chart(view: View, area: int, title: str, chart: plot.Plot, trend: bool
     if trend:
         ends = np.array([history.origin[area], middles[-1]])
         fitted = rates.regression.at((ends - history.origin[area])[:, None])[:, area]
-        chart.line(ends, _per_step(view, fitted), plot.Pen(palette.INK, "1 1.6", width=1), "Regression")
+        chart.line(ends, fitted, plot.Pen(palette.INK, "1 1.6", width=1), "Regression")
         paths["Regression"] = rates.trend[:, area]
     if view.projected[REGION] and area != REGION:
         chart.line(middles, rates.rate[:, area], plot.OTHERS[1], "Assumed")
@@ -65,11 +63,6 @@ def _rate_chart(view: View, area: int, title: str, chart: plot.Plot, trend: bool
     return Figure(title, drawn, _described(view, area, past), data=data)
 
 
-def _per_step(view: View, rates: Array) -> Array:
-    """Past rates and the line through them are per five years, whatever the step."""
-    return rates if view.step == STEP else per_step(rates, np.array(float(STEP)), view.step)
-
-
 def _described(view: View, area: int, past: Array) -> str:
     projected = view.by_period(np.nan_to_num(view.migration_rate[:, area]), FINE_PERCENT)
     text = f"Line chart of net migration rates for {view.names[area]}. The projected rate {projected}."
@@ -79,22 +72,21 @@ def _described(view: View, area: int, past: Array) -> str:
 
 
 def rates_figure(view: View, area: int = REGION) -> Figure:
-    rows = view.run.assumptions.migration.history.rows
+    rows = view.path.history.rows
     rows = rows[rows["area"] == view.vintage.areas.codes[area]]
     span = f"{rows['start'].to_numpy(int).min(initial=view.years[0])}–{view.years[-1]}"
     subject = "Past and projected net migration rates" if len(rows) else "Projected net migration rates"
     chart = plot.Plot(percent=True, projected_from=view.years[0])
     figure = _rate_chart(view, area, view.titled(subject, span, area), chart, trend=False)
-    unit = f"{words(view.step)} years" if view.step > 1 else "year"
-    note = f"Rates are per {unit}, and stand at the middle of the span that they cover."
+    note = f"Rates are per {words(view.step)} years, and stand at the middle of the span that they cover."
     sources = view.sources(*(table for source, table in SOURCE_TABLES.items() if (rows["source"] == source).any()))
     return replace(figure, notes=[note, *sources])
 
 
 def panels(view: View, only: int | None = None) -> Panels | None:
-    """A panel for each area that is projected, or for one."""
-    rates, codes = view.run.assumptions.migration, view.vintage.areas.codes
-    areas = [area for area in map(int, np.flatnonzero(view.projected)) if only in (None, area)]
+    """A panel for each area that is projected along a path, or for one."""
+    rates, codes = view.path, view.vintage.areas.codes
+    areas = [area for area in map(int, np.flatnonzero(view.projected & rates.on_path)) if only in (None, area)]
     if not rates.regression.observations[areas].any():
         return None
     history = defaultdict(list)
@@ -104,7 +96,7 @@ def panels(view: View, only: int | None = None) -> Panels | None:
 
 
 def _panel(view: View, area: int, history: list[list[Any]]) -> Panel:
-    observed = bool(view.run.assumptions.migration.regression.observations[area])
+    observed = bool(view.path.regression.observations[area])
     chart = plot.Plot(266, 165, 7.5, percent=True, projected_from=view.years[0])
     lines: list[list[Table | Figure]] = [
         [_rate_chart(view, area, "Net migration rates", chart, observed), _path_table(view, area)]
@@ -118,7 +110,7 @@ def _panel(view: View, area: int, history: list[list[Any]]) -> Panel:
 
 
 def _path_table(view: View, area: int) -> Table:
-    rates = view.run.assumptions.migration
+    rates = view.path
     paths = {"Regression": rates.trend, "Path": rates.unbounded, "Assumed": rates.rate}
     if view.projected[REGION]:
         paths["Projected"] = view.migration_rate
@@ -132,13 +124,13 @@ def _coefficients_table(view: View, area: int) -> Table:
         estimates = _ESTIMATE.each([term.estimate[area], term.standard_error[area], term.lower[area], term.upper[area]])
         return Row(label, [*estimates[:2], HUNDREDTHS(term.t[area]), P_VALUE(term.p[area]), *estimates[2:]])
 
-    line, level = view.run.assumptions.migration.regression, exact(CONFIDENCE, percent=True)
+    line, level = view.path.regression, exact(CONFIDENCE, percent=True)
     heading = columns(("Estimate", "SE", "t", "p", f"{level} low", f"{level} high"))
     return Table("Coefficients", "Term", heading, [row("Intercept", line.intercept), row("Slope", line.slope)])
 
 
 def _variance_table(view: View, area: int) -> Table:
-    line = view.run.assumptions.migration.regression
+    line = view.path.regression
     explained = _SQUARES(line.regression_squares[area])
     residual = _SQUARES.each([line.residual_squares[area], line.residual_variance[area]])
     rows = [
@@ -149,7 +141,7 @@ def _variance_table(view: View, area: int) -> Table:
 
 
 def _summary(view: View, area: int) -> str:
-    rates = view.run.assumptions.migration
+    rates = view.path
     line, parts = rates.regression, []
     if line.observations[area]:
         parts.append(
@@ -162,8 +154,6 @@ def _summary(view: View, area: int) -> str:
     elif line.observations[area]:
         aligned = "" if np.isnan(rates.recent[area]) else f", aligned to {FINE_PERCENT(rates.recent[area])}"
         parts.append(f"Target {FINE_PERCENT(rates.target[area])}{aligned}.")
-    if view.step != STEP and line.observations[area]:
-        parts.append(f"The chart and the table beside it are per year, and the rest per {words(STEP)} years.")
     rules = {"Floor": rates.bounded > rates.unbounded, "Ceiling": rates.bounded < rates.unbounded}
     rules = {name: applies & ~rates.overridden for name, applies in rules.items()} | {"Override": rates.overridden}
     for name, applies in rules.items():

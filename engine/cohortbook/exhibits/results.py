@@ -8,42 +8,55 @@ from cohortbook.exhibits.numbers import COUNT, FINE_POINTS, PERCENT, POINTS, TEN
 from cohortbook.exhibits.view import SEXES, Facts, View
 from cohortbook.inputs.areas import REGION
 
-ADULT, OLD = 20, 65
+MAJORITY, ADULT, OLD = 18, 20, 65
 
 
 def old_age(view: View) -> int:
     return min(OLD, int(view.youngest[-1]))
 
 
+def adult_age(view: View) -> int:
+    """The age of majority needs single years, since it lies inside a five-year group."""
+    return MAJORITY if view.yearly else ADULT
+
+
+def _finest_ages(view: View, area: int) -> tuple[Array, Array]:
+    """Where each of the run's own ages starts, and an area's population by (year, those ages)."""
+    by_age = view.run.whole.population[:: view.steps_each, area].sum(1).astype(float)
+    return np.arange(by_age.shape[1], dtype=float) * view.settings.step, by_age
+
+
 def broad_ages(view: View, area: int = REGION) -> dict[str, Array]:
     """An area's young, middle and old ages, by year."""
-    by_age, old = view.cells[:, area].sum(1), old_age(view)
-    young, aged = view.youngest < ADULT, view.youngest >= old
-    groups = {f"Under {ADULT}": young, f"{ADULT}–{old - 1}": ~young & ~aged, f"{old} and over": aged}
+    (ages, by_age), adult, old = _finest_ages(view, area), adult_age(view), old_age(view)
+    young, aged = ages < adult, ages >= old
+    groups = {f"Under {adult}": young, f"{adult}–{old - 1}": ~young & ~aged, f"{old} and over": aged}
     return {label: by_age[:, chosen].sum(1) for label, chosen in groups.items()}
 
 
 def median_age(view: View, area: int = REGION) -> Array:
     """An area's, by year, interpolated within its age group; NaN where it lies in the open group."""
-    by_age = view.cells[:, area].sum(1)
+    ages, by_age = _finest_ages(view, area)
     below, half = by_age.cumsum(1) - by_age, by_age.sum(1) / 2
     group, year = (by_age.cumsum(1) >= half[:, None]).argmax(1), np.arange(len(by_age))
     within = ratio(half - below[year, group], by_age[year, group], np.nan)
-    widths = np.append(np.diff(view.youngest), np.nan)
-    result: Array = view.youngest[group] + within * widths[group]
+    widths = np.append(np.diff(ages), np.nan)
+    result: Array = ages[group] + within * widths[group]
     return result
 
 
 def facts(view: View, area: int = REGION) -> Facts:
-    population, (young, _, old) = view.population[:, area], broad_ages(view, area).values()
+    population, (young, middle, old) = view.population[:, area], broad_ages(view, area).values()
     median = median_age(view, area)
     return {
         "population": view.by_year(population),
         "natural": view.by_period((view.births - view.deaths)[:, area]),
         "young": view.by_year(ratio(young, population), PERCENT),
         "old": view.by_year(ratio(old, population), PERCENT),
+        "young_count": view.by_year(young),
+        "middle_count": view.by_year(middle),
         "old_count": view.by_year(old),
-        "adult_age": ADULT,
+        "adult_age": adult_age(view),
         "old_age": old_age(view),
         "median_age": [] if np.isnan(median).any() else [view.by_year(median, TENTHS)],
     }
@@ -69,7 +82,7 @@ def components_table(view: View, area: int = REGION) -> Table:
 
 
 def components_by_sex_table(view: View, area: int = REGION) -> Table:
-    whole, population = view.run.whole, view.cells[:, area].sum(-1)
+    whole, population = view.whole, view.cells[:, area].sum(-1)
     births, deaths = whole.newborn[:, area], whole.deaths[:, area]
     counts = {
         "Births": births,
@@ -121,6 +134,8 @@ def ages_table(view: View, area: int = REGION) -> Table:
         Row("Males per 100 females", POINTS.each(ratio(by_sex[:, MALE], by_sex[:, FEMALE], np.nan))),
     ]
     note = "The dependency ratio is the youngest and oldest groups together, per 100 of the middle group."
+    if view.logged_areas("ages_graduated"):
+        note += f" The division at age {adult_age(view)} rests on single years that are estimated from groups."
     return Table(
         view.titled("Population by broad age group", area=area),
         "Age",

@@ -1,21 +1,26 @@
 """A run as the exhibits see it: printed labels, totals, lists of areas and source notes."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import compress
+from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from cohortbook.demography.arrays import CELLS, Array, Mask, ratio
+from cohortbook.demography.graduation import fold
 from cohortbook.exhibits.model import Cell, Row
 from cohortbook.exhibits.numbers import COUNT, Format, Series, dashed, listed, words
 from cohortbook.inputs.areas import PARTS, REGION
-from cohortbook.inputs.labels import youngest
+from cohortbook.inputs.labels import STEP, age_labels, youngest
 from cohortbook.inputs.settings import Region
 from cohortbook.projection.borrowing import projected_areas
+from cohortbook.projection.migration import MigrationRates
 from cohortbook.projection.run import Run
+from cohortbook.projection.whole import Whole
 
 Facts = dict[str, object]
 SEXES = ("Male", "Female")
@@ -71,29 +76,89 @@ class AreaList:
 
 
 class View:
-    """Stocks are by (year, area) and flows by (period, area), in whole persons."""
+    """Stocks are by (year, area) and flows by (period, area), in whole persons.
+
+    Years, periods and ages are five years apart whatever the run's step, so that no table grows with it. The arrays of
+    `run` keep the run's own steps and ages.
+    """
+
+    step = STEP
 
     def __init__(self, run: Run) -> None:
         self.run, self.vintage, self.settings = run, run.vintage, run.vintage.settings
         self.region, self.names = self.settings.region, run.vintage.areas.names
         self.area_heading = self.region.area_noun[:1].upper() + self.region.area_noun[1:]
-        self.step = self.settings.step
-        self.years, self.periods = self.settings.years, [dashed(period) for period in self.settings.periods]
+        self.steps_each = STEP // self.settings.step  # the run's steps in a period, and its ages in a group
+        self.yearly, self.single = self.steps_each > 1, len(self.names[PARTS]) == 1
+        self.years = self.settings.years[:: self.steps_each]
+        self.periods = [dashed(period) for period in self.settings.five_year_periods]
         self.span = f"{self.years[0]}–{self.years[-1]}"
-        self.ages = [dashed(age) for age in run.vintage.ages]
-        self.youngest = np.array([youngest(age) for age in run.vintage.ages])
-        self.mothers = [run.vintage.ages.index(age) for age in run.vintage.mother_ages]
+        self.groups = age_labels(youngest(run.vintage.ages[-1]))
+        self.ages = [dashed(age) for age in self.groups]
+        self.youngest = np.array([youngest(age) for age in self.groups])
+        self.mothers = [n for n, group in enumerate(self.groups) if group in run.vintage.mother_groups]
         self.projected = projected_areas(run.vintage)
-        whole = run.whole
+        # The area whose inputs are those of the whole.
+        self.home = 1 if self.single and not self.projected[REGION] else REGION
+        self.whole = whole = self._folded(run.whole)
         self.cells: Array = whole.population.astype(float)
         self.population: Array = self.cells.sum(CELLS)
         self.quarters: Array = whole.group_quarters.sum(CELLS).astype(float)
         self.births: Array = whole.births.sum(-1).astype(float)
         self.deaths: Array = whole.deaths.sum(-1).astype(float)
         self.migrants: Array = whole.migrants.sum(CELLS).astype(float)
-        self.expected: Array = np.stack([step.expected for step in run.steps])
-        self.migration_rate = ratio(self.migrants, self.expected.sum(CELLS), np.nan)
-        self.person_years: Array = self.step * (self.population[:-1] + self.population[1:]) / 2
+        expected = np.stack([step.expected for step in run.steps])
+        self.expected: Array = self.in_periods(self.in_groups(expected)) / self.steps_each
+        self.migration_rate = self.compounded(ratio(run.whole.migrants.sum(CELLS), expected.sum(CELLS), np.nan))
+        people = run.whole.population.sum(CELLS)
+        self.person_years: Array = self.in_periods(self.settings.step * (people[:-1] + people[1:]) / 2)
+
+    def _folded(self, whole: Whole) -> Whole:
+        stocks = (self.in_groups(stock[:: self.steps_each]) for stock in (whole.household, whole.group_quarters))
+        flows = (self.in_groups(whole.births), whole.newborn, whole.deaths, self.in_groups(whole.migrants))
+        return Whole(*stocks, *map(self.in_periods, flows))
+
+    def in_groups(self, values: NDArray[Any]) -> NDArray[Any]:
+        """Add up the run's ages, on the last axis."""
+        return fold(values, self.steps_each, len(self.groups))
+
+    def in_periods(self, values: NDArray[Any]) -> NDArray[Any]:
+        """Add up the run's steps, on the first axis."""
+        return np.asarray(values.reshape(-1, self.steps_each, *values.shape[1:]).sum(1))
+
+    def compounded(self, rates: Array) -> Array:
+        """Rates by step, as rates by period."""
+        return np.prod(1 + rates.reshape(-1, self.steps_each, *rates.shape[1:]), 1) - 1 if self.yearly else rates
+
+    @cached_property
+    def path(self) -> MigrationRates:
+        """The stages of the migration path, by period."""
+        rates = self.run.assumptions.migration
+        return replace(
+            rates,
+            trend=self.compounded(rates.trend),
+            unbounded=self.compounded(rates.unbounded),
+            bounded=self.compounded(rates.bounded),
+            rate=self.compounded(rates.rate),
+            overridden=rates.overridden[:: self.steps_each],
+        )
+
+    @cached_property
+    def asked_rate(self) -> Array:
+        """By (step, area): the net migration rate that the assumptions ask for, before any control."""
+        rates = self.run.assumptions.migration
+        asked = np.stack([ratio(step.net, step.expected.sum(CELLS), np.nan) for step in self.run.steps])
+        return np.where(rates.on_path & (rates.shift == 0), rates.rate, asked)
+
+    @cached_property
+    def series(self) -> list["View"]:
+        """Every series, this one first."""
+        return [self, *map(View, self.run.others)]
+
+    @property
+    def by_area(self) -> str:
+        """The end of a title, for a table with a row for each area."""
+        return "" if self.single else f" by {self.region.area_noun}"
 
     def titled(self, subject: str, when: object = None, area: int = REGION) -> str:
         return f"{subject}: {self.names[area]}, {when or self.span}"
@@ -124,10 +189,12 @@ class View:
         return self.areas(np.isin(self.vintage.areas.codes, list(self.logged(rule)["area"].unique())))
 
     def area_rows(self, cells: Iterable[Sequence[Cell]], shown: ArrayLike = True) -> list[Row]:
-        """A row for each area, under the region's."""
+        """A row for each area, under the region's, unless that would only repeat its one area's."""
         areas = zip(self.names, self.vintage.areas.codes, cells, strict=True)
         rows = [Row(name, row, n == REGION, code) for n, (name, code, row) in enumerate(areas)]
-        return list(compress(rows, np.broadcast_to(shown, len(rows))))
+        rows = list(compress(rows, np.broadcast_to(shown, len(rows))))
+        repeats = self.single and len({tuple(map(str, row.cells)) for row in rows}) == 1
+        return rows[-1:] if repeats else rows
 
     def age_rows(self, values: Array, format: Format, total: ArrayLike | None = None) -> list[Row]:
         """A row for each age, the last axis. The other axes make the columns."""

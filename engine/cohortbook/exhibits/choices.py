@@ -1,0 +1,67 @@
+"""Which of the method's choices were run, for whom, and with what values."""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from cohortbook.exhibits.numbers import dashed, exact, listed
+from cohortbook.exhibits.view import Facts, View
+
+_PERCENTAGES = (
+    *("growth", "growth_limit", "align_to", "overrides"),
+    *("decade_rate", "shift", "plausible_growth", "plausible_decline"),
+)
+
+
+def passage(view: View, component: str, setting: str, *values: object, quoting: Sequence[str] = ()) -> Facts:
+    """Nothing if no area has one of the values in any series. Otherwise `who` has, and their settings in `quoting`."""
+    return _passage(view, component, setting, lambda value: value in values, quoting)
+
+
+def other_than(view: View, component: str, setting: str, *values: object) -> Facts:
+    """The same for the areas that have none of the values, with the setting itself quoted."""
+    return _passage(view, component, setting, lambda value: value not in values, [setting])
+
+
+def _passage(view: View, component: str, setting: str, test: Callable[[object], bool], quoting: Sequence[str]) -> Facts:
+    """A choice that only other series make is described too, under their names."""
+    runs = view.run.series
+    masks = [np.array(list(map(test, run.vintage.choice(component, setting)))) & view.projected for run in runs]
+    users = [(run, mask) for run, mask in zip(runs, masks, strict=True) if mask.any()]
+    if not users:
+        return {}
+    main = bool(masks[0].any())
+    facts: Facts = {
+        "main": main,
+        "who": view.areas(masks[0]) if main else f"the {listed([run.scenario for run, _ in users])} series",
+    }
+    for name in quoting:
+        quoted = users[:1] if main else users
+        seen = Counter(_quoted(name, v) for run, mask in quoted for v in run.vintage.choice(component, name)[mask])
+        facts[name] = seen.most_common(1)[0][0] + " (exceptions aside)" * (len(seen) > 1)
+    return facts
+
+
+def _quoted(setting: str, value: object) -> str:
+    shown = printable(setting, value)
+    return listed(shown) if isinstance(shown, list) else str(shown)
+
+
+def printable(setting: str, value: object) -> object:
+    """A setting's value, as the text prints it."""
+    if isinstance(value, float):
+        return exact(value, percent=setting in _PERCENTAGES)
+    if isinstance(value, dict):
+        word = "at ages" if setting == "age_factors" else "in"
+        ordered = sorted(value.items(), key=lambda item: int(item[0].rstrip("+").partition("-")[0]))
+        return [f"{printable(setting, figure)} {word} {dashed(key)}" for key, figure in ordered]
+    if isinstance(value, tuple):
+        return [dashed(label) for label in value]
+    return dashed(value) if setting == "college_ages" and isinstance(value, str) else value
+
+
+def years_of(view: View, table: str) -> str:
+    """The years that a national table covers."""
+    years = view.vintage.tables[table]["year"]
+    return "–".join(dict.fromkeys(map(str, (years.min(), years.max())))) if len(years) else ""
