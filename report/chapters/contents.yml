@@ -9,6 +9,9 @@ chapters:
   - mortality.md
   - migration.md
   - results.md
+  - series.md
+  - households.md
+  - history.md
   - sources.md
   - references.md
 appendices:

@@ -114,7 +114,7 @@ def test_an_estimated_table_is_disclosed_in_the_text_and_under_its_exhibit(tmp_p
 
 
 def test_every_setting_that_an_exception_can_change_has_a_phrase():
-    phrases = (bundle.REPORT / "chapters" / "exceptions.md").read_text(encoding="utf-8")
+    phrases = (bundle.REPORT / "chapters" / "changes.md").read_text(encoding="utf-8")
     names = {name for part in COMPONENTS for name in Settings.model_fields[part].annotation.model_fields} - {"note"}
     assert {name for name in names if f'"{name}"' not in phrases} == set()
 

@@ -7,8 +7,11 @@ from cohortbook.exhibits import (
     adjustments,
     areas,
     base,
+    cohort_pyramids,
     comparison,
     fertility,
+    history,
+    households,
     maps,
     migration,
     mortality,
@@ -19,9 +22,11 @@ from cohortbook.exhibits import (
     result_charts,
     results,
     review,
+    series,
     summary,
 )
 from cohortbook.exhibits.flow_chart import flow_chart
+from cohortbook.exhibits.marking import marked
 from cohortbook.exhibits.model import Exhibit
 from cohortbook.exhibits.numbers import COUNT, dashed, duration
 from cohortbook.exhibits.view import Facts, View, sentence
@@ -71,6 +76,11 @@ _EXHIBITS: dict[str, Maker] = {
     "fig-population": result_charts.population_figure,
     "fig-components": result_charts.components_figure,
     "fig-pyramid": result_charts.pyramid_figure,
+    "fig-generations": cohort_pyramids.figure,
+    "tbl-past-change": history.past_table,
+    "tbl-decades": history.decades_table,
+    "fig-past-change": partial(history.figure, rates=False),
+    "fig-past-rates": partial(history.figure, rates=True),
     "fig-flow": flow_chart,
     "tbl-ranking": areas.ranking_table,
     "fig-growth-map": maps.growth_map,
@@ -91,7 +101,8 @@ _EXHIBITS: dict[str, Maker] = {
 
 def makers(view: View) -> dict[str, Maker]:
     life_tables = {f"tbl-life-{year}": partial(mortality.life_table, year=year) for year in mortality.life_years(view)}
-    return {**_EXHIBITS, **life_tables}
+    every = {**_EXHIBITS, **life_tables, **series.makers(view), **households.makers(view)}
+    return {name: partial(marked, name=name, make=make) for name, make in every.items()}
 
 
 def facts(view: View) -> Facts:
@@ -105,13 +116,13 @@ def facts(view: View) -> Facts:
             "count": COUNT(count),
             "first": view.names[1],
             "each": f"{'the' if view.single else 'each'} {region.area_noun}",
-            "by": view.by_area,
         },
         "years": {"first": view.years[0], "last": view.years[-1], "step": step, "step_length": duration(step)},
         "periods": {
             "first": view.periods[0],
             "last": view.periods[-1],
             "count": len(view.periods),
+            "years": view.step,
             "length": duration(view.step),
         },
         "ages": {"first": dashed(ages[0]), "open": ages[-1], "count": len(ages)},
@@ -129,6 +140,9 @@ def facts(view: View) -> Facts:
         "migration": migration.facts(view),
         "results": results.facts(view),
         "areas": areas.facts(view),
+        "series": series.facts(view),
+        "households": households.facts(view),
+        "history": history.facts(view),
         "places": areas.Places(view),
         "adjustments": adjustments.facts(view),
         "comparison": comparison.facts(view),

@@ -7,6 +7,7 @@ import numpy as np
 
 from cohortbook.demography.arrays import ratio
 from cohortbook.exhibits import areas, base, fertility, migration, regressions, result_charts, results, summary
+from cohortbook.exhibits.marking import marked
 from cohortbook.exhibits.model import Exhibit, Table, crossed
 from cohortbook.exhibits.numbers import COUNT, FINE_PERCENT, PERCENT, THOUSANDTHS, Series
 from cohortbook.exhibits.view import SEXES, Facts, View, sentence
@@ -38,8 +39,12 @@ _EXHIBITS: dict[str, Callable[[View, int], Exhibit | None]] = {
 }
 
 
+def _of_area(maker: Callable[[View, int], Exhibit | None], area: int, view: View) -> Exhibit | None:
+    return maker(view, area)
+
+
 def makers(view: View, area: int) -> dict[str, Callable[[], Exhibit | None]]:
-    return {name: partial(maker, view, area) for name, maker in _EXHIBITS.items()}
+    return {name: partial(marked, view, name, partial(_of_area, maker, area)) for name, maker in _EXHIBITS.items()}
 
 
 def facts(view: View, area: int) -> Facts:

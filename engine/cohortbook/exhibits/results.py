@@ -34,6 +34,11 @@ def broad_ages(view: View, area: int = REGION) -> dict[str, Array]:
     return {label: by_age[:, chosen].sum(1) for label, chosen in groups.items()}
 
 
+def split_note(view: View) -> list[str]:
+    note = f"The division at age {adult_age(view)} rests on single years that are estimated from groups."
+    return [note] if view.logged_areas("ages_graduated") else []
+
+
 def median_age(view: View, area: int = REGION) -> Array:
     """An area's, by year, interpolated within its age group; NaN where it lies in the open group."""
     ages, by_age = _finest_ages(view, area)
@@ -134,14 +139,12 @@ def ages_table(view: View, area: int = REGION) -> Table:
         Row("Males per 100 females", POINTS.each(ratio(by_sex[:, MALE], by_sex[:, FEMALE], np.nan))),
     ]
     note = "The dependency ratio is the youngest and oldest groups together, per 100 of the middle group."
-    if view.logged_areas("ages_graduated"):
-        note += f" The division at age {adult_age(view)} rests on single years that are estimated from groups."
     return Table(
         view.titled("Population by broad age group", area=area),
         "Age",
         year_columns(view),
         rows,
-        [note, *view.area_note(area)],
+        [note, *split_note(view), *view.area_note(area)],
     )
 
 

@@ -76,7 +76,7 @@ def title_page(view: View, office: Office, facts: Facts) -> TitlePage:
     dates += [f"Revised {in_words(max(r.date for r in view.settings.revisions))}"] if view.settings.revisions else []
     return TitlePage(
         heading=publication.title or office_title or f"Population projections for {view.region.name}, {view.span}",
-        subheading=f"Methods, assumptions and results by {view.region.area_noun}, age and sex",
+        subheading=f"Methods, assumptions and results by {'' if view.single else f'{view.region.area_noun}, '}age and sex",
         byline=listed(publication.authors or identity.authors),
         office=publication.publisher or identity.publisher or "",
         issued=". ".join(dates),

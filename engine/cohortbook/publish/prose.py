@@ -7,7 +7,8 @@ import traceback
 from collections.abc import Callable, Mapping
 from pathlib import Path
 
-from jinja2 import FileSystemLoader, StrictUndefined, TemplateError, TemplateNotFound, TemplateSyntaxError, Undefined
+from jinja2 import BytecodeCache, FileSystemLoader, StrictUndefined, TemplateError, TemplateNotFound, TemplateSyntaxError, Undefined
+from jinja2.bccache import Bucket
 from jinja2.ext import Extension
 from jinja2.sandbox import ImmutableSandboxedEnvironment
 
@@ -55,9 +56,24 @@ class _TagLines(Extension):
     def preprocess(self, source: str, name: str | None, filename: str | None = None) -> str:
         lines = source.splitlines()
         alone = re.compile(r" *\{%(?:(?!%\}).)*%\} *")
-        return "\n".join(
-            line.strip() if alone.fullmatch(line) else re.sub(r"(?<![-+])%\}$", "+%}", line) for line in lines
-        )
+        kept = (line.strip() if alone.fullmatch(line) else re.sub(r"(?<![-+])%\}$", "+%}", line) for line in lines)
+        return "".join(f"{line}\n" for line in kept)
+
+
+class _Compiled(BytecodeCache):
+    """Each chapter is compiled once for all the profiles. Jinja compiles it again if its text has changed."""
+
+    def __init__(self) -> None:
+        self._kept: dict[str, bytes] = {}
+
+    def load_bytecode(self, bucket: Bucket) -> None:
+        bucket.bytecode_from_string(self._kept.get(bucket.key, b""))
+
+    def dump_bytecode(self, bucket: Bucket) -> None:
+        self._kept[bucket.key] = bucket.bytecode_to_string()
+
+
+_COMPILED = _Compiled()
 
 
 class Chapters:
@@ -65,9 +81,11 @@ class Chapters:
         self._folders = folders
         self._environment = ImmutableSandboxedEnvironment(
             loader=FileSystemLoader(folders, encoding="utf-8-sig"),
+            bytecode_cache=_COMPILED,
             undefined=StrictUndefined,
             finalize=_printed,
             trim_blocks=True,
+            keep_trailing_newline=True,
             extensions=[_TagLines],
             # Markdown uses Jinja's own "{#" for labels.
             comment_start_string="<!--",
