@@ -29,8 +29,9 @@ local function equation(span)
     local call = "#equation(%s, %s, <%s>, %s);"
     return pandoc.RawInline("typst", call:format(quoted(number), quoted(alt), span.identifier, as_typst(formula))), false
   end
+  -- A wide equation scrolls, so the keyboard must reach it.
   local label = pandoc.Span("(" .. number .. ")", { class = "number" })
-  return pandoc.Span({ formula, label }, { id = span.identifier, class = "equation" }), false
+  return pandoc.Span({ formula, label }, { id = span.identifier, class = "equation", tabindex = "0" }), false
 end
 
 local function symbol(formula)
@@ -41,19 +42,21 @@ end
 
 -- A line must not break inside a period or an age group.
 local function range(word)
-  if typst and word.text:find("%d–%d") then
+  if word.text:find("%d–%d") then
     return { pandoc.RawInline("typst", "#box["), word, pandoc.RawInline("typst", "];") }
   end
 end
 
--- A paragraph stays on the page of the formula or list that it introduces.
+-- A paragraph stays on the page of the formula or list that it introduces. So does one that is all there is between a
+-- heading and an exhibit.
 local function lead_ins(blocks)
   local kept = pandoc.Blocks({})
   for n, block in ipairs(blocks) do
     local after = blocks[n + 1]
     local first = after and after.t == "Para" and after.content[1]
     local formula = first and first.t == "Span" and first.classes:includes("equation")
-    if typst and block.t == "Para" and (formula or (after and after.t == "BulletList")) then
+    local alone = after and after.t == "RawBlock" and n > 1 and blocks[n - 1].t == "Header"
+    if block.t == "Para" and (formula or alone or (after and after.t == "BulletList")) then
       kept:extend({ pandoc.RawBlock("typst", "#block(sticky: true)["), block, pandoc.RawBlock("typst", "]") })
     else
       kept:insert(block)
@@ -89,8 +92,8 @@ local function metadata(meta)
 end
 
 return {
-  { Blocks = lead_ins, Header = demoted },
+  { Blocks = typst and lead_ins or nil, Header = demoted },
   { traverse = "topdown", Span = equation, Math = symbol, Div = hoist, Cite = stray },
   { Meta = metadata },
-  { Para = function(paragraph) return paragraph:walk({ Str = range }) end },
+  { Para = typst and function(paragraph) return paragraph:walk({ Str = range }) end or nil },
 }

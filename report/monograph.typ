@@ -121,7 +121,15 @@ $highlighting-definitions$
   set text(size: 9.5pt)
   show link: set text(fill: ink)
   show outline.entry: set block(above: 0.6em)
-  outline(title: [Contents], depth: 2, indent: 1.2em)
+  heading(outlined: false)[Contents]
+  // Contents that would run a few lines over their page are set in two columns.
+  context {
+    let entries = outline(title: none, depth: 2, indent: 1.2em)
+    let height(width) = measure(entries, width: width).height
+    if height(482pt) < 625pt { entries + pagebreak(weak: true) } else if height(230pt) > 1000pt { entries } else {
+      block(height: height(230pt) / 2 + 24pt, columns(2, gutter: 22pt, entries))
+    }
+  }
   outline(title: [List of tables], target: figure.where(kind: table))
   context if query(figure.where(kind: image)).len() > 0 {
     outline(title: [List of figures], target: figure.where(kind: image))

@@ -3,7 +3,7 @@ front:
   - summary.md
 chapters:
   - change.md
+  - migration.md
   - ages.md
   - fertility.md
-  - migration.md
   - inputs.md

@@ -4,6 +4,7 @@ import pytest
 
 import cohortbook
 from cohortbook import bundle
+from mapped import HOSTILE, mapped_vintage
 from releases import command
 from vintages import small_vintage
 
@@ -39,3 +40,12 @@ def report(tmp_path, monkeypatch):
     """A copy of the chapters that a test may change, in use in this process."""
     monkeypatch.setattr(bundle, "REPORT", shutil.copytree(bundle.REPORT, tmp_path / "report"))
     return bundle.REPORT
+
+
+@pytest.fixture(scope="session")
+def site(tmp_path_factory):
+    """Westmark with maps, profiles and a name that tries to be a formula, a script and markup."""
+    folder = tmp_path_factory.mktemp("site")
+    names = ["Alder County", HOSTILE, "Doña Cedar County"]
+    vintage = mapped_vintage(folder / "westmark", {"areas": lambda areas: areas.assign(name=names)})
+    return cohortbook.render(vintage, folder / "release", profiles=True)

@@ -35,8 +35,8 @@ def migration_map(view: View) -> Figure | None:
 
 def class_limits(values: Array) -> list[float]:
     """Round limits over the bulk of the values, so that a few outliers do not leave the rest in one class."""
-    low, high = np.quantile(values, [0.03, 0.97])
-    limits = {round(limit, 6) for limit in [*plot.ticks(low, high, 6, 0.1, (1, 2, 5, 10))[1:-1], 0.0]}
+    low, high = np.quantile(values, [0.05, 0.95])
+    limits = {round(limit, 6) for limit in [*plot.ticks(low, high, 7, 0.1, (1, 2, 5, 10))[1:-1], 0.0]}
     return sorted(limit for limit in limits if values.min() < limit <= values.max())
 
 

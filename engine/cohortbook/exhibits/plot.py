@@ -116,6 +116,9 @@ class Plot:
         heights = spread([up(end[np.isfinite(end)][-1]) for end in ends], 1.2 * self.size, 0.6 * self.size, bottom)
         parts = []
         for series, y in zip(named, heights, strict=True):
+            if len(named) == 1 and series.kind == "line":
+                parts.append(svg.text(x, y, series.label, color=series.pen.color, strong=True))
+                continue
             if series.kind == "line":
                 key = _line([[(x, y), (x + _KEY - 3, y)]], [(x + (_KEY - 3) / 2, y)], series.pen)
             else:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cohortbook.demography.arrays import CELLS, FEMALE, MALE, Array, ratio
+from cohortbook.demography.arrays import FEMALE, MALE, Array, ratio
 from cohortbook.exhibits import palette, plot, svg
 from cohortbook.exhibits.model import Figure, Row, Table, columns, crossed
 from cohortbook.exhibits.numbers import COUNT, FINE_POINTS, PERCENT, exact
@@ -16,7 +16,7 @@ def population_figure(view: View, area: int = REGION) -> Figure:
     counted = view.vintage.totals("population")[area]
     known = ~np.isnan(counted)
     past = dict(zip(np.array(view.vintage.census_years)[known].tolist(), counted[known], strict=True))
-    series = {run.scenario: run.whole.population[:, area].sum(CELLS) for run in view.run.series}
+    series = {each.run.scenario: each.population[:, area] for each in view.series}
     chart, first = plot.Plot(projected_from=view.years[0]), min(past, default=view.years[0])
     for n, (name, people) in reversed(list(enumerate(series.items()))):
         label = f"{COUNT(people[-1])} {name}" if len(series) > 1 else str(COUNT(people[-1]))

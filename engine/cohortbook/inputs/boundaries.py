@@ -64,7 +64,9 @@ def _code(label: object, areas: Areas) -> str | None:
     if isinstance(label, str | int):
         with suppress(ValueError):
             code = areas.find(str(label))
-            return areas.namesake if code == areas.codes[REGION] and areas.is_region_name(str(label)) else code
+            if code != areas.codes[REGION]:
+                return code
+            return areas.namesake if areas.is_region_name(str(label)) else None
     return None
 
 

@@ -55,7 +55,9 @@ def _table(table: Table, name: str, links: Links) -> str:
     body = "\n".join(["<tbody>", *(_row(row, openings, links) for row in table.rows), "</tbody>"])
     label, sortable = f'aria-label="{escape(name)}"', _is_sortable(table)
     kind = ' class="sortable"' if sortable else ""
-    opening = f'<div class="scroll" tabindex="0" role="group" {label}><table{kind} {label}>'
+    # The browser keeps this much room for a long table, and lays it out only when it comes into view.
+    room = f' style="contain-intrinsic-height: auto {1.6 * (len(table.rows) + 2):.0f}rem"' if sortable else ""
+    opening = f'<div class="scroll" tabindex="0" role="group" {label}{room}><table{kind} {label}>'
     return opening + _head(table, sortable) + body.replace("<tbody>\n</tbody>", "") + "</table></div>"
 
 
@@ -70,7 +72,7 @@ def _chart(figure: Figure, links: Links) -> str:
     if links and _REGION.search(svg):
         by_escaped = {escape(code): to for code, to in links.items()}
         role, svg = "group", _REGION.sub(linked, svg)
-    return f'<div class="chart" tabindex="0" role="{role}" aria-label="{escape(figure.alt)}">{svg}</div>'
+    return f'<div class="chart" role="{role}" aria-label="{escape(figure.alt)}">{svg}</div>'
 
 
 def _notes(notes: Sequence[str]) -> str:

@@ -19,7 +19,7 @@ from cohortbook.publish.cache import Cache, key
 from cohortbook.publish.job import Job
 from cohortbook.publish.notebook import Executed, execute
 
-_RAW = re.compile(r"^```\{=(html|typst)\}\n(.*?)\n```$", re.DOTALL | re.MULTILINE)
+_RAW = re.compile(r"^```\{=(html|typst)\}\n([^`]*)\n```$", re.MULTILINE)
 _LONG = 500  # characters
 
 

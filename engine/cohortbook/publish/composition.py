@@ -19,6 +19,7 @@ from cohortbook.publish.prose import Chapters, Markdown, escape
 PARTS = ("front", "chapters", "appendices", "back")
 HOME = "panels-projections"  # where the name of an area leads
 Makers = Mapping[str, Callable[[], Exhibit | None]]
+_FEW_ROWS = 8
 _SECTIONS = re.compile(r"^(?=# )", re.MULTILINE)
 
 
@@ -73,16 +74,25 @@ class Composition:
         return "\n\n".join(text for part, text in self._texts if part in parts)
 
     def for_pandoc(self, part: str, formats: Sequence[str] = FORMATS) -> str:
-        """Each appendix starts a page, which is turned on its side if one of its tables needs that."""
+        """An appendix starts a page, which is turned on its side if one of its tables needs that.
+
+        One of only a few rows shares the pages of its neighbours.
+        """
         if part in ("front", "chapters"):
             return self._with_exhibits(self.text(part), layout.PORTRAIT, formats)
-        blocks = []
+        blocks, turned, after_short = [], None, False
         for section in filter(None, _SECTIONS.split(self.text(part))):
-            shown = (self._exhibits[found] for found in PLACED.findall(section))
-            wide = "pdf" in formats and any(isinstance(item, Table) and layout.is_wide(item) for item in shown)
-            room = layout.LANDSCAPE if wide else layout.PORTRAIT
-            blocks.append(raw("typst", f"#set page(flipped: {str(wide).lower()})\n#pagebreak(weak: true)"))
-            blocks.append(self._with_exhibits(section, room, formats))
+            shown = [self._exhibits[found] for found in PLACED.findall(section)]
+            tables = [item for item in shown if isinstance(item, Table)]
+            short = len(tables) == len(shown) and sum(len(table.rows) for table in tables) <= _FEW_ROWS
+            wide = "pdf" in formats and any(map(layout.is_wide, tables))
+            if turned is None or (wide != turned and not short):
+                turned = wide
+                blocks.append(raw("typst", f"#set page(flipped: {str(wide).lower()})\n#pagebreak(weak: true)"))
+            elif not short and not after_short:
+                blocks.append(raw("typst", "#pagebreak(weak: true)"))
+            blocks.append(self._with_exhibits(section, layout.LANDSCAPE if turned else layout.PORTRAIT, formats))
+            after_short = short
         return "\n\n".join(blocks)
 
     def sidebar(self) -> str:

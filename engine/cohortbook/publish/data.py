@@ -2,11 +2,13 @@
 
 import os
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from cohortbook.errors import RenderError
 from cohortbook.projection.frames import Projection
@@ -38,14 +40,18 @@ _ROWS_AT_ONCE = 50_000
 
 def write_data(projection: Projection, folder: Path, suffix: str = "") -> None:
     folder.mkdir(parents=True, exist_ok=True)
-    resources = []
-    for name in FRAMES:
+
+    def write(name: str) -> dict[str, object] | None:
         method = getattr(projection, name)
-        if len(frame := method()) or name not in _OPTIONAL:
-            content = b"".join(_csv(frame))
-            (folder / f"{name}.csv{suffix}").write_bytes(content)
-            description = (method.__doc__ or "").partition("\n")[0]
-            resources.append(datapackage.resource(name, description, frame, content, name not in _UNKEYED))
+        if (frame := method()).empty and name in _OPTIONAL:
+            return None
+        content = b"".join(_csv(frame))
+        (folder / f"{name}.csv{suffix}").write_bytes(content)
+        description = (method.__doc__ or "").partition("\n")[0]
+        return datapackage.resource(name, description, frame, content, name not in _UNKEYED)
+
+    with ThreadPoolExecutor(2) as pool:
+        resources = list(filter(None, pool.map(write, FRAMES)))
     title = f"Population projections for {projection.components()['name'].iloc[0]}"
     (folder / f"{datapackage.FILE}{suffix}").write_bytes(datapackage.package(title, resources))
 
@@ -88,7 +94,7 @@ def _csv(frame: pd.DataFrame) -> Iterator[bytes]:
     columns = []
     for name, end in zip(frame.columns, [*"," * (frame.shape[1] - 1), "\n"], strict=True):
         places, distinct = pd.factorize(np.asarray(frame[name].array))
-        cells = [f"{text}{end}".encode() for text in (*map(_cell, distinct.tolist()), "")]
+        cells = [f"{text}{end}".encode() for text in (*_texts(distinct), "")]
         columns.append((np.array(cells), places))
     for start in range(0, len(frame), _ROWS_AT_ONCE):
         chosen = (cells[places[start : start + _ROWS_AT_ONCE]] for cells, places in columns)
@@ -96,7 +102,7 @@ def _csv(frame: pd.DataFrame) -> Iterator[bytes]:
         yield padded[padded != 0].tobytes()
 
 
-def _cell(value: Any) -> str:
-    if isinstance(value, float):
-        return f"{round(value, 10):z.{_DIGITS}g}" if abs(value) < 1e6 else f"{value:.2f}"
-    return csv_text(value) if isinstance(value, str) else str(value)
+def _texts(values: NDArray[Any]) -> list[str]:
+    if values.dtype.kind == "f":
+        return [f"{n:z.{_DIGITS}g}" if abs(n) < 1e6 else f"{n:.2f}" for n in values.round(10).tolist()]
+    return [csv_text(value) if isinstance(value, str) else str(value) for value in values.tolist()]

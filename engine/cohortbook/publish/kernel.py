@@ -14,7 +14,7 @@ from cohortbook.publish.job import RENDERING
 _OPTIONS = (
     "--HistoryManager.enabled=False",
     "--log-level=ERROR",
-    "--IPKernelApp.exec_lines=import cohortbook.publish.monograph",
+    "--IPKernelApp.exec_lines=import gc; gc.set_threshold(100_000); import cohortbook.publish.monograph",
 )
 
 

@@ -17,6 +17,8 @@ from cohortbook.publish.monograph import title_page
 from cohortbook.publish.office import Office
 from cohortbook.publish.web import Site
 
+NEAREST = 3  # names offered for an unknown county
+
 
 class CountyProfile(Document):
     """One county's projection and its working, in three parts that a notebook shows in order.
@@ -82,10 +84,12 @@ def find_area(vintage: Vintage, typed: str | int) -> int:
 
 
 def _nearest(vintage: Vintage, text: str) -> str:
-    """The noun that every name shares is left out, since it would make them all alike."""
     areas, noun = vintage.areas, f" {vintage.areas.noun}".casefold()
-    spellings = {
-        (code if text.isdecimal() else name.casefold().removesuffix(noun)): f"{name} ({code})"
-        for name, code in zip(areas.names[PARTS], areas.codes[PARTS], strict=True)
-    }
-    return some(spellings[near] for near in get_close_matches(text.casefold().removesuffix(noun), spellings, 3, 0))
+    if text.isdecimal() and len(text) < 20:
+        numbers = [code for code in areas.codes[PARTS] if code.isdecimal()]
+        near = sorted(numbers, key=lambda code: abs(int(code) - int(text)))[:NEAREST] or list(areas.codes[PARTS])
+    else:
+        # The noun that every name shares is left out, since it would make them all alike.
+        codes = {areas.name(code).casefold().removesuffix(noun): code for code in areas.codes[PARTS]}
+        near = [codes[name] for name in get_close_matches(text.casefold().removesuffix(noun), codes, NEAREST, 0)]
+    return some(f"{areas.name(code)} ({code})" for code in near)

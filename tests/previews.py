@@ -1,0 +1,16 @@
+"""Running `cohortbook preview` in a process of its own."""
+
+import subprocess
+import sys
+from contextlib import contextmanager
+
+
+@contextmanager
+def previewing(vintage, cwd=None):
+    """The process, and the address that it serves."""
+    command = [sys.executable, "-m", "cohortbook", "preview", str(vintage)]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, cwd=cwd) as process:
+        try:
+            yield process, process.stdout.readline().split()[1]
+        finally:
+            process.kill()
