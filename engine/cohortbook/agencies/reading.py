@@ -12,10 +12,11 @@ last calendar year that a row says anything about.
 | `totals` | area, year, basis, population, and group_quarters where the file has them |
 | `components` | area, year, start, end (dates as decimal years), births, deaths, and international and domestic |
 | `births`, `deaths` | area, first_year, year, sex, age, last_age, status, low, high, exposure |
+| `births_by_sex` | area, first_year, year, sex, births (NaN if suppressed) |
 | `flows` | area, year (the second of the pair), direction (`in` or `out`), persons (NaN if suppressed) |
 | `national_fertility` | year, age, asfr, projected |
 | `national_mortality` | year, sex, age, death_rate, projected, and years_lived for a life table |
-| `national_population`, `national_immigration` | year, sex, age, persons |
+| `national_population`, `national_immigration` | year, sex, age, persons, projected |
 """
 
 from collections.abc import Mapping

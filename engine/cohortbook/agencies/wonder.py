@@ -18,21 +18,23 @@ COUNTED, UNRELIABLE, ZERO, SUPPRESSED, ABSENT = "counted", "unreliable", "zero",
 MOST_SUPPRESSED = 9
 OLDEST = 200  # the `last_age` of an open group
 POOL = "999"  # ends the code of a state's unidentified counties
+BY_SEX = "births_by_sex"
 
+_SEX = r"sex(ofinfant)?|gender"
 _NOT_GIVEN = ("Not Available", "Not Applicable", "Missing")
 _AGE = r"ageofmother\d*|(fiveyear|tenyear)?agegroups?|singleyearages"
 _COLUMNS = {
     "county": r"county(ofresidence)?code",
     "state": r"state(ofresidence)?code",
     "year": r"yearcode",
-    "sex": r"sex|gender",
+    "sex": _SEX,
     "age": _AGE,
     "births": r"births",
     "deaths": r"deaths",
     "exposure": r"(female)?population",
     "rate": r"cruderate|fertilityrate",
 }
-_DIMENSIONS = rf"{_AGE}|(county|states?)(ofresidence)?|year(month)?|sex|gender"
+_DIMENSIONS = rf"{_AGE}|(county|states?)(ofresidence)?|year(month)?|{_SEX}"
 _OPTIONS = r"title|groupby|show.*|calculate.*|rateoptions|populationoption|standardpopulation"
 
 Query = dict[str, str]
@@ -41,18 +43,38 @@ Query = dict[str, str]
 def read_wonder(file: PublicFile) -> Reading | None:
     delimiter = "\t" if "\t" in file.top[0] else ","
     header = [_key(cell) for cell in file.top[0].split(delimiter)]
-    kind = next((name for name in ("births", "deaths") if name in header), None)
+    kind: str | None = next((name for name in ("births", "deaths") if name in header), None)
     if kind is None or not any(re.fullmatch(rf"notes|({_AGE})code", name) for name in header):
         return None
     lines = file.text.splitlines()
     end = next((n for n, line in enumerate(lines) if line.lstrip('"').startswith("---")), len(lines))
     query = _query([line.strip('\t, "') for line in lines[end:]])
+    by_age = any(re.fullmatch(_AGE, name) for name in header)
+    if kind == "births" and not by_age and any(re.fullmatch(_SEX, name) for name in header):
+        kind = BY_SEX
     _refuse_subsets(query, kind)
     rows = _rows(file, header, list(csv.reader(lines[1:end], delimiter=delimiter)))
+    cells = _births_by_sex(file, rows, query) if kind == BY_SEX else _by_age(file, rows, query, kind)
+    title = f"{query['dataset'].replace('-', '–')}, on CDC WONDER"
+    return Reading("National Center for Health Statistics", title, {kind: cells})
+
+
+def _by_age(file: PublicFile, rows: pd.DataFrame, query: Query, kind: str) -> pd.DataFrame:
+    if list(rows.columns).count("age") != 1:
+        raise UnusableError("it is not grouped by one kind of age group. Export it by five-year ages")
+    rows = rows[rows["age"].str.contains(r"\d")]
+    if rows.empty:
+        raise UnusableError("it has no rows with a stated age")
     cells = _keys(file, rows, query, kind).join(_counts(file, rows, kind))
     file.refuse_repeats(cells[["area", "year", "sex", "age"]])
-    title = f"{query['dataset'].replace('-', '–')}, on CDC WONDER"
-    return Reading("National Center for Health Statistics", title, {kind: _with_absent(cells, query)})
+    return _with_absent(cells, query)
+
+
+def _births_by_sex(file: PublicFile, rows: pd.DataFrame, query: Query) -> pd.DataFrame:
+    births = file.numbers(rows, ["births"], ("Suppressed", *_NOT_GIVEN))["births"]
+    cells = _places_and_years(file, rows, query).assign(sex=rows["sex"].str.lower(), births=births)
+    file.refuse_repeats(cells[["area", "year", "sex"]])
+    return cells
 
 
 def _key(text: str) -> str:
@@ -80,11 +102,12 @@ def _refuse_subsets(query: Query, kind: str) -> None:
     for name, value in query.items():
         known = re.fullmatch(rf"dataset|queryparameters|{_DIMENSIONS}|{_OPTIONS}", name)
         by_month = name == "yearmonth" and re.search(r"[A-Za-z]{3}\.?,? ?\d{4}", value)
-        by_sex = kind == "births" and name in ("sex", "gender")
-        if (not known or by_month or by_sex) and value not in ("", "All"):
-            raise UnusableError(f"it counts only some {kind} ({value[:60]}). Export them all")
+        by_sex = kind != "deaths" and re.fullmatch(_SEX, name)
+        by_age = kind == BY_SEX and re.fullmatch(_AGE, name)
+        if (not known or by_month or by_sex or by_age) and value not in ("", "All"):
+            raise UnusableError(f"it counts only some {kind.partition('_')[0]} ({value[:60]}). Export them all")
     for name in re.split(r"[;,] ", query.get("groupby", "")):
-        if not re.fullmatch(_DIMENSIONS, _key(name)) or (kind == "births" and _key(name) in ("sex", "gender")):
+        if not re.fullmatch(_DIMENSIONS, _key(name)) or (kind == "births" and re.fullmatch(_SEX, _key(name))):
             raise UnusableError(f'it is grouped by "{name}". Group only by place, year, age and, for deaths, sex')
 
 
@@ -95,21 +118,20 @@ def _rows(file: PublicFile, header: list[str], body: list[list[str]]) -> pd.Data
         file.refuse(f"the row does not have the header's {len(header)} cells. {AGAIN}", row)
     frame = pd.DataFrame(cells.values(), index=list(cells), columns=header, dtype=object)
     names = {name: ours for name in header for ours, pattern in _COLUMNS.items() if re.fullmatch(pattern, name)}
-    if list(names.values()).count("age") != 1:
-        raise UnusableError("it is not grouped by one kind of age group. Export it by five-year ages")
-    frame = frame[list(names)].rename(columns=names)
-    frame = frame[frame["age"].str.contains(r"\d")]
-    if frame.empty:
-        raise UnusableError("it has no rows with a stated age")
-    return frame
+    return frame[list(names)].rename(columns=names)
 
 
-def _keys(file: PublicFile, rows: pd.DataFrame, query: Query, kind: str) -> pd.DataFrame:
+def _places_and_years(file: PublicFile, rows: pd.DataFrame, query: Query) -> pd.DataFrame:
     keys = pd.DataFrame({"area": _areas(file, rows, query)}, index=rows.index)
     if "year" in rows:
         keys["first_year"] = keys["year"] = file.numbers(rows, ["year"])["year"].astype(int)
     else:
         keys["first_year"], keys["year"] = _pooled_years(query)
+    return keys
+
+
+def _keys(file: PublicFile, rows: pd.DataFrame, query: Query, kind: str) -> pd.DataFrame:
+    keys = _places_and_years(file, rows, query)
     sex = query.get("sex", query.get("gender", "")).lower()
     if kind == "deaths" and "sex" not in rows and sex not in ("male", "female"):
         raise UnusableError("it pools the sexes. Export it by sex")

@@ -76,7 +76,9 @@ def _plain(number: object) -> str:
 
 def write_settings(folder: Path, title: str, top: Mapping[str, object], parts: Sequence[Part]) -> None:
     sections = {part.section: part.settings for part in parts if part.section}
-    lines = [*comment(title), *comment(_INTRODUCTION), "", *described({**top, **sections})]
+    changed = {name: value for part in parts if not part.section for name, value in part.settings.items()}
+    ordered = sorted({**top, **changed, **sections}.items(), key=lambda setting: isinstance(setting[1], Mapping))
+    lines = [*comment(title), *comment(_INTRODUCTION), "", *described(dict(ordered))]
     if exceptions := [exception for part in parts for exception in part.exceptions]:
         lines += ["", *comment("Other settings for named areas."), *block({"exceptions": exceptions})]
     lines += ["", "tables:"]

@@ -1,4 +1,4 @@
-"""The part of the files that one vintage may see: its own states, and nothing dated after its base year."""
+"""The part of the files that one vintage may see: its own states, and nothing observed after its base year."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
@@ -14,11 +14,12 @@ Holding = tuple[Source, pd.DataFrame]
 
 
 class Library:
-    """Every derivation gets its figures here, so none can look ahead."""
+    """Every derivation gets its figures here, so none can look ahead but by asking for `projections`."""
 
     def __init__(self, sources: Iterable[Source], request: Request) -> None:
         self._request = request
         self._holdings: dict[str, list[Holding]] = defaultdict(list)
+        self._projections: dict[str, list[Holding]] = defaultdict(list)
         self._out_of_reach: dict[Source, str] = {}
         for source in sorted(sources, key=lambda source: (-source.reading.standing, -source.reading.edition)):
             self._shelve(source)
@@ -26,6 +27,10 @@ class Library:
     def of(self, kind: str) -> Sequence[Holding]:
         """Each file's frame of one kind, the preferred file first."""
         return self._holdings[kind]
+
+    def projections(self, kind: str) -> Sequence[Holding]:
+        """The nation's projected figures of one kind, for every year, and whenever they were made."""
+        return self._projections[kind]
 
     def why_unused(self, source: Source, used: Iterable[Source]) -> str:
         if source in self._out_of_reach:
@@ -38,6 +43,9 @@ class Library:
     def _shelve(self, source: Source) -> None:
         here = {kind: self._in_place(frame) for kind, frame in source.reading.frames.items()}
         seen = {kind: self._in_time(kind, frame) for kind, frame in here.items()}
+        for kind, frame in here.items():
+            if "projected" in frame and frame["projected"].any():
+                self._projections[kind].append((source, frame[frame["projected"]]))
         if all(frame.empty for frame in here.values()):
             self._out_of_reach[source] = f"it has nothing for {self._request.state.name}"
         elif all(frame.empty for kind, frame in seen.items() if kind != "names"):

@@ -6,11 +6,17 @@ import pandas as pd
 from cohortbook.building.draft import Part, Table, tidy_rows
 from cohortbook.building.evidence import Evidence
 from cohortbook.building.migration import residuals
-from cohortbook.demography.arrays import ratio
+from cohortbook.demography.arrays import Array, ratio
 
 # Per five years. From 1980 to 2010, about one US county in sixteen averaged more than each.
 LASTING_GAIN, LASTING_LOSS = 0.10, 0.06
 FADING = 0.75
+
+
+def within_limit(rates: Array, recent: Array) -> Array:
+    """`rates` are by (area, five-year period), and `recent` is each area's rate of the last ten years."""
+    fading = np.outer(recent, FADING ** np.arange(1, rates.shape[1] + 1))
+    return np.clip(rates, np.minimum(fading, -LASTING_LOSS), np.maximum(fading, LASTING_GAIN))
 
 
 def limited_paths(evidence: Evidence, paths: pd.DataFrame) -> Part:
@@ -19,9 +25,8 @@ def limited_paths(evidence: Evidence, paths: pd.DataFrame) -> Part:
     drawn = paths.pivot(index="area", columns="period", values="assumed").reindex(region.codes)
     net, people = region.with_sum(residuals(evidence)), region.with_sum(evidence.totals.population)
     recent = ratio(net[:, -2:].sum(1), people[:, -3:-1].sum(1))
-    fading = np.outer(recent, FADING ** np.arange(1, drawn.shape[1] + 1))
     rates = drawn.to_numpy(float)
-    bounded = np.clip(rates, np.minimum(fading, -LASTING_LOSS), np.maximum(fading, LASTING_GAIN))
+    bounded = within_limit(rates, recent)
     which = (np.abs(bounded - rates) > 0).any(1)
     if not which.any():
         return Part()

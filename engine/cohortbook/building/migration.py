@@ -97,14 +97,20 @@ def _timing(evidence: Evidence, timed: Mask) -> str:
     )
 
 
+def cohort_residuals(evidence: Evidence, deaths: Mortality) -> tuple[Array, Array]:
+    """Net migrants, and the survivors whom they joined, by (county, sex, age reached) and summed over the steps."""
+    people = [evidence.households(population) for population in evidence.ages.populations]
+    migrants, stayers = np.zeros_like(people[0]), np.zeros_like(people[0])
+    for back in range(evidence.ages.steps):
+        expected = survivors(people[-2 - back], evidence.births[:, -1 - back], deaths.survival(back))
+        migrants += people[-1 - back] - expected
+        stayers += expected
+    return migrants, stayers
+
+
 def _pattern(evidence: Evidence, deaths: Mortality) -> Table:
     ages, region, base = evidence.ages, evidence.region, evidence.counties.year
-    people = [evidence.households(population) for population in ages.populations]
-    migrants = np.zeros_like(people[0])
-    for back in range(ages.steps):
-        migrants += people[-1 - back] - survivors(
-            people[-2 - back], evidence.births[:, -1 - back], deaths.survival(back)
-        )
+    migrants, _ = cohort_residuals(evidence, deaths)
     first = base - STEP * ages.steps
     keys = {"area": region.codes, "period": [period_label(first, base)], "sex": SEXES, "age": AGES}
     rows = tidy_rows(keys, net_migrants=region.with_sum(migrants.round(1)).round(1))

@@ -9,6 +9,7 @@ from cohortbook.inputs.labels import STEP
 from cohortbook.inputs.settings import LONGEST_HORIZON
 
 USUAL_HORIZON = 30
+_HORIZONS = {"scripps": 40, "lancaster": 40}
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,10 @@ class Request:
     @property
     def last_vital_year(self) -> int:
         return self.rates_through or self.base_year
+
+
+def usual_end(base_year: int, method: str) -> int:
+    return base_year + _HORIZONS.get(method, USUAL_HORIZON)
 
 
 def check_years(base_year: int, end_year: int) -> None:

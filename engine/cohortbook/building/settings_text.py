@@ -37,6 +37,7 @@ def described(settings: Mapping[str, object], model: type[BaseModel] = Settings,
             )
             yield from described(value, field.annotation, indent + 2)
         else:
+            yield from [""] * isinstance(value, Mapping)
             yield from comment(field.description or "", indent)
             yield from block({name: value}, indent)
 
@@ -53,7 +54,7 @@ def block(settings: Mapping[str, object], indent: int = 0) -> Iterator[str]:
                 yield from (f"{pad}  - {first.lstrip()}", *rest)
         elif isinstance(value, list):
             yield from _wrapped(f"{name}: [{', '.join(map(_scalar, value))}]", pad, f"{pad}  ")
-        elif isinstance(value, str) and name in ("source", "estimated", "note", "reason"):
+        elif isinstance(value, str) and name in ("source", "estimated", "note", "reason", "description"):
             yield from (f"{pad}{name}: >-", *_wrapped(value, f"{pad}  ", f"{pad}  "))
         else:
             yield f"{pad}{name}: {_scalar(value)}"

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 
 from cohortbook.building.figures import Provenance
+from cohortbook.building.request import Request
 
 
 def listed(items: Iterable[object]) -> str:
@@ -28,6 +29,18 @@ def dashed(period: str) -> str:
 
 def sentences(*parts: str) -> str:
     return " ".join(part for part in parts if part)
+
+
+def publication_note(request: Request, apart_from: str = "") -> str:
+    """For the title page. `apart_from` names the inputs that do look ahead."""
+    they = f"Apart from {apart_from}, they" if apart_from else "They"
+    return sentences(
+        "These projections were computed from the public files that each table names. They are not the work of the "
+        "agencies that published those files.",
+        f"Births and deaths by age may date from as late as {request.last_vital_year}."
+        if request.last_vital_year > request.base_year
+        else f"{they} use no figure for a date after {request.base_year}, though some figures were published later.",
+    )
 
 
 def citation(provenance: Provenance) -> str:

@@ -21,7 +21,10 @@ BLANK_BASE_YEAR = 2020
 
 
 class Method(StrEnum):
+    recommended = "recommended"
     ohio = "ohio"
+    scripps = "scripps"
+    lancaster = "lancaster"
 
 
 def new(
@@ -31,8 +34,10 @@ def new(
     base_year: Annotated[
         int | None, typer.Option(metavar="YEAR", min=1000, max=2799, help="The base population's year.")
     ] = None,
-    end_year: Annotated[int | None, typer.Option(metavar="YEAR", help="By default, 30 years on.")] = None,
-    method: Annotated[Method, typer.Option(help="The method.")] = Method.ohio,
+    end_year: Annotated[
+        int | None, typer.Option(metavar="YEAR", help="By default, 30 years on; 40 under scripps and lancaster.")
+    ] = None,
+    method: Annotated[Method, typer.Option(help="The method.")] = Method.recommended,
     county: Annotated[
         list[str] | None, typer.Option(metavar="FIPS", help="Only this county. Repeat it for several.")
     ] = None,
@@ -50,7 +55,7 @@ def new(
     blank: Annotated[bool, typer.Option("--blank", help="Write empty templates for data of your own.")] = False,
 ) -> None:
     """Build a vintage from the public files of the Census Bureau, CDC, IRS and SSA."""
-    from cohortbook.building.request import USUAL_HORIZON, Request
+    from cohortbook.building.request import Request, usual_end
 
     with plain_errors():
         if more and not sources:
@@ -59,12 +64,12 @@ def new(
             if sources or county or crosswalk or pool_unmatched or rates_through:
                 raise CohortbookError("--blank reads no files. Give it only --state, the years and --method.")
             year = base_year or BLANK_BASE_YEAR
-            _blank(folder, year, year + USUAL_HORIZON if end_year is None else end_year, method, state)
+            _blank(folder, year, usual_end(year, method) if end_year is None else end_year, method, state)
             return
         place = _place(state, county or [])
         if base_year is None:
             raise CohortbookError("Give the year of the base population, as in --base-year 2020.")
-        end = base_year + USUAL_HORIZON if end_year is None else end_year
+        end = usual_end(base_year, method) if end_year is None else end_year
         options = (tuple(county or ()), crosswalk, pool_unmatched, rates_through)
         _build(folder, Request(place, base_year, end, method.value, *options), [*(sources or ()), *(more or ())])
 
