@@ -12,6 +12,7 @@ from cohortbook.audit import wording
 from cohortbook.audit.difference import Difference
 from cohortbook.exhibits.model import Row, Table, columns
 from cohortbook.exhibits.numbers import COUNT, FINE_PERCENT, in_words
+from cohortbook.exhibits.place_names import the
 from cohortbook.exhibits.provenance import fingerprint
 from cohortbook.exhibits.view import Facts, sentence
 from cohortbook.publish import builtin
@@ -34,7 +35,9 @@ class CorrectionNotice(Document):
         same = difference.old.vintage.settings.base_year == settings.base_year
         page = TitlePage(
             heading="Correction notice" if same else "Comparison of two vintages",
-            subheading=f"Population projections for {settings.region.name}, {settings.base_year}–{settings.end_year}",
+            subheading=(
+                f"Population projections for {the(settings.region.name)}, {settings.base_year}–{settings.end_year}"
+            ),
             office=settings.publication.publisher or own.identity.publisher or "",
             issued=in_words(day) if day else "",
         )

@@ -8,6 +8,7 @@ from jinja2 import TemplateError
 from cohortbook.errors import InputError, Problem
 from cohortbook.exhibits import catalogue
 from cohortbook.exhibits.numbers import in_words, listed
+from cohortbook.exhibits.place_names import the
 from cohortbook.exhibits.view import Facts, View
 from cohortbook.inputs.areas import PARTS
 from cohortbook.inputs.loading import load
@@ -75,7 +76,7 @@ def title_page(view: View, office: Office, facts: Facts) -> TitlePage:
     dates = [in_words(publication.date)] if publication.date else []
     dates += [f"Revised {in_words(max(r.date for r in view.settings.revisions))}"] if view.settings.revisions else []
     return TitlePage(
-        heading=publication.title or office_title or f"Population projections for {view.region.name}, {view.span}",
+        heading=publication.title or office_title or f"Population projections for {the(view.region.name)}, {view.span}",
         subheading=f"Methods, assumptions and results by {'' if view.single else f'{view.region.area_noun}, '}age and sex",
         byline=listed(publication.authors or identity.authors),
         office=publication.publisher or identity.publisher or "",

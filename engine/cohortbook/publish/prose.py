@@ -7,13 +7,22 @@ import traceback
 from collections.abc import Callable, Mapping
 from pathlib import Path
 
-from jinja2 import BytecodeCache, FileSystemLoader, StrictUndefined, TemplateError, TemplateNotFound, TemplateSyntaxError, Undefined
+from jinja2 import (
+    BytecodeCache,
+    FileSystemLoader,
+    StrictUndefined,
+    TemplateError,
+    TemplateNotFound,
+    TemplateSyntaxError,
+    Undefined,
+)
 from jinja2.bccache import Bucket
 from jinja2.ext import Extension
 from jinja2.sandbox import ImmutableSandboxedEnvironment
 
 from cohortbook.errors import RenderError
 from cohortbook.exhibits.numbers import Number, Series, listed, moves, words
+from cohortbook.exhibits.place_names import the
 from cohortbook.exhibits.view import AreaList
 from cohortbook.inputs.files import read_text
 
@@ -47,7 +56,7 @@ def _capital(value: object) -> str:
     return text[:1].upper() + text[1:]
 
 
-FILTERS = {"moves": moves, "words": words, "listed": listed, "capital": _capital}
+FILTERS = {"moves": moves, "words": words, "listed": listed, "capital": _capital, "the": the}
 
 
 class _TagLines(Extension):
