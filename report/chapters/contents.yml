@@ -12,6 +12,8 @@ chapters:
   - series.md
   - households.md
   - history.md
+  - evaluation.md
+  - uncertainty.md
   - sources.md
   - references.md
 appendices:

@@ -7,7 +7,7 @@ from pandas.testing import assert_frame_equal
 import cohortbook
 from cohortbook.inputs.settings import COMPONENTS, Households, Scenario, Settings
 from projection.helpers import FIRST, exception
-from vintages import BIRCH, copy_ohio, edit_settings, edit_table, method_vintage, put, small_vintage
+from vintages import ALDER, BIRCH, copy_ohio, edit_settings, edit_table, method_vintage, put, small_vintage
 
 # The small vintage, but with past growth to limit, and ten-year patterns large enough that no county borrows one.
 TABLES = {"migrants_by_age": lambda rows: rows.assign(period="2005-2015", net_migrants=6 * rows["net_migrants"])}
@@ -45,6 +45,8 @@ BY_COMPONENT = [
     ("mortality", "scale_to_deaths", False),
     ("migration", "path", "linear"),
     ("migration", "path", "sum"),
+    ("migration", "path", "damped"),
+    ("migration", "pattern", "blended"),
     ("migration", "shift", 0.01),
     ("migration", "apply", "rates"),
     ("migration", "age_factors", {"20-24": 0.5}),
@@ -65,6 +67,15 @@ BY_METHOD = [
     (LANCASTER, "migration", "college_ages", "18-21"),
     (LANCASTER, "migration", "observed", ["2000-2005"]),
 ]
+RECOMMENDED = {
+    "persistence": 0.3,
+    "half_weight_size": 1000,
+    "small_area_rate": 0.0,
+    "natural_offset": 0.0,
+    "fade": 0.2,
+    "own_share": 0.2,
+    "steady_share": 0.8,
+}
 HOUSEHOLDS = {"total": "size", "one_person_fade": [1], "other_nonfamily_change": 0.01, "with_children_change": -0.01}
 # Tested by their own frames, in test_methods.py and test_scenarios.py.
 ELSEWHERE = {("migration", setting) for setting in ("international", "plausible_growth", "plausible_decline")}
@@ -134,6 +145,17 @@ def test_a_setting_of_the_yearly_method_has_an_effect(tmp_path, choices, compone
     assert changed_areas(project("usual"), named) == {"Birch County", "Westmark"}
 
 
+@pytest.mark.parametrize("setting", RECOMMENDED)
+def test_a_setting_of_the_recommended_method_has_an_effect(tmp_path, setting):
+    def project(folder, **settings):
+        residuals = pd.DataFrame({"area": [ALDER, BIRCH], "period": "2005-2015", "net_migrants": [900, -900]})
+        vintage = small_vintage(tmp_path / folder, {"net_migration": residuals}, method="recommended", **settings)
+        return cohortbook.project(vintage).population()
+
+    named = project("one", exceptions=[exception(BIRCH, migration={setting: RECOMMENDED[setting]})])
+    assert changed_areas(project("usual"), named) == {"Birch County", "Westmark"}
+
+
 @pytest.mark.parametrize("setting", HOUSEHOLDS)
 def test_a_household_setting_changes_households_and_not_the_population(tmp_path, setting):
     before = cohortbook.project(method_vintage(tmp_path / "before"))
@@ -150,7 +172,7 @@ def test_every_setting_has_a_case():
         (name, setting) for name in COMPONENTS for setting in Settings.model_fields[name].annotation.model_fields
     }
     covered = {case[:2] for case in BY_COMPONENT} | {("migration", "floor"), ("migration", "overrides")}
-    covered |= {case[1:3] for case in BY_METHOD} | ELSEWHERE
+    covered |= {case[1:3] for case in BY_METHOD} | ELSEWHERE | {("migration", name) for name in RECOMMENDED}
     assert declared - {(name, "note") for name in COMPONENTS} == covered
 
 

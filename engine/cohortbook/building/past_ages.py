@@ -50,7 +50,7 @@ def past_ages(picker: Picker, totals: PastTotals, births: Array, survival: Array
     """`births` are by (county, period), and `survival` is the nation's."""
     base = picker.counties.population
     for steps in (2, 1):
-        first, provenance = _from_files(picker, picker.counties.year - steps * STEP)
+        first, provenance = from_files(picker, picker.counties.year - steps * STEP)
         if not np.isnan(first[picker.counties.chosen]).any():
             first = _scaled(np.where(np.isnan(first), base, first), totals.population[:, -1 - steps])
             middle = [_scaled(_midway(first, base, births.sum(0), survival), totals.population[:, -2])] * (steps - 1)
@@ -59,7 +59,7 @@ def past_ages(picker: Picker, totals: PastTotals, births: Array, survival: Array
     return PastAges((first, base), totals.years_lived, False, Provenance())
 
 
-def _from_files(picker: Picker, year: int) -> tuple[Array, Provenance]:
+def from_files(picker: Picker, year: int) -> tuple[Array, Provenance]:
     def shape(basis: str, rows: pd.DataFrame) -> pd.DataFrame:
         return five_year_cells(rows, year, basis)
 

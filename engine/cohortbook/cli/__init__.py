@@ -5,6 +5,7 @@ import gc
 import typer
 
 from cohortbook.cli.auditing import diff, verify
+from cohortbook.cli.backtest import backtest
 from cohortbook.cli.check import check
 from cohortbook.cli.explain import explain
 from cohortbook.cli.new import new
@@ -17,7 +18,7 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-for command in (render, preview, project, check, new, init, diff, verify, explain):
+for command in (render, preview, project, check, new, init, diff, verify, explain, backtest):
     app.command()(command)
 
 

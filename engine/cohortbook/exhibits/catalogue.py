@@ -9,6 +9,8 @@ from cohortbook.exhibits import (
     base,
     cohort_pyramids,
     comparison,
+    damping,
+    evaluation,
     fertility,
     history,
     households,
@@ -24,6 +26,7 @@ from cohortbook.exhibits import (
     review,
     series,
     summary,
+    uncertainty,
 )
 from cohortbook.exhibits.flow_chart import flow_chart
 from cohortbook.exhibits.marking import marked
@@ -95,13 +98,18 @@ _EXHIBITS: dict[str, Maker] = {
     "tbl-comparison-asfr": partial(comparison.by_age_table, measure="asfr"),
     "tbl-comparison-births": partial(comparison.by_age_table, measure="births"),
     "tbl-comparison-ages": partial(comparison.by_age_table, measure="age_share"),
+    "tbl-damping": damping.terms_table,
+    **evaluation.MAKERS,
+    "fig-fan": uncertainty.fan_figure,
+    "fig-fan-area": uncertainty.middling_figure,
+    "tbl-intervals": uncertainty.table,
     "tbl-sources": provenance.sources_table,
 }
 
 
 def makers(view: View) -> dict[str, Maker]:
     life_tables = {f"tbl-life-{year}": partial(mortality.life_table, year=year) for year in mortality.life_years(view)}
-    every = {**_EXHIBITS, **life_tables, **series.makers(view), **households.makers(view)}
+    every: dict[str, Maker] = {**_EXHIBITS, **life_tables, **series.makers(view), **households.makers(view)}
     return {name: partial(marked, name=name, make=make) for name, make in every.items()}
 
 
@@ -143,6 +151,9 @@ def facts(view: View) -> Facts:
         "series": series.facts(view),
         "households": households.facts(view),
         "history": history.facts(view),
+        "damping": damping.facts(view),
+        "evaluation": evaluation.facts(view),
+        "uncertainty": uncertainty.facts(view),
         "places": areas.Places(view),
         "adjustments": adjustments.facts(view),
         "comparison": comparison.facts(view),

@@ -10,12 +10,15 @@ from cohortbook.exhibits.view import Facts, View
 
 _PERCENTAGES = (
     *("growth", "growth_limit", "align_to", "overrides"),
-    *("decade_rate", "shift", "plausible_growth", "plausible_decline"),
+    *("decade_rate", "shift", "plausible_growth", "plausible_decline", "small_area_rate"),
 )
 
 
 def passage(view: View, component: str, setting: str, *values: object, quoting: Sequence[str] = ()) -> Facts:
-    """Nothing if no area has one of the values in any series. Otherwise `who` has, and their settings in `quoting`."""
+    """Nothing if no area has one of the values in any series. Otherwise `who` has, and their settings in `quoting`.
+
+    `opening("the")` starts a sentence about them, and names them unless they are everyone.
+    """
     return _passage(view, component, setting, lambda value: value in values, quoting)
 
 
@@ -32,9 +35,12 @@ def _passage(view: View, component: str, setting: str, test: Callable[[object], 
     if not users:
         return {}
     main = bool(masks[0].any())
+    who = view.areas(masks[0]) if main else f"the {listed([run.scenario for run, _ in users])} series"
+    everyone = bool((masks[0] == view.projected).all())
     facts: Facts = {
         "main": main,
-        "who": view.areas(masks[0]) if main else f"the {listed([run.scenario for run, _ in users])} series",
+        "who": who,
+        "opening": lambda word: word.capitalize() if everyone else f"For {who}, {word}",
     }
     for name in quoting:
         quoted = users[:1] if main else users
@@ -52,6 +58,8 @@ def printable(setting: str, value: object) -> object:
     """A setting's value, as the text prints it."""
     if isinstance(value, float):
         return exact(value, percent=setting in _PERCENTAGES)
+    if setting == "half_weight_size" and isinstance(value, int):
+        return exact(value)
     if isinstance(value, dict):
         word = "at ages" if setting == "age_factors" else "in"
         ordered = sorted(value.items(), key=lambda item: int(item[0].rstrip("+").partition("-")[0]))

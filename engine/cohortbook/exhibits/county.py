@@ -6,7 +6,17 @@ from functools import partial
 import numpy as np
 
 from cohortbook.demography.arrays import ratio
-from cohortbook.exhibits import areas, base, fertility, migration, regressions, result_charts, results, summary
+from cohortbook.exhibits import (
+    areas,
+    base,
+    fertility,
+    migration,
+    regressions,
+    result_charts,
+    results,
+    summary,
+    uncertainty,
+)
 from cohortbook.exhibits.marking import marked
 from cohortbook.exhibits.model import Exhibit, Table, crossed
 from cohortbook.exhibits.numbers import COUNT, FINE_PERCENT, PERCENT, THOUSANDTHS, Series
@@ -23,6 +33,7 @@ def population_table(view: View, area: int) -> Table:
 
 _EXHIBITS: dict[str, Callable[[View, int], Exhibit | None]] = {
     "panels-summary": summary.panels,
+    "fig-fan": uncertainty.fan_figure,
     "tbl-components": results.components_table,
     "fig-components": result_charts.components_figure,
     "tbl-components-by-sex": results.components_by_sex_table,
@@ -69,6 +80,7 @@ def facts(view: View, area: int) -> Facts:
         "series": [
             {"name": run.scenario, "population": COUNT(run.whole.population[-1, area].sum())} for run in view.run.others
         ],
+        "intervals": uncertainty.area_facts(view, area),
         "estimated": bool(view.run.assumptions.base.estimated[area]),
         "exceptions": [sentence(item.reason) for item in view.settings.exceptions if code in map(found, item.areas)],
     }

@@ -1,6 +1,7 @@
 """The flow chart of one projection period, with the steps that this vintage takes."""
 
 from cohortbook.exhibits import palette, svg
+from cohortbook.exhibits.damping import only_levelled
 from cohortbook.exhibits.model import Figure, Row, Table, columns
 from cohortbook.exhibits.numbers import duration
 from cohortbook.exhibits.view import View
@@ -20,7 +21,8 @@ def _migration_steps(view: View) -> list[tuple[str, str]]:
     total = ("Net migration rate", f"Find net migrants from {source}")
     if not view.run.assumptions.patterns.own.any():
         return [total, ("Expected population", "Spread the migrants in proportion\nand add them to their cohorts")]
-    return [total, (pattern, "Spread the migrants by plus-minus\nand add them to their cohorts")]
+    how = "by their rates" if only_levelled(view) else "by plus-minus"
+    return [total, (pattern, f"Spread the migrants {how}\nand add them to their cohorts")]
 
 
 def _steps(view: View) -> list[tuple[str, str]]:
@@ -74,7 +76,9 @@ def flow_chart(view: View) -> Figure:
     back, first, last = right + 25, heights[1], heights[-1]
     turned = f"translate({back + 10:g} {(first + last) / 2:g}) rotate(-90)"
     parts.append(_arrow((right, last), (back, last), (back, first), (right, first)))
-    parts.append(svg.tag("g", svg.text(0, 0, "Next period", "middle"), transform=turned))
+    parts.append(
+        svg.tag("g", svg.text(0, 0, "Next year" if view.yearly else "Next period", "middle"), transform=turned)
+    )
     drawn = svg.picture(svg.WIDTH, _PITCH * len(steps), 9.5, parts)
     alt = "Flow chart. " + " ".join(f"{' '.join(step.split())}." for _, step in steps) + " Repeat for the next period."
     title = "The steps of one projection period"

@@ -6,6 +6,7 @@ from cohortbook.demography.arrays import CELLS, Array, Mask, ratio
 from cohortbook.demography.regression import CONFIDENCE
 from cohortbook.demography.yearly_rates import LOWEST_RATE, PRIOR_PERSONS
 from cohortbook.exhibits import charts, choices, review
+from cohortbook.exhibits.damping import only_levelled
 from cohortbook.exhibits.model import Figure, Row, Table, columns, crossed
 from cohortbook.exhibits.numbers import COUNT, FINE_PERCENT, FINE_POINTS, PERCENT, POINTS, RATE, Series, dashed, exact
 from cohortbook.exhibits.view import SEXES, Facts, View, span_of
@@ -31,7 +32,7 @@ def worksheet_area(view: View) -> int:
 
 def facts(view: View) -> Facts:
     rates, patterns, chosen = view.run.assumptions.migration, view.run.assumptions.patterns, view.settings.migration
-    rows, fitted = rates.history.rows, rates.on_path & ~rates.given & (rates.regression.observations > 0)
+    rows, fitted = rates.history.rows, rates.regressed & (rates.regression.observations > 0)
     counts = rates.regression.observations[PARTS]
     counts = counts[fitted[PARTS]] if fitted[PARTS].any() else counts
     observed, counted = _pattern_periods(view, *_PATTERNS), _pattern_periods(view, "migrants_by_age")
@@ -57,7 +58,7 @@ def facts(view: View) -> Facts:
         "decade": choices.passage(view, "migration", "path", "decade", quoting=["decade_rate"]),
         "decade_years": DECADE,
         "shift": choices.other_than(view, "migration", "shift", 0),
-        "overridden": view.areas(rates.overridden.any(0)),
+        "overridden": view.areas(np.asarray(rates.overridden.any(0))),
         "one_rate": bool((rates.on_path & (rates.shift == 0))[view.projected].all()),
         "plus_minus": any(_set_totals(series).any() for series in view.series),
         "averaged": choices.other_than(view, "migration", "observed", ()),
@@ -188,7 +189,7 @@ def _worked_steps(view: View) -> tuple[tuple[Step, ...], list[str]]:
 
 
 def factors_table(view: View) -> Table | None:
-    if not (view.run.assumptions.patterns.own.any() and _set_totals(view).any()):
+    if not (view.run.assumptions.patterns.own.any() and _set_totals(view).any()) or only_levelled(view):
         return None
     area, (steps, labels) = worksheet_area(view), _worked_steps(view)
     pattern = np.stack([step.pattern[area] for step in steps])

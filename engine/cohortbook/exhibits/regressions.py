@@ -86,7 +86,9 @@ def rates_figure(view: View, area: int = REGION) -> Figure:
 def panels(view: View, only: int | None = None) -> Panels | None:
     """A panel for each area that is projected along a path, or for one."""
     rates, codes = view.path, view.vintage.areas.codes
-    areas = [area for area in map(int, np.flatnonzero(view.projected & rates.on_path)) if only in (None, area)]
+    areas = [
+        area for area in map(int, np.flatnonzero(view.projected & rates.on_path & ~rates.damps)) if only in (None, area)
+    ]
     if not rates.regression.observations[areas].any():
         return None
     history = defaultdict(list)

@@ -20,6 +20,12 @@ PRESETS: Mapping[str, Mapping[str, object]] = {
         "migration": {"path": "sum", "apply": "rates", "college_ages": "18-24", "stop_age": 85, "international": 1},
         "households": {"total": "size", "other_nonfamily_change": 0.006},
     },
+    "recommended": {
+        "order": "births_midway",
+        "fertility": {"trend": "constant"},
+        "mortality": {"survival": "life_table"},
+        "migration": {"path": "damped", "floor": False, "pattern": "blended", "apply": "rates"},
+    },
 }
 
 

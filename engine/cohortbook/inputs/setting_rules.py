@@ -20,6 +20,11 @@ _RESTS_ON = (
     ("migration", "decade_rate", "path", ("decade",)),
     ("migration", "align_years", "path", _ON_A_LINE),
     ("migration", "align_to", "path", _ON_A_LINE),
+    *(
+        ("migration", setting, "path", ("damped",))
+        for setting in ("persistence", "half_weight_size", "small_area_rate", "natural_offset", "fade")
+    ),
+    *(("migration", setting, "pattern", ("blended",)) for setting in ("own_share", "steady_share")),
 )
 
 

@@ -203,10 +203,27 @@ class Mortality(Assumptions):
 class Migration(Assumptions):
     """Net migration. Rates are fractions per five years, whatever the step."""
 
-    path: Literal["cycle", "linear", "given", "decade", "sum"] = Field(
+    path: Literal["cycle", "linear", "given", "decade", "sum", "damped"] = Field(
         default="cycle",
         description="What sets an area's total: two alternating lines, the regression, the table `migration_rates`, "
-        "`decade_rate`, or the sum of its migrants by age and sex.",
+        "`decade_rate`, the sum of its migrants by age and sex, or a damped part of its rate of the last ten years.",
+    )
+    persistence: Share = Field(
+        default=0.67, description="With `path: damped`, the part of a large area's recent rate that goes on."
+    )
+    half_weight_size: int = Field(
+        default=10_000, ge=0, description="With `path: damped`, the population whose own rate gets half the weight."
+    )
+    small_area_rate: Annotated[float, Field(ge=-0.5, le=0.5)] = Field(
+        default=-0.033, description="With `path: damped`, the rate that gets the rest of the weight."
+    )
+    natural_offset: Share = Field(
+        default=0.39,
+        description="With `path: damped`, the part of an area's lead over the others in natural increase that "
+        "migration takes back.",
+    )
+    fade: Share = Field(
+        default=0.75, description="With `path: damped`, the part of each decade's rate that the next decade keeps."
     )
     decade_rate: Rate | None = Field(
         default=None, description="With `path: decade`, net migrants in each decade per person at its start."
@@ -230,7 +247,21 @@ class Migration(Assumptions):
     overrides: dict[Period, Rate] = Field(
         default={}, description="Rates by five-year period that replace the path. Only an exception may have them."
     )
-    pattern: Literal["own", "region"] = Field(default="own", description="Whose pattern by age and sex an area uses.")
+    pattern: Literal["own", "region", "blended"] = Field(
+        default="own",
+        description="Whose pattern by age and sex an area uses. As rates, a `blended` one is taken to the total by "
+        "scaling all cohorts alike, and not by plus-minus.",
+    )
+    own_share: Share = Field(
+        default=0.7,
+        description="With `pattern: blended`, the part of a large cohort's departure from the region's rate that is "
+        "kept.",
+    )
+    steady_share: Share = Field(
+        default=0.2,
+        description="With `pattern: blended`, the weight of the migration that would keep the area's share of each "
+        "age group steady, as a college or a prison does.",
+    )
     rescale_pattern: bool = Field(
         default=True, description="Scale a pattern observed over other than five years to five."
     )
@@ -345,7 +376,7 @@ class Settings(Section):
     format_version: int = Field(description=f"The version of this format: {FORMAT_VERSION}.")
     base_year: Year = Field(description="The year of the base population.")
     end_year: Year = Field(description="The last year projected, a multiple of five years later.")
-    method: Literal["ohio", "scripps", "lancaster"] = Field(
+    method: Literal["ohio", "scripps", "lancaster", "recommended"] = Field(
         default="ohio", description="A preset of defaults for the other settings. Those given here are `ohio`'s."
     )
     step: Annotated[Literal[5, 1], BeforeValidator(_as_number)] = Field(

@@ -171,8 +171,9 @@ _KINDS = (
         "net_migration",
         "Residual net migration",
         ("area", "period"),
-        (_NET,),
-        "Change less natural increase. Each row is one observation of migration.",
+        (_NET, Value("nonrecurring", low=-1e10, optional=True)),
+        "Change less natural increase. Each row is one observation of migration. `path: damped` leaves out the part "
+        "that is `nonrecurring`, such as a new prison or a change in the census's coverage.",
     ),
     TableKind(
         "migration_rates",
@@ -270,6 +271,23 @@ _KINDS = (
         ages="any",
         looks_ahead=True,
         measures=PAST_MEASURES,
+    ),
+    TableKind(
+        "past_population",
+        "Earlier population by age and sex",
+        ("area", "year", "sex", "age"),
+        (_persons("population"),),
+        "The population ten and twenty years before the base year, for the baselines of a back-test alone.",
+        complete=True,
+    ),
+    TableKind(
+        "past_projection",
+        "An earlier launch of the method",
+        ("area", "period", "age"),
+        (_persons("population"),),
+        "What the method gave for the base year when launched at the period's start, from what was known then. It "
+        "serves the evaluation chapter and the intervals alone.",
+        complete=True,
     ),
     TableKind(
         "comparison",

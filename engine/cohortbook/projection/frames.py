@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 import pandas as pd
 
+from cohortbook.projection.intervals import intervals
 from cohortbook.projection.run import Run
 from cohortbook.projection.series_frames import SeriesFrames
 
@@ -80,6 +81,14 @@ class Projection:
         It is empty unless the vintage has the household tables.
         """
         return self._joined(SeriesFrames.households)
+
+    def intervals(self) -> pd.DataFrame:
+        """The `low` and `high` ends of the interval for each total, by projected year and `level`, 80 or 95 percent.
+
+        This frame alone has no `name`.
+        """
+        found = intervals(self._run)
+        return self._joined(lambda frames: frames.intervals(found))
 
     def adjustments(self) -> pd.DataFrame:
         """Every estimate, cap, floor, override and control, with the `persons` that it affects."""

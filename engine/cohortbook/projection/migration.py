@@ -11,6 +11,7 @@ from cohortbook.errors import InputError, some
 from cohortbook.inputs.labels import STEP
 from cohortbook.inputs.vintage import Vintage
 from cohortbook.projection.borrowing import projected_areas
+from cohortbook.projection.damped import Damped, damped_path
 from cohortbook.projection.history import History, migration_history
 
 DECADE = 10
@@ -36,6 +37,13 @@ class MigrationRates:
     summed: Mask  # the total is the sum of the cells
     decade_share: Array  # with neither, the total in a step is this × the population at the decade's start
     shift: Array  # per step: this × survivors is added to the total
+    damps: Mask
+    damped: Damped | None  # the working of those areas' paths
+
+    @property
+    def regressed(self) -> Mask:
+        """The areas whose path leads to their regression line."""
+        return self.on_path & ~self.given & ~self.damps
 
 
 def migration_rates(vintage: Vintage) -> MigrationRates:
@@ -51,6 +59,9 @@ def migration_rates(vintage: Vintage) -> MigrationRates:
     stated = vintage.array(vintage.tables["migration_rates"], "rate", period=settings.five_year_periods).T
     on_path = given | cycles | (path == "linear")
     unbounded = np.where(given, stated, np.where(on_path, two_lines(earlier, later, target, periods, cycles), np.nan))
+    damps = path == "damped"
+    if damped := damped_path(vintage, history) if damps.any() else None:
+        on_path, unbounded = on_path | damps, np.where(damps, damped.path, unbounded)
     low = np.where(vintage.choice("migration", "floor").astype(bool) & ~given, np.fmin.reduce(history.rate, -1), np.nan)
     high = np.where(
         vintage.choice("migration", "ceiling").astype(bool) & ~given, np.fmax.reduce(history.rate, -1), np.nan
@@ -79,6 +90,8 @@ def migration_rates(vintage: Vintage) -> MigrationRates:
         summed=path == "sum",
         decade_share=np.nan_to_num(vintage.choice("migration", "decade_rate").astype(float)) * settings.step / DECADE,
         shift=_each_step(vintage, vintage.choice("migration", "shift").astype(float)[None])[0],
+        damps=damps,
+        damped=damped,
     )
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from cohortbook.demography.arrays import CELLS, Array, Mask, incomplete, ratio
 from cohortbook.demography.cohorts import age_forward
+from cohortbook.demography.damping import blended_rates, steady_ratios
 from cohortbook.demography.yearly_rates import age_ratios, yearly_migration
 from cohortbook.errors import InputError, some
 from cohortbook.inputs.areas import PARTS, REGION
@@ -29,16 +30,19 @@ class Patterns:
     factors: Array  # (area, 1, age): from `age_factors` and `stop_age`
     own: Mask  # by area; the others borrow the region's
     as_rates: Mask  # by area
+    blended: Mask  # by area
 
 
 def migration_patterns(vintage: Vintage, grouped: Array, household: Array, survival: Array, log: Log) -> Patterns:
     """`grouped` and `household` are the base year's household population, in the tables' and the projection's ages."""
     counts, group_rates, few = _counts_and_rates(vintage, grouped)
-    own = ~incomplete(counts) & (vintage.choice("migration", "pattern") == "own")
+    own = ~incomplete(counts) & (vintage.choice("migration", "pattern") != "region")
     own[REGION] = not incomplete(counts)[REGION]
     _require_pattern(vintage, own)
     counts, group_rates = np.nan_to_num(counts), np.nan_to_num(group_rates)
     group_rates = np.where(own[:, None, None], group_rates, group_rates[REGION])
+    if (blended := vintage.choice("migration", "pattern") == "blended").any():
+        counts, group_rates = _blend(vintage, grouped, counts, group_rates, blended)
     if vintage.settings.step == STEP:
         cells = counts[..., vintage.group_of] * _shares_of_group(vintage, grouped, household)
         rates, ratios = group_rates[..., vintage.group_of], np.full_like(household, np.nan)
@@ -50,7 +54,15 @@ def migration_patterns(vintage: Vintage, grouped: Array, household: Array, survi
     log.add(Rule.FEW_AT_RISK, (np.abs(counts) * few).sum(CELLS) * (own & as_rates))
     log.add(Rule.PATTERN_ADJUSTED, (np.abs(cells) * np.abs(factors - 1)).sum(CELLS), where=_adjusted(vintage))
     log.add(Rule.PATTERN_BORROWED, vintage.totals("population")[:, -1], where=~own, description=instead)
-    return Patterns(cells, rates, group_rates, ratios, factors, own, as_rates)
+    return Patterns(cells, rates, group_rates, ratios, factors, own, as_rates, blended)
+
+
+def _blend(vintage: Vintage, household: Array, counts: Array, rates: Array, blended: Mask) -> tuple[Array, Array]:
+    """The counts and the rates, with those of the `blended` areas drawn toward the region's."""
+    shares = (vintage.choice("migration", name).astype(float)[:, None, None] for name in ("own_share", "steady_share"))
+    survivors, steady = np.maximum(household - counts, 0), steady_ratios(household, household[REGION])
+    drawn, chosen = blended_rates(rates, survivors, rates[REGION], steady, *shares), blended[:, None, None]
+    return np.where(chosen, survivors * drawn, counts), np.where(chosen, drawn, rates)
 
 
 def _counts_and_rates(vintage: Vintage, household: Array) -> tuple[Array, Array, Mask]:

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from cohortbook.demography.arrays import CELLS, ratio
 from cohortbook.inputs.labels import SEXES
 from cohortbook.projection.borrowing import projected_areas
+from cohortbook.projection.intervals import LEVELS, Intervals
 from cohortbook.projection.mortality import life_tables
 from cohortbook.projection.run import Run
 
@@ -127,6 +128,11 @@ class SeriesFrames:
             columns[f"householders_{band.replace('-', '_').replace('+', '_up')}"] = found.householders[..., n]
         return self._frame(self._years, **columns)
 
+    def intervals(self, found: Intervals) -> pd.DataFrame:
+        low, high = found.around(self._run)
+        keys = {"year": self._run.vintage.settings.years[1:], "level": LEVELS}
+        return self._frame(keys, low=low[1:], high=high[1:]).drop(columns="name")
+
     def adjustments(self) -> pd.DataFrame:
         log = self._run.adjustments.assign(scenario=self._run.scenario)
         first = ["scenario", "area", "name"]
@@ -140,8 +146,8 @@ class SeriesFrames:
         place = frame.pop("area").to_numpy()
         labels = {
             "scenario": self._run.scenario,
-            "area": np.array(areas.codes)[place],
-            "name": np.array(areas.names)[place],
+            "area": pd.Index(areas.codes).take(place),
+            "name": pd.Index(areas.names).take(place),
         }
         values = {name: column.swapaxes(0, 1).ravel() for name, column in columns.items()}
         return pd.DataFrame({**labels, **{key: frame[key] for key in keys}, **values})

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cohortbook.demography.arrays import CELLS, Array, Mask, ratio
+from cohortbook.demography.damping import levelled
 from cohortbook.demography.plus_minus import shift_needed
 from cohortbook.inputs.areas import REGION
 from cohortbook.projection.assumptions import Assumptions
@@ -27,7 +28,10 @@ def wanted_migration(given: Assumptions, n: int, expected: Array, decade_start: 
     abandoned = np.abs(shift_needed(counts, net[:, None, None])[:, 0, 0]) > 1
     abandoned &= patterns.own & patterns.own[REGION] & ~patterns.as_rates & ~summed
     abandoned[REGION] = False
-    pattern = np.where(patterns.as_rates[:, None, None], patterns.rates * expected * patterns.factors, counts)
+    by_rates = patterns.rates * expected
+    if (evenly := patterns.blended & ~summed).any():
+        by_rates = np.where(evenly[:, None, None], levelled(by_rates, expected, net[:, None, None]), by_rates)
+    pattern = np.where(patterns.as_rates[:, None, None], by_rates * patterns.factors, counts)
     if (borrows := (abandoned | ~patterns.own) & ~patterns.as_rates).any():
         borrowed = patterns.cells[REGION] * ratio(expected, expected[REGION]) * patterns.factors
         pattern = np.where(borrows[:, None, None], borrowed, pattern)

@@ -22,15 +22,21 @@ _FIELDS = {
     "net_migration": "In-migrants less out-migrants in the period.",
     "net_migrants": "In-migrants less out-migrants in the period, by the age reached at its end.",
     "group_quarters_change": "The change over the period in persons in group quarters.",
+    "level": "The percent of outcomes that the interval is meant to hold.",
+    "low": "The interval's lower end, in persons.",
+    "high": "The interval's upper end, in persons.",
     "asfr": "Births per woman per year.",
+    "level": "The coverage of an interval, in percent.",
+    "low": "The low end of the interval, in persons.",
+    "high": "The high end of the interval, in persons.",
     "persons": "The persons whom the adjustment affects.",
 }
 _TYPES = {"i": "integer", "u": "integer", "f": "number", "b": "boolean"}
-_KEYS = ("scenario", "area", "year", "period", "sex", "age")
+_KEYS = ("scenario", "area", "year", "period", "sex", "age", "level")
 
 
 def resource(name: str, description: str, frame: pd.DataFrame, content: bytes, keyed: bool) -> dict[str, object]:
-    """`keyed` says that no two rows have the same scenario, area, time, sex and age."""
+    """`keyed` says that no two rows have the same scenario, area, time, sex, age and level."""
     fields = [
         {"name": column, "type": _TYPES.get(frame[column].dtype.kind, "string")}
         | ({"description": _FIELDS[column]} if column in _FIELDS else {})

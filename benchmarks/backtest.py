@@ -1,0 +1,110 @@
+"""Score every method and baseline, launched in 2010, on April 2020.
+
+    python benchmarks/backtest.py ../shared/public-data
+
+Each state is built by `new` from the files up to 2010, read back, and scored as `backtest` scores it.
+"""
+
+import sys
+import tempfile
+import time
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from cohortbook.agencies.recognise import Collection, collect
+from cohortbook.agencies.states import STATES
+from cohortbook.building.build import build
+from cohortbook.building.counties import find_counties
+from cohortbook.building.later import LaterFiles
+from cohortbook.building.library import Library
+from cohortbook.building.request import Request, usual_end
+from cohortbook.cli.tables import show
+from cohortbook.demography.arrays import Mask
+from cohortbook.evaluation.baselines import HAMILTON_PERRY, LINEAR_TREND, NO_CHANGE, Forecast
+from cohortbook.evaluation.scores import SIZES, Trial, classes
+from cohortbook.evaluation.trials import later_trials
+from cohortbook.exhibits import scores
+from cohortbook.inputs.areas import PARTS, REGION
+from cohortbook.inputs.loading import load
+from cohortbook.projection.intervals import LEVELS, intervals
+from cohortbook.projection.run import run
+
+METHODS = ("recommended", "ohio", "scripps", "lancaster")
+# Connecticut has later files too, but for planning regions in place of its counties.
+LATER_STATES = ("12", "13", "19", "21", "31", "35", "39", "41", "42", "46")
+LAUNCH, TARGET = 2010, 2020
+
+
+def stable_codes(files: Collection) -> set[str]:
+    """The codes that every census from 1980 to the launch has."""
+    frames = [source.reading.frames["totals"] for source in files.sources if "totals" in source.reading.frames]
+    counts = pd.concat(frames).query("basis == 'census'").dropna(subset="population")
+    tables = [frame.query("year == 1980") for frame in frames if frame["year"].min() < 1980]
+    years = [counts[counts["year"] == year] for year in (1990, 2000, LAUNCH)]
+    return set.intersection(*(set(rows["area"]) for rows in (*tables, *years)))
+
+
+def one_state(code: str, files: Collection, later: Collection, stable: set[str]) -> tuple[Trial, dict[str, Mask]]:
+    """The trial, and by method whether the state's own intervals held it."""
+    runs, state = {}, STATES[code]
+    for method in METHODS:
+        with tempfile.TemporaryDirectory() as folder:
+            build(Path(folder), Request(state, LAUNCH, usual_end(LAUNCH, method), method), files)
+            runs[method] = run(load(folder))
+    vintage = runs[METHODS[0]].vintage
+    (trial,) = later_trials(runs, LaterFiles(vintage, later.sources).observed, [TARGET])
+    totals = np.where(np.isin(vintage.areas.codes[PARTS], list(stable)), trial.actual.totals, np.nan)
+    people, held = find_counties(Library(later.sources, end := Request(state, TARGET, TARGET + 5)), end).population, {}
+    for method, finished in runs.items():
+        year = finished.vintage.settings.years.index(TARGET)
+        low, high = (ends[year, REGION] for ends in intervals(finished).around(finished))
+        held[method] = (low <= people.sum()) & (people.sum() <= high)
+    return replace(trial, actual=Forecast(totals, trial.actual.ages)), held
+
+
+def pooled(trials: list[Trial]) -> Trial:
+    def joined(parts: list[Forecast]) -> Forecast:
+        fields = zip(*((part.totals, part.ages, part.widths) for part in parts), strict=True)
+        return Forecast(*(np.concatenate(arrays) for arrays in fields if arrays[0] is not None))
+
+    methods = {name: joined([trial.methods[name] for trial in trials]) for name in trials[0].methods}
+    still, trend, cohorts = (methods[name] for name in (NO_CHANGE, LINEAR_TREND, HAMILTON_PERRY))
+    mean = (cohorts.totals + still.totals + (still.totals + trend.totals) / 2) / 3
+    methods["Mean of three"] = Forecast(mean, still.ages * np.nan)
+    size, growth = (np.concatenate([getattr(trial, name) for trial in trials]) for name in ("size", "growth"))
+    return replace(trials[0], size=size, growth=growth, actual=joined([t.actual for t in trials]), methods=methods)
+
+
+def main(data: Path) -> None:
+    start = time.perf_counter()
+    files, later = collect([data / "census-to-2010"]), collect([data / "census-after-2010"])
+    stable = stable_codes(files)
+    trials, held = zip(*(one_state(code, files, later, stable) for code in LATER_STATES), strict=True)
+    trial = pooled(list(trials))
+    for table in (
+        scores.overall_table(trial),
+        scores.size_table(trial),
+        scores.growth_table(trial),
+        scores.age_table(trial),
+    ):
+        show(table)
+    by_state = {STATES[code].postal: each for code, each in zip(LATER_STATES, trials, strict=True)}
+    medians = {name: {m: 100 * s.median for m, s in each.totals().items()} for name, each in by_state.items()}
+    print("\nMedian absolute percent error by state", pd.DataFrame(medians).round(2).to_string(), sep="\n")
+    sums = {name: each.whole() for name, each in by_state.items()}
+    print("\nPercent error of each state's sum", (100 * pd.DataFrame(sums)).round(1).to_string(), sep="\n")
+    show(scores.coverage_table(trial))
+    by_size = {
+        f"from {max(low, 0):,}": trial.coverage(members)[METHODS[0]] for low, _, members in classes(trial.size, SIZES)
+    }
+    print(f"\nThe same for {METHODS[0]}, by size", (100 * pd.DataFrame(by_size, LEVELS)).round(1), sep="\n")
+    inside = {method: sum(each[method] for each in held) for method in METHODS}
+    print(f"\nStates within their intervals, of {len(held)}", pd.DataFrame(inside, LEVELS), sep="\n")
+    print(f"\n{time.perf_counter() - start:.0f} s")
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]))

@@ -1,0 +1,1 @@
+"""Scoring projections against what happened, beside simple baselines."""
