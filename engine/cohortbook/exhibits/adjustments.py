@@ -43,7 +43,8 @@ def summary_table(view: View) -> Table | None:
     if not rows:
         return None
     heading_row = columns(("Areas", "Entries", "Persons", "The persons counted"))
-    note = f"Persons are summed over the {'' if view.single else f'{view.region.area_plural} and '}periods, with their signs."
+    over = "periods" if view.single else f"{view.region.area_plural} and periods"
+    note = f"Persons are summed over the {over}, with their signs."
     return Table(view.titled("Adjustments by rule"), "Rule", heading_row, rows, [note])
 
 

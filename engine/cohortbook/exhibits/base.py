@@ -42,7 +42,8 @@ def base_table(view: View, area: int = REGION) -> Table:
     base = view.run.assumptions.base
     parts = {"Population": base.population[area]}
     if view.quarters[0, REGION]:
-        parts |= {"Group quarters": base.group_quarters[area], "Households": base.household[area]}
+        at_home = "In households" if view.run.households else "Households"
+        parts |= {"Group quarters": base.group_quarters[area], at_home: base.household[area]}
     values = view.in_groups(np.array([[cells.sum(0), *cells] for cells in parts.values()]))
     return Table(
         view.titled("Base population by age and sex", view.years[0], area),
@@ -105,7 +106,7 @@ def _survival_tables(view: View) -> list[str]:
 
 def assumptions_table(view: View) -> Table:
     given = view.run.assumptions
-    tfr = view.in_periods(total_fertility(given.fertility.asfr, view.settings.step)) / view.steps_each
+    tfr = view.mean_of_periods(total_fertility(given.fertility.asfr, view.settings.step))
     rate = view.compounded(view.asked_rate)
     ends = sorted({0, len(view.periods) - 1})
     heading = [

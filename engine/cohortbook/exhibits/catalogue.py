@@ -81,7 +81,7 @@ _EXHIBITS: dict[str, Maker] = {
     "fig-pyramid": result_charts.pyramid_figure,
     "fig-generations": cohort_pyramids.figure,
     "tbl-past-change": history.past_table,
-    "tbl-decades": history.decades_table,
+    "tbl-long-change": history.decades_table,
     "fig-past-change": partial(history.figure, rates=False),
     "fig-past-rates": partial(history.figure, rates=True),
     "fig-flow": flow_chart,

@@ -20,7 +20,7 @@ def total_fertility_rates(view: View, asfr: Array) -> Array:
 
 def _women(view: View) -> Array:
     """By (period, area, mother's age), as are the next two. With yearly steps, the mean of the period's years."""
-    women = view.in_periods(view.in_groups(np.stack([step.women for step in view.run.steps]))) / view.steps_each
+    women = view.mean_of_periods(view.in_groups(np.stack([step.women for step in view.run.steps])))
     return women[..., view.mothers]
 
 
@@ -153,7 +153,7 @@ def working_table(view: View, area: int = REGION) -> Table:
 def observed_table(view: View) -> Table | None:
     rows = view.vintage.past("fertility")
     periods = periods_of(rows[rows["area"] != view.region.code])
-    if not periods or periods == _region_periods(view) and view.single:
+    if not periods or (view.single and periods == _region_periods(view)):
         return None
     rates = _observed(view, periods)
     tfr = total_fertility_rates(view, rates)

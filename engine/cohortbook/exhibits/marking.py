@@ -12,7 +12,7 @@ _UNPROJECTED = (
     *("tbl-past-", "tbl-flows-", "tbl-life-", "tbl-residual", "tbl-base", "tbl-sources", "tbl-area-asfr"),
     *("tbl-expectancy", "tbl-census-survival", "fig-single-years", "fig-flow", "tbl-backtest", "fig-backtest"),
 )
-_NAMED = ("tbl-series", "fig-series", "tbl-decades")
+_NAMED = ("tbl-series", "fig-series", "tbl-long-change")
 # The tables whose years or ages are a summary of those in the data files.
 _SUMMED = (
     *("tbl-components", "tbl-migration", "tbl-distribution", "tbl-area-totals", "tbl-population"),

@@ -52,7 +52,7 @@ def expectancy_at_birth(survival: Array, step: int) -> Array:
 def projected_expectancy(view: View) -> Array:
     """By (period, area, sex). A cohort with nobody in it has the rate that was assumed for it."""
     survival = [np.where(s.cohorts > 0, ratio(s.expected, s.cohorts), s.survival) for s in view.run.steps]
-    return view.in_periods(expectancy_at_birth(np.stack(survival), view.settings.step)) / view.steps_each
+    return view.mean_of_periods(expectancy_at_birth(np.stack(survival), view.settings.step))
 
 
 def outlook_table(view: View) -> Table | None:

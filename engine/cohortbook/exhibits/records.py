@@ -60,7 +60,7 @@ def populations_table(view: View) -> Table:
     population, quarters = (view.vintage.totals(name) for name in ("population", "group_quarters"))
     known = ~np.isnan(quarters).all(0)
     heading = columns(years, "Population")
-    for group in ("Group quarters", "Households"):
+    for group in ("Group quarters", "In households" if view.run.households else "Households"):
         heading += columns(np.array(years)[known], group)
     values = np.column_stack([population, quarters[:, known], (population - quarters)[:, known]])
     cells = [COUNT.each(row) for row in values]

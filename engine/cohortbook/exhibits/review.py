@@ -47,9 +47,7 @@ def table(view: View) -> Table | None:
         for n, people in enumerate(view.population[0])
     ]
     outcome = (view.years[-1], "Per decade (%)", "Flag")
-    notes = [
-        f"A flag marks mean growth of more than {limits['growth']} a decade, or decline of more than {limits['decline']}."
-    ]
+    notes = [f"A flag marks mean growth beyond {limits['growth']} a decade, or decline beyond {limits['decline']}."]
     if not view.single:
         notes.append(f"Each {view.region.area_noun} is projected on its own, and the first row is their sum.")
     return Table(

@@ -1,7 +1,6 @@
 """The series of a vintage with scenarios, side by side and one by one."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -137,7 +136,6 @@ def population_table(view: View, place: int) -> Table:
     series, rows = in_order(view)[place], []
     cells = series.cells[:, REGION]
     for label, people in zip((*SEXES, "Both sexes"), (*cells.swapaxes(0, 1), cells.sum(1)), strict=True):
-        *ages, total = view.age_rows(people, COUNT, people.sum(-1))
-        rows += [replace(total, label=label), *ages]
+        rows += [Row(label), *view.age_rows(people, COUNT, people.sum(-1))]
     title = view.titled(f"Population by age and sex in the {series.run.scenario} series")
     return Table(title, "Age", year_columns(view), rows, view.region_note())

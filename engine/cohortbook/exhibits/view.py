@@ -108,7 +108,7 @@ class View:
         self.deaths: Array = whole.deaths.sum(-1).astype(float)
         self.migrants: Array = whole.migrants.sum(CELLS).astype(float)
         expected = np.stack([step.expected for step in run.steps])
-        self.expected: Array = self.in_periods(self.in_groups(expected)) / self.steps_each
+        self.expected: Array = self.mean_of_periods(self.in_groups(expected))
         self.migration_rate = self.compounded(ratio(run.whole.migrants.sum(CELLS), expected.sum(CELLS), np.nan))
         people = run.whole.population.sum(CELLS)
         self.person_years: Array = self.in_periods(self.settings.step * (people[:-1] + people[1:]) / 2)
@@ -125,6 +125,9 @@ class View:
     def in_periods(self, values: NDArray[Any]) -> NDArray[Any]:
         """Add up the run's steps, on the first axis."""
         return np.asarray(values.reshape(-1, self.steps_each, *values.shape[1:]).sum(1))
+
+    def mean_of_periods(self, values: Array) -> Array:
+        return np.asarray(self.in_periods(values) / self.steps_each)
 
     def compounded(self, rates: Array) -> Array:
         """Rates by step, as rates by period."""
