@@ -1,7 +1,8 @@
 project:
   output-dir: _output
   execute-dir: project
-  render: [notebooks/monograph.qmd]
+  # A notebook that is not listed here would get none of these settings.
+  render: [notebooks/*.qmd]
 
 execute:
   echo: false

@@ -3,6 +3,7 @@
 #let ink = rgb("#1d2429")
 #let grey = rgb("#59636b")
 #let wash = rgb("#f1f5f8")
+#let short = $if(short)$true$else$false$endif$
 
 $highlighting-definitions$
 #set document(title: $plain-title$)
@@ -38,10 +39,12 @@ $highlighting-definitions$
 
 // A row is its strength, its label and its cells. One without cells heads the rows under it.
 #let data-table(size: 9pt, widths: (), aligns: (), groups: (), labels: (), wraps: true, whole: true, rows) = {
+  // A short document sets its tables small, so that two share a page.
+  let size = if short { calc.min(size, 8pt) } else { size }
   set text(size: size, hyphenate: false)
   set par(leading: 0.45em)
   let bold = text.with(weight: "semibold")
-  let leeway = if whole and size > 7.5pt { 0.38 } else { 0.31 }
+  let leeway = if whole and size > 7.5pt and not short { 0.38 } else { 0.31 }
   let low(n, ..span) = table.cell(align: aligns.at(n) + bottom, ..span, bold(labels.at(n)))
   let header = range(labels.len()).map(low)
   let depth = if groups.any(group => group.first() != "") { 2 } else { 1 }

@@ -4,7 +4,7 @@ A width is the distance from the projection to either end, in natural logarithms
 """
 
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -75,6 +75,7 @@ def shipped(method: str) -> Defaults:
     return Defaults(int(launch), int(counties), rows[list(TERMS)].to_numpy(), rows["shared"].to_numpy(float), power)
 
 
+@lru_cache(maxsize=1)  # every profile asks, and the earlier launch is a projection of its own
 def intervals(run: Run) -> Intervals:
     """`run` is the main series. The others take its widths."""
     settings, people = run.vintage.settings, run.whole.population.sum(CELLS).astype(float)

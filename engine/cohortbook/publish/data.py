@@ -85,7 +85,7 @@ def _refuse_foreign_files(folder: Path) -> None:
         if path.exists():
             with path.open("rb") as file:
                 start = file.read(100)
-            if not (start.startswith((b"scenario,area,", b"scenario,area,year,level")) or datapackage.is_ours(start)):
+            if not (start.startswith(b"scenario,area,") or datapackage.is_ours(start)):
                 raise RenderError(f"{path} was not written by cohortbook. Move it, or use another folder.")
 
 

@@ -26,9 +26,6 @@ _FIELDS = {
     "low": "The interval's lower end, in persons.",
     "high": "The interval's upper end, in persons.",
     "asfr": "Births per woman per year.",
-    "level": "The coverage of an interval, in percent.",
-    "low": "The low end of the interval, in persons.",
-    "high": "The high end of the interval, in persons.",
     "persons": "The persons whom the adjustment affects.",
 }
 _TYPES = {"i": "integer", "u": "integer", "f": "number", "b": "boolean"}
