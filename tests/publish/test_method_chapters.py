@@ -32,7 +32,7 @@ PASSAGES = {
     "review": "projected twice",
     "smoothing": "centered moving average",
     "college": "Students arrive and leave",
-    "international": "net international migrants",
+    "international": "international migrants $I$",
     "blend": "is blended with the main one",
     "size": "an assumed average size",
     "headship": "Each householder makes one household",
@@ -86,6 +86,13 @@ def test_a_choice_that_is_not_everyones_names_those_who_make_it(tmp_path):
     assert "For Cedar County, every probability of dying is then multiplied by 1.1." in text
     assert "Migration is multiplied by 2 at ages 5–9 and 0.5 at ages 20–24." in text
     assert "The rates are extrapolated age by age" in text
+
+
+def test_series_that_differ_in_a_setting_have_each_value_quoted(tmp_path):
+    shifts = {"high": {"migration": {"shift": 0.01}}, "mid": {"main": True}, "low": {"migration": {"shift": -0.02}}}
+    text = readable(method_vintage(tmp_path, method="scripps", scenarios=shifts))
+    assert "For the high and low series, the total is shifted by −2% or 1% of" in text
+    assert "In the main series, no total is assumed" in text
 
 
 def test_the_flow_chart_takes_the_steps_in_the_order_run(tmp_path):
@@ -148,7 +155,7 @@ def test_any_shape_of_vintage_has_a_monograph_under_any_method(tmp_path, method,
 
 def test_one_county_reads_as_one_place():
     text = readable("lancaster-2000")
-    assert re.findall(r"(?i)\b(?:region|counties|each county|by county|every county)\b", text) == []
+    assert re.findall(r"(?i)\b(?:region|(?:its|their|the) counties|(?:each|by|every|one) county)\b", text) == []
     assert "Lancaster County, Nebraska rises from 250,291 in 2000" in text
 
 

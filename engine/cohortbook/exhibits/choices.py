@@ -1,7 +1,7 @@
 """Which of the method's choices were run, for whom, and with what values."""
 
-from collections import Counter
 from collections.abc import Callable, Sequence
+from typing import cast
 
 import numpy as np
 
@@ -43,15 +43,22 @@ def _passage(view: View, component: str, setting: str, test: Callable[[object], 
         "opening": lambda word: word.capitalize() if everyone else f"For {who}, {word}",
     }
     for name in quoting:
-        quoted = users[:1] if main else users
-        seen = Counter(_quoted(name, v) for run, mask in quoted for v in run.vintage.choice(component, name)[mask])
-        facts[name] = seen.most_common(1)[0][0] + " (exceptions aside)" * (len(seen) > 1)
+        seen = [
+            value for run, mask in users[: 1 if main else None] for value in run.vintage.choice(component, name)[mask]
+        ]
+        facts[name] = _quoted(name, seen, getattr(getattr(view.settings, component), name) if main else None)
     return facts
 
 
-def _quoted(setting: str, value: object) -> str:
-    shown = printable(setting, value)
-    return listed(shown) if isinstance(shown, list) else str(shown)
+def _quoted(setting: str, values: list[object], usual: object) -> str:
+    """The vintage's own value where anyone has it, and otherwise every value in use."""
+    distinct = [value for n, value in enumerate(values) if values.index(value) == n]
+    if len(distinct) > 1 and usual in distinct:
+        return f"{_quoted(setting, [usual], usual)} (exceptions aside)"
+    if all(isinstance(value, float) for value in distinct):
+        distinct.sort(key=lambda value: cast("float", value))
+    shown = [printable(setting, value) for value in distinct]
+    return listed([listed(value) if isinstance(value, list) else value for value in shown], "or")
 
 
 def printable(setting: str, value: object) -> object:

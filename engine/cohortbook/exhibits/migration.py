@@ -63,8 +63,8 @@ def facts(view: View) -> Facts:
         "plus_minus": any(_set_totals(series).any() for series in view.series),
         "averaged": choices.other_than(view, "migration", "observed", ()),
         "several_periods": any(len(periods) > 1 for periods in view.vintage.choice("migration", "observed")),
-        "from_counts": bool(counted),
-        "from_rates": bool(_pattern_periods(view, "migration_by_age")),
+        "two_stages": bool(_set_totals(view).any()),
+        **_pattern_inputs(view),
         "as_counts": choices.passage(view, "migration", "apply", "counts"),
         "as_rates": choices.passage(view, "migration", "apply", "rates"),
         "plausible": choices.passage(view, "migration", "apply", "plausible"),
@@ -115,6 +115,17 @@ def _pattern_periods(view: View, *tables: str) -> list[str]:
         periods |= set().union(*chosen) & set(view.vintage.past(table)["period"])
         periods |= set() if all(chosen) else set(view.vintage.latest(table)["period"])
     return sorted(periods)
+
+
+def _pattern_inputs(view: View) -> Facts:
+    """Whether some area has its pattern only as counts, only as rates, or as both."""
+    counted, rated = (
+        set(rows["area"][rows["period"].isin(_pattern_periods(view, table))])
+        for table, rows in ((table, view.vintage.past(table)) for table in _PATTERNS)
+    )
+    if (counted | rated) - {view.region.code} and not (view.projected[REGION] or view.logged_areas("pattern_borrowed")):
+        counted, rated = counted - {view.region.code}, rated - {view.region.code}
+    return {"only_counts": bool(counted - rated), "only_rates": bool(rated - counted), "both": bool(counted & rated)}
 
 
 def origins(view: View, area: int = REGION) -> dict[str, Array]:

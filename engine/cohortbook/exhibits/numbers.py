@@ -143,7 +143,7 @@ def moves(value: Series | Number, up: str = "rises", down: str = "falls", level:
     return (level, up, down)[direction]
 
 
-def listed(items: Sequence[object]) -> str:
+def listed(items: Sequence[object], word: str = "and") -> str:
     """A, B and C."""
     texts = [str(item) for item in items]
-    return " and ".join(filter(None, [", ".join(texts[:-1]), *texts[-1:]]))
+    return f" {word} ".join(filter(None, [", ".join(texts[:-1]), *texts[-1:]]))
