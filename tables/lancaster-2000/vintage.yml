@@ -1,6 +1,6 @@
 # Lancaster County, Nebraska, 2000-2040, from the assumptions stated in the county's report of May 2010.
 # The report prints no rates. These were derived from national schedules and from its columns up to 2010; its later
-# columns are in the comparison table alone, which the projection does not read.
+# columns are in the comparison tables alone, which the projection does not read.
 format_version: 1
 base_year: 2000
 end_year: 2040
@@ -87,6 +87,8 @@ tables:
       authors' estimates.
   comparison:
     source: The 2010 report, trend series, tables 2 and 6.
+  series_comparison:
+    source: The 2010 report, table 5.
 
 fertility:
   male_share: 0.51

@@ -1,5 +1,6 @@
 """The exhibits of yearly steps, series, households and the migration review, against the frames and the report."""
 
+import pandas as pd
 import pytest
 
 import cohortbook
@@ -63,6 +64,28 @@ def test_households_past_and_projected(lancaster):
     assert projected["Households"] == frame["households"].tolist()
     assert projected["85+"] == frame["householders_85_up"].tolist()
     assert rows(exhibit(lancaster, "tbl-comparison"), under="Households")["The other"][-1] == 165_079
+
+
+def test_each_series_stands_beside_the_printed_one(lancaster):
+    shown = rows(exhibit(lancaster, "tbl-series-comparison"), under="Ages 65+, high series")
+    assert shown["The other"][-1] == 84_171
+    assert shown["This projection"] == rows(exhibit(lancaster, "tbl-series"), under="65 and over")["High"][:-2]
+
+
+def compared(folder, scenario, ages):
+    table = pd.DataFrame({"scenario": scenario, "measure": "population", "year": 2020, "age": ages, "value": 100})
+    return small_vintage(folder, {"series_comparison": table})
+
+
+def test_a_band_that_cuts_an_age_group_has_no_figure_to_compare(tmp_path):
+    table = exhibit(cohortbook.project(compared(tmp_path, "main", ["0-17", "20-64"])), "tbl-series-comparison")
+    assert str(rows(table, under="Ages 0–17, main series")["This projection"][1]) == "–"
+    assert rows(table, under="Ages 20–64, main series")["This projection"][1] > 0
+
+
+def test_a_compared_series_must_be_one_of_the_scenarios(tmp_path):
+    (problem,) = cohortbook.check(compared(tmp_path, "hihg", ["all"]))
+    assert 'row 2, column "scenario": there is no scenario called "hihg". Use main' in str(problem)
 
 
 def test_a_generation_keeps_its_number_as_it_ages(lancaster):

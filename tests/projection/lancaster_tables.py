@@ -1,6 +1,6 @@
 """Derives the tables of `lancaster-2000`. To write them: `python tests/projection/lancaster_tables.py ../shared`.
 
-The rates see the report's columns up to 2010 alone. Later columns give the comparison table, and the average
+The rates see the report's columns up to 2010 alone. Later columns give the comparison tables, and the average
 household sizes, which the report states as assumptions.
 """
 
@@ -150,6 +150,12 @@ def comparison(printed):
     return pd.DataFrame(rows, columns=["measure", "period", "age", "value"]).dropna()
 
 
+def series_comparison(printed):
+    rows = printed.broad_ages.rename(columns={"series": "scenario", "population": "value"})
+    rows = rows.assign(measure="population", age=rows["group"].replace("total", "all"))
+    return rows[["scenario", "measure", "year", "age", "value"]]
+
+
 def direct_tables(shared):
     """Every table but the two that are fitted."""
     report, printed, national = Report(shared, LAST_SEEN), Report(shared, 2040), shared / "public-data" / "national"
@@ -171,6 +177,7 @@ def direct_tables(shared):
         "household_types": household_types(report, printed.households["Persons per household (average hhold size)"]),
         "history": history(report),
         "comparison": comparison(printed),
+        "series_comparison": series_comparison(printed),
     }
 
 

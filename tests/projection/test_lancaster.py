@@ -73,6 +73,7 @@ def test_the_tables_are_what_the_derivation_gives_with_the_later_columns_scrambl
     derived = lancaster_tables.direct_tables(tmp_path) | fitted
     assert derived.keys() == vintage.settings.tables.keys()
     assert derived.pop("comparison").query("measure == 'births'")["value"].iloc[-1] == 1
+    assert derived.pop("series_comparison")["value"].iloc[-1] == 1
     for name, rows in derived.items():
         rows.to_csv(tmp_path / "derived.csv", index=False)
         ours, bundled = (pd.read_csv(path) for path in (tmp_path / "derived.csv", FOLDER / f"{name}.csv"))

@@ -68,7 +68,7 @@ def test_several_changes_are_attributed_to_their_components(tmp_path):
 
 
 def test_every_table_is_attributed_or_has_no_bearing_on_the_population():
-    apart = {"areas", "comparison", "history", "household_shares", "headship", "household_types"}
+    apart = {"areas", "comparison", "series_comparison", "history", "household_shares", "headship", "household_types"}
     apart |= {"past_population", "past_projection"}
     assert TABLES.keys() - {name for names in PARTS.values() for name in names} == apart
 

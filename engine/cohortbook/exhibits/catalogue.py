@@ -103,6 +103,7 @@ _EXHIBITS: dict[str, Maker] = {
     "fig-fan": uncertainty.fan_figure,
     "fig-fan-area": uncertainty.middling_figure,
     "tbl-intervals": uncertainty.table,
+    "tbl-series-comparison": comparison.series_table,
     "tbl-sources": provenance.sources_table,
 }
 

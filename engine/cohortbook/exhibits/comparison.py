@@ -1,15 +1,20 @@
 """The region's results beside those of another projection."""
 
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 
 from cohortbook.demography.arrays import Array, ratio
 from cohortbook.exhibits.fertility import realised_rates, total_fertility_rates
 from cohortbook.exhibits.model import Row, Table, columns, crossed
-from cohortbook.exhibits.numbers import COUNT, FINE_POINTS, HUNDREDTHS, RATE, THOUSANDTHS, Format
+from cohortbook.exhibits.numbers import COUNT, FINE_POINTS, HUNDREDTHS, RATE, THOUSANDTHS, Format, dashed
+from cohortbook.exhibits.results import split_note
+from cohortbook.exhibits.series import in_order
 from cohortbook.exhibits.view import Facts, View, sentence
 from cohortbook.inputs.areas import REGION
+from cohortbook.inputs.labels import oldest, youngest
+from cohortbook.inputs.vintage import spread_out
 
 _GAP = Format(3, 100, "%")
 
@@ -53,7 +58,7 @@ def _totals(view: View) -> list[_Pair]:
 
 def facts(view: View) -> Facts:
     pairs = [pair for pair in _totals(view) if not np.isnan(pair.relative).all()]
-    entry = view.settings.tables.get("comparison")
+    entry = view.settings.tables.get("comparison") or view.settings.tables.get("series_comparison")
     return {
         "source": sentence(entry.source) if entry else "",
         "largest": [{"measure": p.label.lower(), "share": _GAP(np.nanmax(abs(p.relative)))} for p in pairs],
@@ -72,6 +77,36 @@ def totals_table(view: View) -> Table | None:
         ]
     title = view.titled("Totals in both projections")
     return Table(title, "Measure", columns(view.periods), rows, view.sources("comparison")) if rows else None
+
+
+def _of_ages(series: View, band: str) -> Array:
+    """The region's population in a band, by year. It is NaN where the band cuts one of the run's age groups."""
+    by_age, ages = series.run.whole.population[:: series.steps_each, REGION].sum(1), series.vintage.ages
+    if band == "all":
+        return np.asarray(by_age.sum(1), float)
+    within = np.array([youngest(band) <= youngest(age) and oldest(age) <= oldest(band) for age in ages])
+    fits = youngest(band) in map(youngest, ages) and oldest(band) in map(oldest, ages)
+    return np.where(fits, by_age[:, within].sum(1), np.nan)
+
+
+def series_table(view: View) -> Table | None:
+    given, rows = view.vintage.tables["series_comparison"], []
+    bands = sorted(given["age"].unique(), key=lambda band: -1 if band == "all" else youngest(band))
+    for band, series in product(bands, in_order(view)):
+        chosen = given[(given["age"] == band) & (given["scenario"] == series.run.scenario)]
+        pair = _Pair("", _of_ages(series, band), spread_out(chosen, "value", year=view.years), COUNT)
+        if len(chosen):
+            rows += [
+                Row(f"{'All ages' if band == 'all' else f'Ages {dashed(band)}'}, {series.run.scenario} series"),
+                Row("This projection", COUNT.each(pair.ours)),
+                Row("The other", COUNT.each(pair.theirs)),
+                Row("Difference (%)", FINE_POINTS.each(pair.relative)),
+            ]
+    title, notes = (
+        view.titled("Each series in both projections"),
+        [*split_note(view), *view.sources("series_comparison")],
+    )
+    return Table(title, "Population", columns(view.years), rows, notes) if rows else None
 
 
 def by_age_table(view: View, measure: str) -> Table | None:

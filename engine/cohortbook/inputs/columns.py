@@ -55,6 +55,7 @@ def parsers(kind: TableKind, areas: Areas | None, decimal: str = ".") -> dict[st
         "year": cells.parse_year,
         "period": cells.parse_period,
         "sex": cells.parse_sex,
+        "scenario": str,
         "age": _age_or_all if "measure" in kind.keys else cells.parse_age,
         "measure": partial(_measure, kind.measures),
     }

@@ -32,6 +32,7 @@ def unmet_needs(vintage: Vintage, damage: Damage) -> Iterator[Problem]:
             yield from _observed_periods(series)
     if damage.spares("fertility", "national_fertility") and vintage.has("national_fertility"):
         yield from _national_mothers(vintage)
+    yield from _compared_series(vintage)
 
 
 def _message(vintage: Vintage, place: Place, cause: str, table: str, otherwise: str) -> str:
@@ -71,6 +72,13 @@ def _observed_periods(vintage: Vintage) -> Iterator[Problem]:
         message = f"neither migration_by_age nor migrants_by_age has past rows for {period}. {remedy}."
         place = next((at for at in vintage.lines.by_place if at[-1:] == ("observed",)), ("migration", "observed"))
         yield vintage.lines.problem(place, message)
+
+
+def _compared_series(vintage: Vintage) -> Iterator[Problem]:
+    rows, known = vintage.tables["series_comparison"], vintage.settings.series
+    for name, row in rows[~rows["scenario"].isin(known)].groupby("scenario")["row"].min().items():
+        message = f'there is no scenario called "{name}". Use {some(known)}, or remove its rows.'
+        yield vintage.problem("series_comparison", message, int(row), "scenario")
 
 
 def _national_mothers(vintage: Vintage) -> Iterator[Problem]:

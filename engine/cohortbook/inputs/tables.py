@@ -299,5 +299,16 @@ _KINDS = (
         looks_ahead=True,
         measures=MEASURES,
     ),
+    TableKind(
+        "series_comparison",
+        "Series for comparison",
+        ("scenario", "measure", "year", "age"),
+        (Value("value"),),
+        "Another projection's series for the region, each under the name of the scenario to set beside it, for the "
+        "comparison appendix alone. `measure` is `population`; `age` is any band, or `all` for a total.",
+        ages="any",
+        looks_ahead=True,
+        measures=("population",),
+    ),
 )
 TABLES = {kind.name: kind for kind in _KINDS}
