@@ -11,7 +11,7 @@ from cohortbook.exhibits.view import View, sentence
 from cohortbook.inputs.areas import PARTS
 from cohortbook.inputs.boundaries import Boundaries, read_boundaries
 
-WIDTH, TALLEST = 330.0, 250.0
+WIDTH, TALLEST = 330.0, 215.0
 # On a map of many states: where Alaska, Hawaii and Puerto Rico stand under the rest, as left edge and width.
 _INSETS = {"02": (0.0, 90.0), "15": (100.0, 55.0), "72": (240.0, 40.0)}
 _INSET_HEIGHT = 55.0
@@ -47,8 +47,9 @@ def equal_area(points: Array, around: Array) -> Array:
     """Lambert's azimuthal projection, centred on some other points. North is up, and so y runs down."""
     longitude, latitude = np.radians(points).T
     east, north = np.radians(around).T
-    # A mean of angles, since the Aleutians lie on both sides of the 180th meridian.
-    turn = longitude - np.arctan2(np.sin(east).mean(), np.cos(east).mean())
+    # Measured from one of the points, since the Aleutians lie on both sides of the 180th meridian.
+    east = east[0] + np.angle(np.exp(1j * (east - east[0])))
+    turn = longitude - (east.min() + east.max()) / 2
     middle = (north.min() + north.max()) / 2
     nearness = 1 + np.sin(middle) * np.sin(latitude) + np.cos(middle) * np.cos(latitude) * np.cos(turn)
     x = np.cos(latitude) * np.sin(turn)

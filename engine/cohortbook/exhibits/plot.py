@@ -96,7 +96,9 @@ class Plot:
         for year in ticks(first, last, int((right - left) / (4 * self.size)), 1.0, (1, 2, 5, 10)):
             if first <= year <= last:
                 parts.append(svg.stroke(svg.outline([(across(year), bottom), (across(year), bottom + 3)]), GREY, 0.5))
-                parts.append(svg.text(across(year), bottom + 4 + 0.7 * self.size, f"{year:z.0f}".replace("-", "−"), "middle"))
+                parts.append(
+                    svg.text(across(year), bottom + 4 + 0.7 * self.size, f"{year:z.0f}".replace("-", "−"), "middle")
+                )
         parts += [_drawn(series, across, up) for series in self._series]
         return svg.picture(self.width, self.height, self.size, [*parts, *self._labels(right + 7, up, bottom)])
 
