@@ -1,4 +1,4 @@
-# Ohio and its 88 counties, 2000-2030, from the inputs printed in the state's monograph of March 2003.
+# Ohio and its 88 counties, 2000-2030, from the inputs printed in the state’s monograph of March 2003.
 # The tables hold those figures as printed, misprints included; "corrections" below deals with the misprints.
 format_version: 1
 base_year: 2000
@@ -14,7 +14,7 @@ publication:
   note: >-
     Recomputed from the inputs that the Ohio Department of Development printed in its monograph of March 2003
     (“the 2003 monograph”). This is not a publication of the State of Ohio, and its county figures are not the
-    state's official projections.
+    state’s official projections.
   references:
     - >-
       Ohio Department of Development, Office of Strategic Research. 2003. Monograph on the methods of the population
@@ -56,7 +56,7 @@ tables:
     source: Ohio Department of Development, estimated and assumed; as printed in the 2003 monograph, appendix 2.
   migrants_by_age:
     source: >-
-      The 2003 monograph: for the state, the proportions of its appendix 2 times the decade's net migration of
+      The 2003 monograph: for the state, the proportions of its appendix 2 times the decade’s net migration of
       −63,777 (its section VI); for Morgan County, its appendix 6.
   comparison:
     source: >-
@@ -65,7 +65,7 @@ tables:
 
 group_quarters:
   growth: 0.07
-  note: This is half of the state's growth between the last two censuses.
+  note: This is half of the state’s growth between the last two censuses.
 
 fertility:
   trend: linear
@@ -91,23 +91,23 @@ migration:
   note: >-
     The 2003 monograph fitted thirty or forty years of county history, which it did not print. Ten years give a slope
     too uncertain to run on for thirty more, so every path is aligned to recent flows and has a ceiling as well as a
-    floor. The ceiling is this vintage's addition to the method.
+    floor. The ceiling is this vintage’s addition to the method.
 
 exceptions:
   - areas: [Ohio]
     migration: {path: given}
-    reason: The state's path was an assumption of the 2003 monograph, printed among its inputs.
+    reason: The state’s path was an assumption of the 2003 monograph, printed among its inputs.
   - areas: [Clinton, Geauga, Lawrence, Licking, Paulding, Preble, Warren]
     fertility: {trend: constant}
     reason: The 2003 monograph did not extrapolate fertility in these counties.
   - areas: [Meigs, Mercer, Noble, Van Wert]
     fertility: {hold_ages: [40-44]}
     reason: >-
-      The 2003 monograph held some of these counties' rates without saying which. The oldest mothers are the one group
+      The 2003 monograph held some of these counties’ rates without saying which. The oldest mothers are the one group
       whose line falls below zero in all four.
   - areas: [Athens, Franklin, Wood]
     fertility: {rates: region}
-    reason: Students swell the denominators of these counties' own rates, so the 2003 monograph used the state's.
+    reason: Students swell the denominators of these counties’ own rates, so the 2003 monograph used the state’s.
   - areas: [Athens, Franklin, Portage, Wood]
     group_quarters: {growth: past}
     reason: >-
@@ -115,10 +115,10 @@ exceptions:
       20–24, but did not print the counts, so only census group quarters are held apart here.
   - areas: [Athens, Delaware, Franklin, Warren]
     migration: {pattern: region}
-    reason: The 2003 monograph found these counties' own age patterns too extreme to adjust.
+    reason: The 2003 monograph found these counties’ own age patterns too extreme to adjust.
   - areas: [Morgan]
     migration: {rescale_pattern: true}
-    reason: A decade's pattern in every period would take young adults from this small county twice as fast as they left.
+    reason: A decade’s pattern in every period would take young adults from this small county twice as fast as they left.
   - areas: [Delaware]
     migration:
       overrides:
@@ -142,8 +142,8 @@ corrections:
   - table: net_migration
     where: {area: Coshocton, period: 1990-2000}
     set: {net_migrants: 565}
-    reason: The county's household populations, births and deaths give 565.
+    reason: The county’s household populations, births and deaths give 565.
   - table: net_migration
     where: {area: Ohio, period: 1990-2000}
     set: {net_migrants: -63777}
-    reason: The printed total carries Coshocton's misprint. The text of the 2003 monograph gives −63,777.
+    reason: The printed total carries Coshocton’s misprint. The text of the 2003 monograph gives −63,777.

@@ -27,7 +27,7 @@ def test_ohios_misprints_are_found_and_are_open_without_its_corrections(tmp_path
     assert [doubt.resolution for doubt in found] == [None] * 3
     assert [doubt.message for doubt in corrected] == [doubt.message for doubt in found]
     assert [doubt.resolution for doubt in corrected if "Coshocton" in doubt.message] == [
-        "The county's household populations, births and deaths give 565."
+        "The county’s household populations, births and deaths give 565."
     ]
 
 

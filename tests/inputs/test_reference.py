@@ -25,6 +25,9 @@ def test_a_page_is_current(name, entry):
 def test_the_example_settings_work(tmp_path):
     example = re.search(r"```yaml\n(.*?)```", (DOCS / "settings.md").read_text(encoding="utf-8"), re.DOTALL)[1]
     (small_vintage(tmp_path) / "vintage.yml").write_text(example, encoding="utf-8")
+    for table in tmp_path.glob("*.csv"):
+        if f"  {table.stem}:" not in example.partition("tables:")[2]:
+            table.unlink()
     assert cohortbook.check(tmp_path) == []
 
 
@@ -57,4 +60,7 @@ def test_the_examples_of_methods_work(tmp_path, example):
     examples = re.findall(r"```yaml\n(.*?)```", (DOCS / "methods.md").read_text(encoding="utf-8"), re.DOTALL)
     with (method_vintage(tmp_path) / "vintage.yml").open("a", encoding="utf-8") as file:
         file.write(examples[example])
+    for table in tmp_path.glob("*.csv"):
+        if f"  {table.stem}:" not in example.partition("tables:")[2]:
+            table.unlink()
     assert cohortbook.check(tmp_path) == []

@@ -31,9 +31,9 @@ def test_check_warns_of_typed_figures(tmp_path):
     ("chapter", "text", "message"),
     [
         ("fertilty", "Words.", 'Did you mean "fertility"'),
-        ("results", "{{ results.populaton }}", "populaton"),
+        ("results", "{{ results.populaton }}", 'Did you mean "population"'),
         ("results", '{{ places["Burch"].name }}', 'Did you mean "Birch'),
-        ("results", "{{ results.population[1999] }}", "1999"),
+        ("results", "{{ results.population[1999] }}", "There are 2015, 2020"),
         ("results", "See @tbl-nothing.", "@tbl-nothing refers to nothing"),
         ("results", "{% if %}", "line 1 of this text"),
         ("results", "{{ region.__class__ }}", "unsafe"),

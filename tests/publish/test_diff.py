@@ -138,3 +138,18 @@ def test_the_notice_says_what_changed_why_where_and_in_which_sentences(small_rel
 def test_revisions_appear_in_the_monograph(corrected, read):
     assert squeezed("Revised March 9, 2017") in read(corrected[0])
     assert squeezed("March 9, 2017. A rate for <Birch> was mistyped.") in read(corrected[0])
+
+
+def test_a_notice_replaces_an_earlier_notice_and_no_other_file(small_release, corrected, tmp_path):
+    out = shutil.copytree(corrected[1], tmp_path / "notice")
+    (out / "correction.html").write_text("mine")
+    assert (
+        "correction.html was not written by cohortbook"
+        in invoke("diff", small_release, corrected[0], "--out", out).output
+    )
+    assert (out / "correction.html").read_text() == "mine"
+
+
+def test_an_edited_release_is_not_called_the_same(small_release, own_release):
+    change_a_digit(own_release / "data/components.csv")
+    assert "Nothing changed" not in invoke("diff", small_release, own_release).stdout

@@ -132,3 +132,15 @@ def test_the_notebook_of_a_release_is_executed_and_runs_again(own_release):
     assert 'src="data:image/svg+xml' in published[1]
     assert "{=typst}" not in "".join(published)
     assert shown(nbclient.execute(notebook, cwd=str(own_release))) == published
+
+
+def test_rendering_over_a_release_keeps_the_inputs_that_were_edited_in_it(small_release, own_release):
+    change_a_digit(own_release / "inputs/births.csv")
+    edited = (own_release / "inputs/births.csv").read_bytes()
+    assert "Keeping what was edited" in invoke("render", small_release / "inputs", "--out", own_release).output
+    assert list(contents(own_release / "edited").values()) == [edited]
+    assert invoke("verify", own_release).exit_code == 0
+
+
+def test_a_release_given_for_a_vintage_is_pointed_to_its_inputs(small_release):
+    assert f"Its vintage is {small_release / 'inputs'}" in invoke("check", small_release).output

@@ -27,7 +27,7 @@ class Difference:
         self.settings = setting_changes(*self.vintages)
         self.means = [
             *mapping_changes("software", self.old.software, self.new.software),
-            *(Change(c.what, "the file", "one version", "another") for c in self._office_changes()),
+            *self._office_changes(),
         ]
         totals = {side: _main(e.population).groupby(["area", "year"])["population"].sum() for side, e in self._sides}
         self.totals = pd.concat(totals, axis=1, join="inner")
@@ -43,7 +43,8 @@ class Difference:
         return [("old", self.old), ("new", self.new)]
 
     def _office_changes(self) -> list[Change]:
-        return list(mapping_changes("", self.old.office_files, self.new.office_files))
+        versions = ({name: f"version {digest[:8]}" for name, digest in e.office_files.items()} for _, e in self._sides)
+        return list(mapping_changes("the office's files", next(versions), next(versions)))
 
     def name(self, code: str) -> str:
         return self.new.vintage.areas.name(code)

@@ -154,7 +154,9 @@ class _Period:
             f"all ages: {expected:,.2f} survivors x a rate of {ratio(net, expected):.6f} = {net:,.2f}",
             f"these ages: a pattern of {pattern:,.2f}" + f", plus k = {shift:.6f} x {size:,.2f}" * (abs(shift) > 1e-9),
         ]
-        if abs(rest := migrants - pattern - shift * size) > 0.005:
+        if not step.pattern[area].any():
+            working[1] = "these ages: their share of the survivors, since there is no pattern by age and sex"
+        elif abs(rest := migrants - pattern - shift * size) > 0.005:
             working.append(f"plus {rest:,.2f}, which the pattern could not carry or a cohort could not give")
         return Term("Net migration", migrants, [*working, *self._migration_inputs(), *self._blend()])
 

@@ -10,6 +10,7 @@ from pathlib import Path
 from cohortbook.audit import difference_tables as tables
 from cohortbook.audit import wording
 from cohortbook.audit.difference import Difference
+from cohortbook.errors import RenderError
 from cohortbook.exhibits.model import Row, Table, columns
 from cohortbook.exhibits.numbers import COUNT, FINE_PERCENT, in_words
 from cohortbook.exhibits.place_names import the
@@ -22,6 +23,7 @@ from cohortbook.publish.job import FORMATS, Announce, Job, dated
 from cohortbook.publish.office import IN_RELEASE
 from cohortbook.publish.staging import explained
 
+TITLES = {True: "Correction notice", False: "Comparison of two vintages"}  # by whether the base year is the same
 MOST_CELLS, MOST_AREAS = 40, 10  # of each table; in the ranking
 
 
@@ -34,7 +36,7 @@ class CorrectionNotice(Document):
         day = max((revision.date for revision in settings.revisions), default=settings.publication.date)
         same = difference.old.vintage.settings.base_year == settings.base_year
         page = TitlePage(
-            heading="Correction notice" if same else "Comparison of two vintages",
+            heading=TITLES[same],
             subheading=(
                 f"Population projections for {the(settings.region.name)}, {settings.base_year}–{settings.end_year}"
             ),
@@ -111,6 +113,9 @@ def write_notice(difference: Difference, out: Path, announce: Announce) -> list[
     old, new = (edition.source.resolve() for edition in (difference.old, difference.new))
     parameters = {"old": str(old), "new": str(new), "office": str(new / IN_RELEASE)}
     with explained(out), tempfile.TemporaryDirectory() as scratch:
+        for path in (out / f"correction.{name}" for name in FORMATS):
+            if path.exists() and not any(f">{title}<".encode() in path.read_bytes() for title in TITLES.values()):
+                raise RenderError(f"{path} was not written by cohortbook. Move it, or use another folder.")
         job = Job("correction", parameters, Path(scratch), FORMATS, dated(difference.new.vintage.settings), announce)
         builtin.typeset(job, builtin.compose(job).markdown)
         out.mkdir(parents=True, exist_ok=True)

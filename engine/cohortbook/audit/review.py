@@ -28,7 +28,7 @@ class Review(Document):
         view, own = View(run(loaded)), office_at(office)
         facts = catalogue.facts(view)
         page = title_page(view, own, facts)
-        page = replace(page, heading="Reviewer's pack", subheading=page.heading, notice="")
+        page = replace(page, heading="Reviewer’s pack", subheading=page.heading, notice="")
         gaps, tried = balances.gaps(view.run), sensitivity.outcomes(view.vintage)
         makers: Makers = {
             **{name: partial(maker, view) for name, maker in catalogue.makers(view).items()},

@@ -91,6 +91,7 @@ def _recomputed(release: Path, recorded: manifest.Manifest, out: Path, full: boo
         renderer=recorded.renderer,
         review="review.ipynb" in recorded.files,
         office=release / IN_RELEASE if (release / IN_RELEASE).is_dir() else None,
+        cached=False,
         progress=announce,
     )
 

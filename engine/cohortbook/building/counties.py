@@ -10,6 +10,7 @@ import pandas as pd
 from cohortbook.agencies.reading import APRIL_1, BASE, CENSUS, JULY, JULY_1
 from cohortbook.agencies.recognise import Source
 from cohortbook.agencies.states import STATES
+from cohortbook.building.crosswalk import read_changes
 from cohortbook.building.library import Library
 from cohortbook.building.request import Request
 from cohortbook.demography.arrays import Array, Mask
@@ -120,6 +121,10 @@ def _chosen(request: Request, codes: tuple[str, ...], names: tuple[str, ...]) ->
         except ValueError as error:
             near = "".join(str(error).partition(" Did you mean")[1:]).rstrip("?")
             hint = f"{near}?" if near else f" Give a FIPS code, such as {codes[0]}."
+            for change in read_changes(None):
+                others = set(change.shares) if text == change.old else {change.old} if text in change.shares else set()
+                if now := sorted(others & set(codes)):
+                    hint = f" It changed in {change.year}. Use {some(now)}."
             raise CohortbookError(
                 f'{request.state.name} has no county "{text}" in {request.base_year}.{hint}'
             ) from None

@@ -47,7 +47,9 @@ def diff(
         for edition in (difference.old, difference.new):
             for finding in edition.altered.values():
                 say(f"Warning: in {edition.folder}, {finding.text}")
-        if difference.identical:
+        if difference.identical and (difference.old.altered or difference.new.altered):
+            say("No other difference was found. `cohortbook verify` shows what differs in those files.")
+        elif difference.identical:
             say("Nothing changed: the inputs, settings and results are the same.")
         else:
             _show_changes(difference, None if everything else MOST_SHOWN)

@@ -12,3 +12,8 @@ _DESCRIPTIVE = re.compile(
 def the(name: str) -> str:
     """Ohio stays as it is, but United States becomes "the United States"."""
     return f"the {name}" if _DESCRIPTIVE.fullmatch(name) else name
+
+
+def with_a(noun: str) -> str:
+    """A county, an area."""
+    return f"{'an' if noun[:1].lower() in 'aeio' else 'a'} {noun}"

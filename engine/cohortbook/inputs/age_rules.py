@@ -39,7 +39,10 @@ def age_faults(vintage: Vintage, name: str) -> Iterator[Problem]:
         allowed, spelled = (*allowed, *_single(vintage)), f"{spelled}, or a single year below the last"
     odd = rows[~rows["age"].isin((*allowed, "all"))].sort_values("row").drop_duplicates("age")
     for row, age in islice(zip(odd["row"], odd["age"], strict=True), MOST_PROBLEMS):
-        yield vintage.problem(name, f'"{age}" is not one of the {spelled}. Regroup the ages.', row, "age")
+        how = " The rate for 0-4 is about (the rate at 0 + 4 × the rate at 1-4) ÷ 5." * (
+            name == "death_rates" and age == "1-4"
+        )
+        yield vintage.problem(name, f'"{age}" is not one of the {spelled}. Regroup the ages.{how}', row, "age")
 
 
 def _single(vintage: Vintage) -> tuple[str, ...]:

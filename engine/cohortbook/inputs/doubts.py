@@ -8,11 +8,12 @@ import numpy as np
 import pandas as pd
 
 from cohortbook.demography.arrays import CELLS, FEMALE, Array, ratio
-from cohortbook.errors import Problem
+from cohortbook.errors import Problem, some
 from cohortbook.inputs.areas import PARTS, REGION
 from cohortbook.inputs.damage import Damage
 from cohortbook.inputs.files import read_bytes, table_hash
 from cohortbook.inputs.grid import Places
+from cohortbook.inputs.plausibility import implausible
 from cohortbook.inputs.tables import TABLES
 from cohortbook.inputs.vintage import Vintage, places_in
 
@@ -25,6 +26,14 @@ GAP_PERSONS, GAP_SHARE = 100, 0.0005
 _GARBLED = re.compile(
     r"[ÃÂ][\x80-\xbf]|[\xa1-\xff]{4}|[\ufffd\u0192\u2022\xf7]|[a-z][?¤¢£¡\u201a\u2013\u2014\u2021\u017d][a-z]"
 )
+# The tables that `new` works out from others, once, when it builds a vintage.
+DERIVED = {
+    "births": ("fertility", "net_migration"),
+    "deaths": ("death_rates", "net_migration"),
+    "totals": ("net_migration",),
+    "population": ("fertility", "death_rates", "net_migration", "migrants_by_age", "migration_by_age"),
+    "net_migration": ("migration_rates",),
+}
 ODD_CODES = 0.1  # where at most this share of codes are not numbers, they are taken for slips
 
 
@@ -41,7 +50,7 @@ def find_doubts(vintage: Vintage, damage: Damage | None = None) -> list[Problem]
         found += _sums(vintage, damage)
     if damage.spares("areas", "base_year", "exceptions", "migration", "hold_group_quarters_apart"):
         found += _unused(vintage)
-    return [replace(problem, severity="doubt") for problem in found]
+    return [replace(problem, severity="doubt") for problem in (*found, *implausible(vintage, damage))]
 
 
 def _area_numbers(vintage: Vintage, rows: pd.DataFrame) -> Places:
@@ -168,6 +177,7 @@ def _empty(vintage: Vintage, damage: Damage) -> Iterator[Problem]:
 
 
 def _edited(vintage: Vintage, damage: Damage) -> Iterator[Problem]:
+    built = {name for name, entry in vintage.settings.tables.items() if entry.sha256 and entry.estimated}
     for table, entry in vintage.settings.tables.items():
         if not entry.sha256 or table not in vintage.tables or table in damage.incomplete:
             continue
@@ -176,4 +186,7 @@ def _edited(vintage: Vintage, damage: Damage) -> Iterator[Problem]:
                 'the file was edited after it was built. See that its "source" in vintage.yml still holds, '
                 'then remove its "sha256".'
             )
+            if derived := [name for name in DERIVED.get(table, ()) if name in built]:
+                files = some(map(vintage.settings.file_of, derived))
+                message += f" The figures that were derived from it ({files}) do not follow: correct those too."
             yield vintage.problem(table, message)

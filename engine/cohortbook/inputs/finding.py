@@ -22,5 +22,7 @@ def find_folder(vintage: str | PathLike[str]) -> Path:
         cause = f"the folder cannot be opened ({error.strerror})"
     if str(vintage) in bundled:
         return bundled[str(vintage)]
+    if cause.startswith("the folder has no") and (path / "inputs" / FILE).is_file():
+        raise InputError([Problem(str(vintage), f"this is a release. Its vintage is {path / 'inputs'}.")])
     hint = suggest(str(vintage), bundled) or f" Name a vintage's folder, or one of: {', '.join(bundled)}."
     raise InputError([Problem(str(vintage), f"{cause}.{hint}")])

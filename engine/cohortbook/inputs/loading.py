@@ -13,6 +13,7 @@ from cohortbook.inputs.corrections import apply_corrections
 from cohortbook.inputs.damage import Damage
 from cohortbook.inputs.doubts import find_doubts
 from cohortbook.inputs.finding import find_folder
+from cohortbook.inputs.plausibility import unlisted_tables
 from cohortbook.inputs.reader import Table, no_rows, read_table
 from cohortbook.inputs.rules import find_faults
 from cohortbook.inputs.settings_file import SettingsFile, read_settings
@@ -50,6 +51,7 @@ class Examined:
             remaining = {_place(doubt) for doubt in doubts}
             removed = [doubt for doubt in find_doubts(self.uncorrected, damage) if _place(doubt) not in remaining]
             doubts = [*(replace(doubt, resolution=self._reason(doubt)) for doubt in removed), *doubts]
+        doubts += [] if "tables" in self.damage.unsound else unlisted_tables(self.vintage)
         return [*doubts, *(problem for problem in self.problems if problem.severity == "doubt")]
 
     def _reason(self, doubt: Problem) -> str:

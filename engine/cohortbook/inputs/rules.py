@@ -33,6 +33,8 @@ def find_faults(vintage: Vintage, damage: Damage) -> list[Problem]:
             damage.unsound |= {name} if vintage.has(name) else set()
         elif "age" in kind.keys and passes(age_faults(vintage, name), name) and name not in damage.incomplete:
             passes(missing_rows(vintage, name), name)
+    if damage.spares("fertility"):
+        passes(_fertility_gaps(vintage), "fertility")
     faults += _within_rows(vintage)
     if grouped:
         faults += method_faults(vintage, damage)
@@ -46,6 +48,14 @@ def find_faults(vintage: Vintage, damage: Damage) -> list[Problem]:
     if "population" not in damage.incomplete:
         faults += _within_population(vintage)
     return faults
+
+
+def _fertility_gaps(vintage: Vintage) -> Iterator[Problem]:
+    """Other tables have a fixed set of ages. This one sets its own, so an age that every area lacks shows only so."""
+    places = [vintage.groups.index(age) for age in vintage.mother_groups]
+    if places and (gaps := [vintage.groups[n] for n in range(places[0], places[-1]) if n not in places]):
+        message = f"no area has a row for {some(gaps)}. Add each, with 0 where there are no births."
+        yield vintage.problem("fertility", message, column="age")
 
 
 def _within_rows(vintage: Vintage) -> Iterator[Problem]:

@@ -1,5 +1,6 @@
 """Keeping what is sound in settings that have faults, so that the rest of the vintage can still be checked."""
 
+import datetime
 import typing
 from contextlib import suppress
 from typing import Annotated, Any, TypeVar
@@ -40,4 +41,6 @@ def _setting(field: FieldInfo, content: object) -> Any:
     try:
         return TypeAdapter(checked).validate_python(content)
     except ValidationError:
-        return kind() if field.is_required() else field.default
+        if not field.is_required():
+            return field.default
+        return datetime.date.min if kind is datetime.date else kind()

@@ -108,7 +108,17 @@ class Region(Section):
     name: Text = Field(description="Its name.")
     noun: Text = Field(default="state", description="What the text calls it.")
     area_noun: Text = Field(default="county", description="What the text calls one area.")
-    area_plural: Text = Field(default="counties", description="What the text calls several areas.")
+    area_plural: Text = Field(
+        default="counties", description="What the text calls several areas. By default, the plural of `area_noun`."
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _with_plural(cls, content: object) -> object:
+        if isinstance(content, dict) and isinstance(noun := content.get("area_noun"), str):
+            stem = re.sub(r"(?<=[^aeiou])y$", "ie", re.sub(r"(s|sh|ch|x)$", r"\1e", noun.strip()))
+            return {"area_plural": f"{stem}s", **content}
+        return content
 
 
 class SourceFile(Section):
@@ -209,16 +219,16 @@ class Migration(Assumptions):
         "`decade_rate`, the sum of its migrants by age and sex, or a damped part of its rate of the last ten years.",
     )
     persistence: Share = Field(
-        default=0.67, description="With `path: damped`, the part of a large area's recent rate that goes on."
+        default=0.65, description="With `path: damped`, the part of a large area's recent rate that goes on."
     )
     half_weight_size: int = Field(
         default=10_000, ge=0, description="With `path: damped`, the population whose own rate gets half the weight."
     )
     small_area_rate: Annotated[float, Field(ge=-0.5, le=0.5)] = Field(
-        default=-0.033, description="With `path: damped`, the rate that gets the rest of the weight."
+        default=-0.038, description="With `path: damped`, the rate that gets the rest of the weight."
     )
     natural_offset: Share = Field(
-        default=0.39,
+        default=0.37,
         description="With `path: damped`, the part of an area's lead over the others in natural increase that "
         "migration takes back.",
     )

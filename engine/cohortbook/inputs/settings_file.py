@@ -24,6 +24,9 @@ _UNSEEN = {
     r"[ -]*(?:\w+:)?\xa0": "the line has a no-break space, as text copied from a web page does. Type a plain one.",
     r"```": "this is a Markdown code fence. Remove it, and the one that closes it.",
 }
+_HASH_IN_TEXT = re.compile(
+    r"[ -]*(reason|note|source|estimated|title|description|name|publisher): +[^\"'>|# ][^#]* #[^ #]"
+)
 Place = tuple[str | int, ...]
 
 
@@ -53,7 +56,7 @@ def read_settings(folder: Path) -> SettingsFile:
     """InputError is raised only where no setting can be read."""
     lines: dict[Place, int] = {}
     repeats: dict[Place, Problem] = {}
-    root = _parse(read_text(folder, FILE, LARGEST_SETTINGS))
+    root = _parse(text := read_text(folder, FILE, LARGEST_SETTINGS))
     content, places = _content(root, (), lines, repeats) if root else None, Lines(lines)
     if not isinstance(content, dict):
         raise InputError([Problem(FILE, 'the file holds no settings. Write one a line, like "base_year: 2020".')])
@@ -71,8 +74,16 @@ def read_settings(folder: Path) -> SettingsFile:
         for error in failure.errors():
             messages.setdefault(_place(error, lines), []).append(_describe(error))
     problems = [*repeats.values(), *(places.problem(place, _joined(texts)) for place, texts in messages.items())]
+    problems += _cut_short(text)
     problems.sort(key=lambda problem: problem.row or 0)
     return SettingsFile(settings, places, tuple(problems), frozenset([*repeats, *messages]))
+
+
+def _cut_short(text: str) -> list[Problem]:
+    """YAML takes " #2" for the start of a comment, and the monograph would print the words before it alone."""
+    message = 'YAML drops the text from "#" on. Put the whole text in quotes, or a space after "#" for a comment.'
+    found = ((n, _HASH_IN_TEXT.match(line)) for n, line in enumerate(text.splitlines(), start=1))
+    return [Problem(FILE, message, n, match[1]) for n, match in found if match]
 
 
 def _parse(text: str) -> yaml.Node | None:

@@ -118,7 +118,8 @@ def _require_rates(vintage: Vintage, rate: Array, given: Mask) -> Array:
     if (unobserved := lacking.any(0) & ~given).any():
         message = (
             f"no migration is observed within history_years for {some(names[unobserved])}. Add rows to the table "
-            "net_migration, migration_flows or migration_rates, or give overrides for every period in an exception."
+            "net_migration, migration_flows or migration_rates, or give overrides for every period in an exception. "
+            "An area that had no people needs overrides, since it has no rate."
         )
         problems.append(vintage.lines.problem(("migration",), message))
     if problems:

@@ -160,7 +160,7 @@ class Stepper:
         limited = (1 + growth.rate) ** part - (1 + growth.unlimited) ** part
         log.add(Rule.GROWTH_LIMITED, self._quarters(n).sum(CELLS) * limited, period)
         log.add(Rule.PATTERN_ABANDONED, step.net * step.abandoned, period, where=step.abandoned > 0)
-        log.add(Rule.PATTERN_EXHAUSTED, step.spread.remainder[:, 0, 0], period)
+        log.add(Rule.PATTERN_EXHAUSTED, step.spread.remainder[:, 0, 0] * step.pattern.any(CELLS), period)
         log.add(Rule.COHORT_FLOOR, step.spread.withheld, period)
         if self._control.controlled:
             log.add(Rule.BIRTHS_CONTROLLED, (step.births - before.births).sum(-1), period)

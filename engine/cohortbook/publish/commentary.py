@@ -4,13 +4,13 @@ import re
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
-from jinja2 import StrictUndefined, TemplateError, TemplateSyntaxError, nodes
+from jinja2 import TemplateError, TemplateSyntaxError, nodes
 from jinja2.sandbox import ImmutableSandboxedEnvironment
 
 from cohortbook.errors import InputError, Problem, some
 from cohortbook.inputs.vintage import Vintage
 from cohortbook.publish.numbering import REFERENCE
-from cohortbook.publish.prose import FILTERS, escape, plain
+from cohortbook.publish.prose import FILTERS, Unknown, escape, plain
 
 # No call, loop, assignment, import or arithmetic: nothing that could run long, fill memory or reach a file.
 _ALLOWED = (
@@ -24,7 +24,7 @@ _HIDDEN = {"*": "\ue000", "@": "\ue001"}
 
 def _environment() -> ImmutableSandboxedEnvironment:
     hide = str.maketrans(_HIDDEN)
-    environment = ImmutableSandboxedEnvironment(undefined=StrictUndefined, finalize=lambda v: plain(v).translate(hide))
+    environment = ImmutableSandboxedEnvironment(undefined=Unknown, finalize=lambda v: plain(v).translate(hide))
     environment.globals.clear()
     environment.filters.update(FILTERS)
     return environment

@@ -5,6 +5,7 @@ from difflib import get_close_matches
 
 from cohortbook.errors import RenderError, quoted, some
 from cohortbook.exhibits import catalogue, county
+from cohortbook.exhibits.place_names import with_a
 from cohortbook.exhibits.view import View
 from cohortbook.inputs.areas import PARTS, REGION
 from cohortbook.inputs.loading import load
@@ -44,7 +45,9 @@ class Profiles:
     def parts(self, area: int) -> tuple[TitlePage, Composition, Office, bool, Site]:
         """The arguments of an area's Document."""
         view, codes = self._view, self._view.vintage.areas.codes
-        subheading = f"Projected population, {view.span}: a {view.region.area_noun} profile for {view.region.name}"
+        subheading = (
+            f"Projected population, {view.span}: {with_a(view.region.area_noun)} profile for {view.region.name}"
+        )
         page = replace(self._page, heading=view.names[area], subheading=subheading)
         facts = {**self._facts, **county.facts(view, area), "page": page, "monograph": self._page.heading}
         composition = Composition("county", facts, county.makers(view, area), self._office, {})
@@ -74,11 +77,11 @@ def find_area(vintage: Vintage, typed: str | int) -> int:
         if "could be any of" in str(error):
             raise RenderError(f"{error}.") from None
         raise RenderError(
-            f"{quoted(text)} is not a {region.area_noun} of {region.name}. The nearest are {_nearest(vintage, text)}."
+            f"{quoted(text)} is not {with_a(region.area_noun)} of {region.name}. The nearest are {_nearest(vintage, text)}."
         ) from None
     if areas.index[code] == REGION:
         raise RenderError(
-            f"{region.name} is the whole {region.noun}. Name a {region.area_noun}, such as {areas.names[1]}."
+            f"{region.name} is the whole {region.noun}. Name {with_a(region.area_noun)}, such as {areas.names[1]}."
         )
     return areas.index[code]
 

@@ -20,10 +20,10 @@ from jinja2.bccache import Bucket
 from jinja2.ext import Extension
 from jinja2.sandbox import ImmutableSandboxedEnvironment
 
-from cohortbook.errors import RenderError
+from cohortbook.errors import RenderError, some, suggest
 from cohortbook.exhibits.numbers import Number, Series, listed, moves, words
-from cohortbook.exhibits.place_names import the
-from cohortbook.exhibits.view import AreaList
+from cohortbook.exhibits.place_names import the, with_a
+from cohortbook.exhibits.view import AreaList, sentence
 from cohortbook.inputs.files import read_text
 
 _ESCAPES = str.maketrans({mark: f"\\{mark}" for mark in string.punctuation if mark not in ",;?/"})
@@ -34,8 +34,8 @@ class Markdown(str):
 
 
 def escape(text: str) -> str:
-    """Markdown that comes out as this very text, but for typographic apostrophes."""
-    return re.sub(r"(?<=[^\W\d])'", "’", " ".join(text.split())).translate(_ESCAPES)
+    """Markdown that comes out as this very text."""
+    return " ".join(text.split()).translate(_ESCAPES)
 
 
 def _printed(value: object) -> str:
@@ -56,7 +56,33 @@ def _capital(value: object) -> str:
     return text[:1].upper() + text[1:]
 
 
-FILTERS = {"moves": moves, "words": words, "listed": listed, "capital": _capital, "the": the}
+FILTERS = {
+    "moves": moves,
+    "words": words,
+    "listed": listed,
+    "capital": _capital,
+    "a": with_a,
+    "sentence": sentence,
+    "the": the,
+}
+
+
+class Unknown(StrictUndefined):
+    """A value that does not exist, with a message for someone who knows no Python."""
+
+    @property
+    def _undefined_message(self) -> str:
+        name, within = str(self._undefined_name), self._undefined_obj
+        known = within.labels if isinstance(within, Series) and name[:1].isdecimal() else None
+        if known is None and isinstance(within, dict | Series):
+            known = [
+                key for key in (within if isinstance(within, dict) else dir(within)) if not str(key).startswith("_")
+            ]
+        if known is None or self._undefined_hint:
+            return super()._undefined_message
+        names = list(map(str, known))
+        hint = "" if name[:1].isdecimal() else suggest(name, names).rstrip("?")
+        return f'there is no value "{name}".{hint or f" There are {some(names, 12)}"}'
 
 
 class _TagLines(Extension):
@@ -91,7 +117,7 @@ class Chapters:
         self._environment = ImmutableSandboxedEnvironment(
             loader=FileSystemLoader(folders, encoding="utf-8-sig"),
             bytecode_cache=_COMPILED,
-            undefined=StrictUndefined,
+            undefined=Unknown,
             finalize=_printed,
             trim_blocks=True,
             keep_trailing_newline=True,

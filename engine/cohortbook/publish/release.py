@@ -29,14 +29,15 @@ def render(
     profiles: bool = False,
     county: str | None = None,
     office: str | PathLike[str] | None = None,
+    cached: bool = True,
     progress: Callable[[str], None] | None = None,
 ) -> Path:
     """Write a release and return its folder, by default `releases/` and the vintage's name.
 
     `review` adds the reviewer's pack, and `profiles` a profile of each county. With `county`, a name or a code, the
     release has that profile in place of the monograph, and its default folder ends in the code. `office` is a project
-    made by `cohortbook init`. `progress` is called with a few words as each step begins. On any failure, an earlier
-    release stays as it was.
+    made by `cohortbook init`. Without `cached`, all is made afresh. `progress` is called with a few words as each step
+    begins. On any failure, an earlier release stays as it was.
     """
     formats, announce = chosen_formats(to), progress or (lambda step: None)
     require(renderer, "renderer", RENDERERS)
@@ -52,9 +53,9 @@ def render(
     files |= {f"{IN_RELEASE}/{name}": content for name, content in own.files().items()}
     order = Order(tuple(formats), renderer, review, profiles, code)
     # Quarto's version is not ours to know, so what it makes is not kept.
-    kept = cache.user_cache() if renderer == "builtin" else cache.Cache()
+    kept = cache.user_cache() if cached and renderer == "builtin" else cache.Cache()
     key = cache.key(repr(order), *(part for name in sorted(files) for part in (name, files[name])))
-    with staged(folder) as new:
+    with staged(folder, announce) as new:
         if code is not None:
             _refuse_monograph(folder)
         if packed := kept.get(key):

@@ -1,13 +1,13 @@
 """Replacing a release all at once, or not at all."""
 
 import shutil
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from cohortbook.errors import RenderError
+from cohortbook.errors import RenderError, some
 from cohortbook.publish import manifest
 
 
@@ -24,7 +24,7 @@ def explained(folder: Path) -> Iterator[None]:
 
 
 @contextmanager
-def staged(out: Path) -> Iterator[Path]:
+def staged(out: Path, announce: Callable[[str], None] | None = None) -> Iterator[Path]:
     """A new folder beside `out`, which takes its place if the block succeeds."""
     out = out.resolve()
     if Path.cwd().is_relative_to(out):
@@ -43,6 +43,8 @@ def staged(out: Path) -> Iterator[Path]:
             _refuse_other_folders(out)
             if out.exists():
                 _carry_over(out, new)
+                if (kept := _keep_edits(out, new)) and announce:
+                    announce(f"Keeping what was edited in the last release: {some(kept)}")
                 out.rename(old)
             new.rename(out)
         finally:
@@ -93,3 +95,18 @@ def _carry_over(out: Path, new: Path) -> None:
                 raise RenderError(f"{path} is not part of the last release, and the new one needs its name. Move it.")
             (new / name).parent.mkdir(parents=True, exist_ok=True)
             shutil.copy2(path, new / name, follow_symlinks=False)
+
+
+def _keep_edits(out: Path, new: Path) -> list[str]:
+    """A release's inputs and notebooks invite work. Any that the new release would lose moves to `edited`."""
+    kept = []
+    for name, published in manifest.read_manifest(out).files.items() if manifest.is_release(out) else ():
+        if (name.startswith(("inputs/", "office/")) or name.endswith(".ipynb")) and (out / name).is_file():
+            content = (out / name).read_bytes()
+            digest, same = manifest.digest(content), (new / name).is_file() and (new / name).read_bytes() == content
+            if digest != published and not same:
+                copy = (new / "edited" / name).with_stem(f"{Path(name).stem}-{digest[:8]}")
+                copy.parent.mkdir(parents=True, exist_ok=True)
+                copy.write_bytes(content)
+                kept.append(copy.relative_to(new).as_posix())
+    return kept

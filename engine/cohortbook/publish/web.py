@@ -11,6 +11,7 @@ from fontTools.ttLib import TTFont
 
 from cohortbook import bundle
 from cohortbook.exhibits import fonts
+from cohortbook.exhibits.place_names import with_a
 from cohortbook.exhibits.svg import escape
 from cohortbook.publish.office import Office
 
@@ -37,7 +38,7 @@ def blocks(site: Site, office: Office) -> dict[str, str]:
     if len(site.places) > 1:
         options = "".join(f'<option value="{escape(to)}">{escape(words)}</option>' for words, to in site.places)
         found["picker"] = (
-            f'<form id="picker" hidden><label for="place">Choose a {escape(site.noun)}</label>'
+            f'<form id="picker" hidden><label for="place">Choose {escape(with_a(site.noun))}</label>'
             f'<select id="place">{options}</select><button>Go</button></form>'
         )
     return found
