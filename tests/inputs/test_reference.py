@@ -33,7 +33,7 @@ def test_the_example_settings_work(tmp_path):
 
 def test_the_table_of_presets_is_current():
     page = (DOCS / "methods.md").read_text(encoding="utf-8")
-    rows = re.findall(r"^\| `([\w.]+)` \| (.+) \| (.+) \| (.+) \|$", page, re.MULTILINE)
+    rows = re.findall(r"^\| `([\w.]+)` \| (.+) \| (.+) \| (.+) \| (.+) \|$", page, re.MULTILINE)
     changed = {
         f"{name}.{setting}".rstrip(".")
         for preset in PRESETS.values()
@@ -60,7 +60,4 @@ def test_the_examples_of_methods_work(tmp_path, example):
     examples = re.findall(r"```yaml\n(.*?)```", (DOCS / "methods.md").read_text(encoding="utf-8"), re.DOTALL)
     with (method_vintage(tmp_path) / "vintage.yml").open("a", encoding="utf-8") as file:
         file.write(examples[example])
-    for table in tmp_path.glob("*.csv"):
-        if f"  {table.stem}:" not in example.partition("tables:")[2]:
-            table.unlink()
     assert cohortbook.check(tmp_path) == []

@@ -77,7 +77,8 @@ def find_area(vintage: Vintage, typed: str | int) -> int:
         if "could be any of" in str(error):
             raise RenderError(f"{error}.") from None
         raise RenderError(
-            f"{quoted(text)} is not {with_a(region.area_noun)} of {region.name}. The nearest are {_nearest(vintage, text)}."
+            f"{quoted(text)} is not {with_a(region.area_noun)} of {region.name}. "
+            f"The nearest are {_nearest(vintage, text)}."
         ) from None
     if areas.index[code] == REGION:
         raise RenderError(
