@@ -8,7 +8,9 @@ Each state is built by `new` from the files up to 2010, read back, and scored as
 import sys
 import tempfile
 import time
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -27,7 +29,7 @@ from cohortbook.evaluation.baselines import HAMILTON_PERRY, LINEAR_TREND, NO_CHA
 from cohortbook.evaluation.scores import SIZES, Trial, classes
 from cohortbook.evaluation.trials import later_trials
 from cohortbook.exhibits import scores
-from cohortbook.inputs.areas import PARTS, REGION
+from cohortbook.inputs.areas import REGION
 from cohortbook.inputs.loading import load
 from cohortbook.projection.intervals import LEVELS, intervals
 from cohortbook.projection.run import run
@@ -36,18 +38,10 @@ METHODS = ("recommended", "ohio", "scripps", "lancaster")
 # Connecticut has later files too, but for planning regions in place of its counties.
 LATER_STATES = ("12", "13", "19", "21", "31", "35", "39", "41", "42", "46")
 LAUNCH, TARGET = 2010, 2020
+SMALLEST = 500  # persons at the launch; two counties have fewer
 
 
-def stable_codes(files: Collection) -> set[str]:
-    """The codes that every census from 1980 to the launch has."""
-    frames = [source.reading.frames["totals"] for source in files.sources if "totals" in source.reading.frames]
-    counts = pd.concat(frames).query("basis == 'census'").dropna(subset="population")
-    tables = [frame.query("year == 1980") for frame in frames if frame["year"].min() < 1980]
-    years = [counts[counts["year"] == year] for year in (1990, 2000, LAUNCH)]
-    return set.intersection(*(set(rows["area"]) for rows in (*tables, *years)))
-
-
-def one_state(code: str, files: Collection, later: Collection, stable: set[str]) -> tuple[Trial, dict[str, Mask]]:
+def one_state(code: str, files: Collection, later: Collection) -> tuple[Trial, dict[str, Mask]]:
     """The trial, and by method whether the state's own intervals held it."""
     runs, state = {}, STATES[code]
     for method in METHODS:
@@ -56,7 +50,7 @@ def one_state(code: str, files: Collection, later: Collection, stable: set[str])
             runs[method] = run(load(folder))
     vintage = runs[METHODS[0]].vintage
     (trial,) = later_trials(runs, LaterFiles(vintage, later.sources).observed, [TARGET])
-    totals = np.where(np.isin(vintage.areas.codes[PARTS], list(stable)), trial.actual.totals, np.nan)
+    totals = np.where(trial.size >= SMALLEST, trial.actual.totals, np.nan)
     people, held = find_counties(Library(later.sources, end := Request(state, TARGET, TARGET + 5)), end).population, {}
     for method, finished in runs.items():
         year = finished.vintage.settings.years.index(TARGET)
@@ -81,8 +75,8 @@ def pooled(trials: list[Trial]) -> Trial:
 def main(data: Path) -> None:
     start = time.perf_counter()
     files, later = collect([data / "census-to-2010"]), collect([data / "census-after-2010"])
-    stable = stable_codes(files)
-    trials, held = zip(*(one_state(code, files, later, stable) for code in LATER_STATES), strict=True)
+    with ProcessPoolExecutor(2) as pool:
+        trials, held = zip(*pool.map(partial(one_state, files=files, later=later), LATER_STATES), strict=True)
     trial = pooled(list(trials))
     for table in (
         scores.overall_table(trial),

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from backtest import LATER_STATES, METHODS, stable_codes
+from backtest import LATER_STATES, METHODS, SMALLEST
 from scipy import sparse
 from scipy.optimize import linprog
 
@@ -22,10 +22,11 @@ from cohortbook.building.later import LaterFiles
 from cohortbook.building.request import Request, usual_end
 from cohortbook.demography.arrays import CELLS, Array
 from cohortbook.demography.damping import credibility
+from cohortbook.evaluation.scores import SIZES, classes
 from cohortbook.projection.intervals import LEVELS, SHIPPED, TERMS, recent_migration, width_terms
 from cohortbook.projection.run import Run
 
-SIZES = (5_000, 10_000, 25_000, 50_000)
+HALF_WEIGHT_SIZES = (5_000, 10_000, 15_000, 25_000, 50_000)
 WEIGHTS = ["persistence", "small_area_rate", "natural_offset"]
 
 
@@ -67,7 +68,7 @@ def weights(rows: pd.DataFrame) -> None:
     needed = ((1 + rows["rate"]) * np.sqrt(rows["actual"] / rows["projected"]) - 1).to_numpy()
     late, states = (rows["launch"] == rows["launch"].max()).to_numpy(), rows["state"].to_numpy()
     share = np.where(late, 1 / late.mean(), 1 / (~late).mean())
-    for size in SIZES:
+    for size in HALF_WEIGHT_SIZES:
         own = credibility(rows["size"].to_numpy(float), size)
         terms = np.stack([own * rows["lasting"], 1 - own, -rows["gap"]], axis=-1)
         pooled, early = quantile_fit(terms, needed, weights=share), quantile_fit(terms[~late], needed[~late])
@@ -77,10 +78,11 @@ def weights(rows: pd.DataFrame) -> None:
             held_out[~kept] = terms[~kept] @ quantile_fit(terms[kept], needed[kept], weights=share[kept])
         fits = (terms @ pooled, held_out, terms @ early)
         both, left_out, before = (100 * np.abs(((1 + rates) / (1 + needed)) ** 2 - 1) for rates in fits)
+        by_size = [np.median(left_out[late & members]) for *_, members in classes(rows["size"].to_numpy(), SIZES)]
         print(
             f"half_weight_size {size}: {dict(zip(WEIGHTS, pooled.round(3).tolist(), strict=True))}, "
             f"mean error {np.average(both, weights=share):.2f}. Median in 2020: {np.median(both[late]):.2f}; "
-            f"a state left out at a time, {np.median(left_out[late]):.2f}; "
+            f"a state left out at a time, {np.median(left_out[late]):.2f}, by size {np.round(by_size, 2)}; "
             f"fitted to the first launch alone {early.round(3).tolist()}, {np.median(before[late]):.2f}"
         )
 
@@ -120,7 +122,7 @@ def main(data: Path, write: bool) -> None:
     if write:
         table.to_csv(SHIPPED, index=False, lineterminator="\n")
     late = by_state(files, later, "recommended", 2010, list(LATER_STATES))
-    weights(pd.concat([early["recommended"], late[late.index.isin(stable_codes(files))]]))
+    weights(pd.concat([early["recommended"], late[late["size"] >= SMALLEST]]))
 
 
 if __name__ == "__main__":

@@ -66,6 +66,7 @@ def main() -> None:
     shared = parser.parse_args().shared
     with tempfile.TemporaryDirectory() as scratch:
         request = ["new", scratch, "--state", "OH", "--base-year", "2010", "--from", shared / "public-data"]
+        request += ["--method", "ohio"]
         subprocess.run([sys.executable, "-m", "cohortbook", *request], stdout=subprocess.DEVNULL, check=True)
         compare(Path(scratch), shared / "published/ohio-2013")
 

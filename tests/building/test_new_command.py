@@ -117,7 +117,7 @@ def test_a_failure_while_writing_leaves_the_folder_empty(files, tmp_path, monkey
 
 def test_a_blank_vintage_says_what_it_lacks_and_runs_once_filled(tmp_path):
     folder = tmp_path / "own"
-    assert new(folder, "--blank", "--base-year", 2021).exit_code == 0
+    assert new(folder, "--blank", "--base-year", 2021, "--method", "ohio").exit_code == 0
     assert "areas.csv" in {problem.file for problem in cohortbook.check(folder)}
     cells = [(sex, f"{age}-{age + 4}" if age < 70 else "70+") for sex in samples.SEXES for age in range(0, 75, 5)]
     rows = {

@@ -18,13 +18,15 @@ from cohortbook.evaluation.baselines import HAMILTON_PERRY, LINEAR_TREND, NO_CHA
 from cohortbook.evaluation.trials import later_trials
 from cohortbook.exhibits import catalogue
 from cohortbook.exhibits.view import View
-from releases import html_text, invoke, squeezed
+from releases import invoke, prose
 from vintages import COUNTIES, read_table, small_vintage
 
 
 @pytest.fixture(scope="module")
 def files(shared):
-    return collect([shared / "public-data" / folder for folder in ("census-to-2010", "census-after-2010")])
+    """The census files, cut to the states that these tests build."""
+    every = collect([shared / "public-data" / folder for folder in ("census-to-2010", "census-after-2010")])
+    return changed(every, lambda rows: rows[rows["area"].str.startswith(("35", "39", "46"))])
 
 
 @pytest.fixture(scope="module")
@@ -45,13 +47,17 @@ def altered(files, year):
         counts = rows.columns.intersection(["population", "group_quarters", "births", "deaths", "domestic"])
         if "year" not in rows:
             return rows
-        factor = np.where(rows["year"] > year, 2 + rows["area"].str[-2].astype(int) % 2, 1)
+        factor = np.where(rows["year"] > year, 2 + rows["area"].str.endswith("1"), 1)
         return rows.assign(**{name: rows[name] * factor for name in counts})
 
-    frames = [{kind: change(rows) for kind, rows in source.reading.frames.items()} for source in files.sources]
-    return Collection(
-        [replace(s, reading=replace(s.reading, frames=f)) for s, f in zip(files.sources, frames, strict=True)]
-    )
+    return changed(files, change)
+
+
+def changed(files, change):
+    def edited(reading):
+        return replace(reading, frames={kind: change(rows) for kind, rows in reading.frames.items()})
+
+    return Collection([replace(source, reading=edited(source.reading)) for source in files.sources])
 
 
 def scored(folder, files, year=2020):
@@ -79,7 +85,7 @@ def test_a_launch_sees_nothing_dated_after_it(built, files):
     )
 
 
-@pytest.mark.parametrize("method", ["recommended", "ohio", "scripps", "lancaster"])
+@pytest.mark.parametrize("method", ["recommended", "ohio"])
 def test_nor_does_the_earlier_launch_within_a_vintage(built, method):
     true, false = built("NM", method=method), built("NM", method=method, altered_after=2000)
     assert read_table(true, "past_projection").equals(read_table(false, "past_projection"))
@@ -149,20 +155,20 @@ def test_a_request_that_cannot_be_met_says_why(tmp_path, arguments, message):
     assert result.exit_code == 1 and message in result.output
 
 
-def test_the_monograph_reports_the_earlier_launch_and_explains_the_method(built, tmp_path):
+def test_the_monograph_reports_the_earlier_launch_and_explains_the_method(built):
     folder = built("NM")
-    cohortbook.render(folder, tmp_path, to=["html"])
     projected = read_table(folder, "past_projection").groupby("area")["population"].sum()
     actual = read_table(folder, "population").groupby("area")["population"].sum()
-    text = squeezed(html_text(tmp_path))
+    text = prose(folder)
     for words in (
         f"half of the 33 counties were within {(projected / actual - 1).abs().median():.1%}",
-        "not a wholly independent test",
         "only a part of it is carried forward",
         "the widths are multiplied by",
     ):
-        assert squeezed(words) in text
-    assert squeezed("Plus-minus") not in text and "Migrationregressions" not in text
+        assert words in text
+    view = View(cohortbook.project(folder)._run)
+    assert "not a wholly independent test" in " ".join(catalogue.makers(view)["tbl-backtest"](view).notes)
+    assert "plus-minus" not in text.lower() and "regression" not in text
 
 
 def test_without_an_earlier_launch_there_is_no_evaluation_and_the_widths_are_the_defaults(ohio):

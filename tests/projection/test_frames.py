@@ -27,7 +27,10 @@ COLUMNS = {
 
 
 def test_every_method_is_listed_here():
-    assert {name for name in vars(Projection) if not name.startswith("_")} == set(COLUMNS)
+    assert {name for name in vars(Projection) if not name.startswith("_")} == {
+        *COLUMNS,
+        "intervals",
+    }  # test_intervals.py
 
 
 @pytest.mark.parametrize("method", COLUMNS)

@@ -14,7 +14,7 @@ from cohortbook.building.counties import CELL_SHAPE, five_year_cells
 from cohortbook.building.crosswalk import read_changes
 from cohortbook.building.hindsight import redrawn
 from cohortbook.building.past_totals import DECADE
-from cohortbook.demography.arrays import Array
+from cohortbook.demography.arrays import CELLS, Array, incomplete
 from cohortbook.errors import CohortbookError
 from cohortbook.evaluation.record import Observed, in_tables, years_in_tables
 from cohortbook.evaluation.scores import Trial
@@ -48,11 +48,14 @@ class LaterFiles:
     def observed(self, year: int) -> Observed | None:
         """A count if there is one, and otherwise an estimate, for the month of the base date where it can be had."""
         for basis in (CENSUS, BASE):
-            if not np.isnan(totals := self._totals(year, basis)).all():
-                other = self._totals(year, BASE)
-                cells = self._cells(year, basis)
+            totals, cells = self._totals(year, basis), self._cells(year, basis)
+            if not np.isnan(totals).all():
+                # Each edition revises the base a little, so a county's total comes from the file that gives its ages.
+                totals = np.where(incomplete(cells), totals, cells.sum(CELLS))
                 cells = np.where(np.isnan(cells), self._cells(year, BASE), cells)
-                return Observed(year, _BASES[basis], np.where(np.isnan(totals), other, totals), cells)
+                return Observed(
+                    year, _BASES[basis], np.where(np.isnan(totals), self._totals(year, BASE), totals), cells
+                )
         totals, cells = (self._in_month(figures, year) for figures in (self._totals, self._cells))
         return None if np.isnan(totals).all() else Observed(year, _BASES[JULY], totals, cells)
 

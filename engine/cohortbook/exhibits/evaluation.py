@@ -14,6 +14,7 @@ from cohortbook.exhibits.model import Exhibit, Figure, Row, Table, columns
 from cohortbook.exhibits.numbers import COUNT, PERCENT, POINTS, Series, exact
 from cohortbook.exhibits.view import Facts, View
 from cohortbook.inputs.areas import PARTS
+from cohortbook.projection.migration import DECADE
 
 _SOURCES = ("past_projection", "past_population")
 
@@ -28,6 +29,7 @@ def facts(view: View) -> Facts:
     return {
         "launch": trial.launch,
         "horizon": trial.year - trial.launch,
+        "baseline_years": DECADE,
         "scored": COUNT(own.count),
         "left_out": view.parts(np.append(False, ~scored)),
         "median": PERCENT(own.median),

@@ -64,12 +64,14 @@ def coverage_table(trial: Trial) -> Table:
 
 
 def caveats(run: Run) -> Iterator[str]:
-    """The ways in which a run may have known of the years that it is scored on."""
+    """What weakens the test of a run, and above all what it may have known of the years that it is scored on."""
     vintage, base, fitted = run.vintage, run.vintage.settings.base_year, intervals(run).defaults.launch + DECADE
     national = [name for name in TABLES if name.startswith("national_") and (vintage.tables[name]["year"] > base).any()]
     for name in national:
         source = vintage.settings.tables[name].source
         yield f"{name} runs past {base}, and may have been made or revised since. Its source: {source}"
+    if run.assumptions.base.estimated.any():
+        yield "some areas' ages at the launch are estimated, which adds to every method's errors by age."
     if run.assumptions.migration.damps.any() and base < WEIGHTS_FITTED_TO:
         yield f"the default weights of the damped path were fitted to data up to {WEIGHTS_FITTED_TO}."
     if base < fitted:

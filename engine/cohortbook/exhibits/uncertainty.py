@@ -41,7 +41,6 @@ def facts(view: View) -> Facts:
     return {
         "whole": area_facts(view, REGION),
         "middling": area_facts(view, middling_area(view)),
-        "method": view.settings.method,
         "launch": defaults.launch,
         "scored": defaults.launch + DECADE,
         "tested_years": DECADE,

@@ -219,16 +219,16 @@ class Migration(Assumptions):
         "`decade_rate`, the sum of its migrants by age and sex, or a damped part of its rate of the last ten years.",
     )
     persistence: Share = Field(
-        default=0.65, description="With `path: damped`, the part of a large area's recent rate that goes on."
+        default=0.82, description="With `path: damped`, the part of a large area's recent rate that goes on."
     )
     half_weight_size: int = Field(
-        default=10_000, ge=0, description="With `path: damped`, the population whose own rate gets half the weight."
+        default=25_000, ge=0, description="With `path: damped`, the population whose own rate gets half the weight."
     )
     small_area_rate: Annotated[float, Field(ge=-0.5, le=0.5)] = Field(
-        default=-0.038, description="With `path: damped`, the rate that gets the rest of the weight."
+        default=-0.025, description="With `path: damped`, the rate that gets the rest of the weight."
     )
     natural_offset: Share = Field(
-        default=0.37,
+        default=0.35,
         description="With `path: damped`, the part of an area's lead over the others in natural increase that "
         "migration takes back.",
     )
