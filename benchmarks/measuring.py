@@ -23,7 +23,9 @@ def measure(*command: object, **options: object) -> Cost:
     process = psutil.Popen(list(map(str, command)), stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, **options)
     while process.poll() is None:
         with suppress(psutil.Error):
-            peak = max(peak, sum(each.memory_info().rss for each in (process, *process.children(recursive=True))))
+            # A child that has not yet started its own program still shows its parent's memory.
+            started = (each for each in process.children(recursive=True) if each.cmdline() != process.cmdline())
+            peak = max(peak, sum(each.memory_info().rss for each in (process, *started)))
         with suppress(psutil.TimeoutExpired):
             if code := process.wait(0.05):
                 sys.exit(f"{command} failed with {code}")

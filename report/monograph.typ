@@ -23,8 +23,10 @@ $highlighting-definitions$
 
 // The head names the section with which the page starts.
 #let running-head = context {
-  let begun(at) = at.page < here().page() or (at.page == here().page() and at.y < 100pt)
-  let section = query(heading.where(level: 1)).filter(it => begun(it.location().position())).at(-1, default: none)
+  let chapters = heading.where(level: 1)
+  let at-top(it) = it.location().page() == here().page() and it.location().position().y < 100pt
+  let next = query(chapters.after(here())).at(0, default: none)
+  let section = if next != none and at-top(next) { next } else { query(chapters.before(here())).at(-1, default: none) }
   set text(size: 8.5pt, fill: grey)
   grid(columns: (1fr, auto), column-gutter: 2em, [$heading$], if section != none { section.body })
 }
@@ -119,19 +121,17 @@ $highlighting-definitions$
   small-print(notes)
 })
 
-#let contents() = {
+// With a `middle` section, the contents are in two columns. Measuring them here would cost another pass over every page.
+#let contents(middle) = {
   pagebreak(weak: true)
   set text(size: 9.5pt)
   show link: set text(fill: ink)
   show outline.entry: set block(above: 0.6em)
   heading(outlined: false)[Contents]
-  // Contents that would run a few lines over their page are set in two columns.
-  context {
-    let entries = outline(title: none, depth: 2, indent: 1.2em)
-    let height(width) = measure(entries, width: width).height
-    if height(482pt) < 625pt { entries + pagebreak(weak: true) } else if height(230pt) > 1000pt { entries } else {
-      block(height: height(230pt) / 2 + 24pt, columns(2, gutter: 22pt, entries))
-    }
+  let entries = outline.with(title: none, depth: 2, indent: 1.2em)
+  if middle == none { entries() + pagebreak(weak: true) } else {
+    let sides = (selector(heading).before(middle, inclusive: false), selector(heading).after(middle))
+    grid(columns: (1fr, 1fr), column-gutter: 22pt, ..sides.map(side => entries(target: side)))
   }
   outline(title: [List of tables], target: figure.where(kind: table))
   context if query(figure.where(kind: image)).len() > 0 {

@@ -20,6 +20,7 @@ PARTS = ("front", "chapters", "appendices", "back")
 HOME = "panels-projections"  # where the name of an area leads
 Makers = Mapping[str, Callable[[], Exhibit | None]]
 _FEW_ROWS = 8
+_MOST_CONTENTS = 50  # lines on a page
 _SECTIONS = re.compile(r"^(?=# )", re.MULTILINE)
 
 
@@ -98,6 +99,12 @@ class Composition:
     def sidebar(self) -> str:
         """The contents, as a nested list."""
         return "\n".join(f"{'    ' * (level - 1)}- [{title}](#{to})" for level, title, to in self._numbering.contents)
+
+    def middle(self) -> str | None:
+        """Where contents that are too long for a page are split into two columns."""
+        entries = self._numbering.contents
+        later = (to for level, _, to in entries[len(entries) // 2 :] if level == 1)
+        return next(later, None) if len(entries) > _MOST_CONTENTS else None
 
     def list_of(self, kind: str) -> str:
         """The list of tables (`tbl`) or figures (`fig`)."""

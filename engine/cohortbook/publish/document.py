@@ -117,7 +117,9 @@ class Document:
             blocks.append(_hoisted("emblem", "\n\n".join(both)))
         if not self._long:
             return "\n\n".join([*blocks, _hoisted("short", "yes", ".inline"), composed.for_pandoc("front")])
-        return "\n\n".join([*blocks, composed.for_pandoc("front"), raw("typst", "#contents()\n#show: main-matter")])
+        middle = f"<{composed.middle()}>" if composed.middle() else "none"
+        contents = raw("typst", f"#contents({middle})\n#show: main-matter")
+        return "\n\n".join([*blocks, composed.for_pandoc("front"), contents])
 
 
 def _hoisted(name: str, content: str, kind: str = "") -> str:

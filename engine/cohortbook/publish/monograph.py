@@ -76,7 +76,6 @@ def title_page(view: View, office: Office, facts: Facts) -> TitlePage:
     dates = [in_words(publication.date)] if publication.date else []
     dates += [f"Revised {in_words(max(r.date for r in view.settings.revisions))}"] if view.settings.revisions else []
     by_area = "" if view.single else f"{view.region.area_noun}, "
-    by_area = "" if view.single else f"{view.region.area_noun}, "
     return TitlePage(
         heading=publication.title or office_title or f"Population projections for {the(view.region.name)}, {view.span}",
         subheading=f"Methods, assumptions and results by {by_area}age and sex",
