@@ -11,7 +11,7 @@ import cohortbook
 PACKAGE = Path(cohortbook.__file__).parent
 ANYWHERE = {"errors", "bundle"}
 # Each layer may import those before it.
-LAYERS = ["demography", "inputs", "projection", "evaluation", "exhibits", "publish", "audit"]
+LAYERS = ["demography", "inputs", "projection", "evaluation", "exhibits", "publish", "audit", "agencies", "building"]
 
 
 def parts_imported(source, package):

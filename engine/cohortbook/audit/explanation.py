@@ -175,6 +175,13 @@ class _Period:
                 ("rate", "migration_rates"),
             ):
                 rows += self._trace.rows(table, period=list(observed[observed["source"] == source]["period"]))
+            if (damped := rates.damped) and vintage.choice("migration", "path")[area] == "damped":
+                terms = (damped.own_term[area], damped.size_term[area], damped.natural_term[area])
+                fading = damped.fading[self._n * vintage.settings.step // 5, area]
+                rows.append(
+                    "the five-year rate is (own past {:.6f}, size {:+.6f}, natural increase {:+.6f})".format(*terms)
+                    + f" x a fade of {fading:g}"
+                )
             path, bounded = rates.unbounded[self._n, area], rates.bounded[self._n, area]
             rows += [f"the path gave {path:.6f}, which was limited to {bounded:.6f}"] * bool(path != bounded)
         borrowed = bool(self._step.abandoned[area] or not self._given.patterns.own[area])
