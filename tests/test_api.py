@@ -38,7 +38,7 @@ def test_an_unknown_name_is_an_attribute_error():
 
 
 def test_importing_the_package_loads_no_heavy_library():
-    code = "import sys, cohortbook; print(*{'numpy', 'pandas', 'scipy', 'matplotlib'} & set(sys.modules))"
+    code = "import sys, cohortbook; print(*{'numpy', 'pandas', 'scipy'} & set(sys.modules))"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split() == []
 
 

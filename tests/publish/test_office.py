@@ -3,7 +3,7 @@
 import subprocess
 
 import pytest
-from matplotlib import image
+from PIL import Image
 
 from cohortbook import InputError, Monograph
 from cohortbook.publish.office import find_project
@@ -28,7 +28,7 @@ def project(tmp_path_factory):
     (folder / "report/chapters/introduction.md").write_text(
         "# Our preface {#sec-introduction}\n\nFor {{ region.name }}."
     )
-    image.imsave(folder / "logo.png", [[0, 1], [1, 0]])
+    Image.new("RGB", (8, 4), "purple").save(folder / "logo.png")
     small_vintage(folder / "tables" / "westmark")
     return folder
 

@@ -144,3 +144,12 @@ def test_rendering_over_a_release_keeps_the_inputs_that_were_edited_in_it(small_
 
 def test_a_release_given_for_a_vintage_is_pointed_to_its_inputs(small_release):
     assert f"Its vintage is {small_release / 'inputs'}" in invoke("check", small_release).output
+
+
+def test_a_release_of_one_profile_is_verified_in_full(small_release, tmp_path):
+    assert (
+        invoke("render", small_release / "inputs", "--county", "Birch", "--to", "html", "--out", tmp_path).exit_code
+        == 0
+    )
+    assert invoke("verify", tmp_path, "--full").stdout.startswith("Verified")
+    assert "needs a monograph" in invoke("diff", small_release, tmp_path, "--out", tmp_path / "notice").output

@@ -47,6 +47,10 @@ class Edition:
 
             book = Monograph(self.vintage.folder)
             return "\n\n".join(part.for_jupyter() for part in (book.front_matter(), book.chapters(), book.appendices()))
+        if "monograph.ipynb" not in self._manifest.files:
+            raise RenderError(
+                f"{self.folder} holds one profile, and a notice needs a monograph. Name its inputs folder."
+            )
         try:
             cells = json.loads((self.folder / "monograph.ipynb").read_bytes())["cells"]
             outputs = [output.get("data", {}) for cell in cells for output in cell.get("outputs", ())]

@@ -4,7 +4,7 @@ import tempfile
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import zip_longest
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 from typing import Literal
 
 from cohortbook.errors import InputError
@@ -12,7 +12,7 @@ from cohortbook.inputs.loading import load
 from cohortbook.projection.frames import Projection
 from cohortbook.projection.run import run
 from cohortbook.publish import data, manifest
-from cohortbook.publish.job import FORMATS, Announce
+from cohortbook.publish.job import FORMATS, Announce, file_stem
 from cohortbook.publish.office import IN_RELEASE
 from cohortbook.publish.release import INPUTS, render
 from cohortbook.publish.software import versions
@@ -83,11 +83,15 @@ def _recomputed(release: Path, recorded: manifest.Manifest, out: Path, full: boo
     if not full:
         data.write_data(Projection(run(load(release / INPUTS))), out / data.FOLDER)
         return out
-    formats = [name for name in FORMATS if {f"monograph.{name}", f"index.{name}"} & recorded.files.keys()]
+    made = [PurePosixPath(name) for name in recorded.files if not name.startswith((f"{INPUTS}/", f"{IN_RELEASE}/"))]
+    profiles, whole = {path.stem for path in made if path.parts[0] == "profiles"}, "monograph.ipynb" in recorded.files
+    codes = () if whole else load(release / INPUTS).areas.codes
     return render(
         release / INPUTS,
         out,
-        to=formats,
+        to=[name for name in FORMATS if any(path.suffix == f".{name}" for path in made)],
+        profiles=whole and bool(profiles),
+        county=next((code for code in codes if file_stem(code) in profiles), None),
         renderer=recorded.renderer,
         review="review.ipynb" in recorded.files,
         office=release / IN_RELEASE if (release / IN_RELEASE).is_dir() else None,

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from cohortbook.demography.arrays import Array
+from cohortbook.demography.arrays import Array, ratio
 from cohortbook.demography.graduation import fold
 from cohortbook.errors import Problem
 from cohortbook.inputs.areas import PARTS, REGION, Areas
@@ -159,11 +159,17 @@ class Vintage:
 
     def total_at(self, column: str, area: NDArray[np.intp], year: Array) -> Array:
         """Totals at any dates: linear between an area's counts, and level beyond them."""
-        counts = pd.DataFrame(self.totals(column).T, index=self.census_years)
-        dates = np.union1d(self.census_years, year[~np.isnan(year)])
-        line = counts.reindex(dates).interpolate("index", limit_direction="both").to_numpy()
-        place = np.minimum(np.searchsorted(dates, year), len(dates) - 1)
-        return np.where(np.isnan(year), np.nan, line[place, area])
+        counts, years = self.totals(column), np.array(self.census_years, float)
+        known, places = ~np.isnan(counts), np.arange(len(years))
+        # For each area and count, the nearest count on either side that it has, or else the one on the other side.
+        before = np.maximum.accumulate(np.where(known, places, -1), axis=1)
+        after = np.minimum.accumulate(np.where(known, places, len(years))[:, ::-1], axis=1)[:, ::-1]
+        date = np.clip(year, years[0], years[-1])
+        low = before[area, np.searchsorted(years, date, "right") - 1]
+        high = after[area, np.minimum(np.searchsorted(years, date), len(years) - 1)]
+        low, high = np.where(low < 0, high, low) % len(years), np.where(high == len(years), low, high) % len(years)
+        slope = ratio(counts[area, high] - counts[area, low], years[high] - years[low])
+        return np.asarray(slope * (date - years[low]) + counts[area, low])
 
     def choice(self, component: str, setting: str) -> NDArray[Any]:
         """One setting's value for each area, as objects, with the exceptions applied."""

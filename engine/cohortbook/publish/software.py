@@ -9,7 +9,7 @@ from pathlib import Path
 import cohortbook
 from cohortbook import bundle
 
-_PACKAGES: tuple[str, ...] = ("cohortbook", "numpy", "pandas", "scipy", "matplotlib", "pypandoc_binary", "typst")
+_PACKAGES: tuple[str, ...] = ("cohortbook", "numpy", "pandas", "scipy", "pypandoc_binary", "typst")
 _PACKAGES += ("jinja2", "xlsxwriter", "fonttools", "font-source-sans-pro")
 
 
