@@ -43,8 +43,8 @@ def test_the_estimate_beats_plain_state_shares(ohio, census, record_property):
     estimate = np.stack([cells(population, area, year=2000) for area in census])
     plain = real.sum((1, 2), keepdims=True) * real.sum(0) / real.sum()
     ours, theirs = (np.median(np.abs(guess / real - 1)) for guess in (estimate, plain))
-    record_property("median cell error of the estimate", ours)
-    record_property("median cell error of state shares", theirs)
+    record_property("median cell error of the estimate", float(ours))
+    record_property("median cell error of state shares", float(theirs))
     assert theirs == pytest.approx(0.070, abs=0.0005)
     assert ours < theirs
     assert_array_equal(estimate.sum(0), real.sum(0))

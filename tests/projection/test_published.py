@@ -25,7 +25,7 @@ def within(record_property):
     def compare(ours, theirs, tolerance, count, percent=False):
         difference = (ours.loc[theirs.index] - theirs) * (100 / theirs if percent else 1)
         largest = np.abs(difference.to_numpy()).max()
-        record_property(f"largest difference in {theirs.name}", largest)
+        record_property(f"largest difference in {theirs.name}", float(largest))
         assert len(theirs) == count
         assert largest <= tolerance, difference.abs().nlargest(5)
 
