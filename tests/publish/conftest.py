@@ -4,6 +4,7 @@ import pytest
 
 import cohortbook
 from cohortbook import bundle
+from cohortbook.publish.software import versions
 from mapped import HOSTILE, mapped_vintage
 from releases import command
 from vintages import small_vintage
@@ -38,6 +39,7 @@ def own_release(small_release, tmp_path):
 @pytest.fixture
 def report(tmp_path, monkeypatch):
     """A copy of the chapters that a test may change, in use in this process."""
+    versions()  # worked out once, and so not from the copy
     monkeypatch.setattr(bundle, "REPORT", shutil.copytree(bundle.REPORT, tmp_path / "report"))
     return bundle.REPORT
 

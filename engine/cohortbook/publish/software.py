@@ -21,9 +21,9 @@ def versions() -> dict[str, str]:
 def _code() -> str:
     """A hash of our own code and text, which tells apart two checkouts of one version."""
     package = Path(cohortbook.__file__).parent
-    ours = (*package.rglob("*.py"), *package.glob("exhibits/*/*.json"))
+    ours = (*package.rglob("*.py"), *package.glob("exhibits/*/*.json"), *package.glob("projection/*.csv"))
     files = {path.relative_to(package).as_posix(): path for path in ours}
-    for path in (*bundle.REPORT.rglob("*.*"), *bundle.NOTEBOOKS.glob("*.qmd")):
+    for path in (*bundle.REPORT.rglob("[!.]*.*"), *bundle.NOTEBOOKS.glob("*.qmd")):
         files[f"{path.parent.name}/{path.name}"] = path
     digest = hashlib.sha256()
     for name in sorted(files):
