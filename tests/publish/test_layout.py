@@ -29,6 +29,7 @@ def test_a_table_is_cut_between_its_groups():
 
 def test_only_a_long_narrow_table_is_folded():
     assert [len(run.rows) for run in layout.fold(table(1, 1, rows=89), layout.PORTRAIT)] == [30, 30, 29]
+    assert len(layout.fold(table(1, 1, rows=255), layout.PORTRAIT)) == 1
     assert len(layout.fold(table(1, 1, rows=10), layout.PORTRAIT)) == 1
     assert len(layout.fold(table(1, 8, rows=89), layout.PORTRAIT)) == 1
 

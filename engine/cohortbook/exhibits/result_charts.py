@@ -70,7 +70,7 @@ def pyramid_figure(view: View, area: int = REGION) -> Figure:
 
 def _pyramid(view: View, first: Array, last: Array) -> str:
     """The last year as bars, under the base year's outline. The ages run up the middle."""
-    height, top, bottom, middle, gap = 250.0, 20.0, 222.0, svg.WIDTH / 2, 18.0
+    height, top, bottom, middle, gap = 214.0, 20.0, 186.0, svg.WIDTH / 2, 18.0
     levels = plot.ticks(0, max(first.max(), last.max(), 0.001), 5, 1e-4)
     scale, thick = (middle - gap - 14) / levels[-1], (bottom - top) / len(view.ages)
     feet = [bottom - n * thick for n in range(len(view.ages))]

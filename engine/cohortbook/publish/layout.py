@@ -10,6 +10,7 @@ PORTRAIT, LANDSCAPE = 482.0, 662.0  # the width of the text, in points
 SIZES = (9.0, 8.5, 8.0, 7.5, 7.0)
 SMALL_SIZES = (7.5, 7.0)
 GUTTER = 14.0  # points between exhibits that stand side by side
+_ROWS_ON_A_PAGE = (46, 32)  # under a heading; upright, and on its side
 _SHORTEST_FOLDED = 40  # rows
 _PADDING = 0.8  # ems between columns
 _INDENT = 0.9  # more before a column of text
@@ -48,11 +49,16 @@ def is_wide(table: Table) -> bool:
 
 
 def fold(table: Table, room: float) -> list[Table]:
-    """A long, narrow table as two or three runs of rows, to stand side by side."""
+    """A long, narrow table as two or three runs of rows, to stand side by side on one page.
+
+    Over several pages, the rows would no longer be in order.
+    """
     count = min(int((room + GUTTER) // (sum(_widths(table)) * SIZES[2] + GUTTER)), 3)
     if count < 2 or len(table.rows) < _SHORTEST_FOLDED or not all(row.cells for row in table.rows):
         return [table]
     length = -(-len(table.rows) // count)
+    if length > _ROWS_ON_A_PAGE[room > PORTRAIT]:
+        return [table]
     return [replace(table, rows=table.rows[start : start + length]) for start in range(0, len(table.rows), length)]
 
 
