@@ -81,7 +81,7 @@ def _past_projection(evidence: Evidence, launch: Launcher) -> list[Table]:
     rows = rows[rows["area"].isin(stable)]
     seen, admission = _FORESIGHT.get(request.method, (0, ""))
     source = sentences(
-        f"Computed by the method “{request.method}” with a base year of {base - DECADE}, from the same public files, "
+        f"Computed by the same method with a base year of {base - DECADE}, from the same public files, "
         "when this vintage was built.",
         (settings.publication.note or "").partition("those files. ")[2].replace("They use", "Its tables use"),
         admission * (base - DECADE < seen),
