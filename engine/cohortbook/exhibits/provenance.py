@@ -19,8 +19,7 @@ MOST_DOUBTS = 15
 
 def facts(view: View) -> Facts:
     entries = view.settings.tables
-    # That a file was saved again since it was built says nothing of its figures, and must not change the monograph.
-    doubts = sorted(f"{d.file}: {d.message}" for d in find_doubts(view.vintage) if '"sha256"' not in d.message)
+    doubts = sorted(f"{d.file}: {d.message}" for d in find_doubts(view.vintage))
     revisions = sorted(view.settings.revisions, key=lambda revision: revision.date)
     return {
         "estimated": [

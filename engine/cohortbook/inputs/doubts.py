@@ -40,7 +40,7 @@ ODD_CODES = 0.1  # where at most this share of codes are not numbers, they are t
 def find_doubts(vintage: Vintage, damage: Damage | None = None) -> list[Problem]:
     """Each doubt is sought only where the tables that it rests on are sound."""
     damage = damage or Damage()
-    found = [*_edited(vintage, damage), *_garbled_names(vintage), *_odd_codes(vintage), *_empty(vintage, damage)]
+    found = [*_garbled_names(vintage), *_odd_codes(vintage), *_empty(vintage, damage)]
     if damage.spares("areas", "base_year", "population", "totals", "births"):
         if damage.spares("fertility"):
             found += _fertility_against_births(vintage)
@@ -176,7 +176,8 @@ def _empty(vintage: Vintage, damage: Damage) -> Iterator[Problem]:
             yield vintage.problem(table, "the table has no rows. Fill it in, or remove it from vintage.yml.")
 
 
-def _edited(vintage: Vintage, damage: Damage) -> Iterator[Problem]:
+def edited_tables(vintage: Vintage, damage: Damage) -> Iterator[Problem]:
+    """These are about the files and not their figures, so `check` gives them and the monograph does not."""
     built = {name for name, entry in vintage.settings.tables.items() if entry.sha256 and entry.estimated}
     for table, entry in vintage.settings.tables.items():
         if not entry.sha256 or table not in vintage.tables or table in damage.incomplete:
@@ -189,4 +190,4 @@ def _edited(vintage: Vintage, damage: Damage) -> Iterator[Problem]:
             if derived := [name for name in DERIVED.get(table, ()) if name in built]:
                 files = some(map(vintage.settings.file_of, derived))
                 message += f" The figures that were derived from it ({files}) do not follow: correct those too."
-            yield vintage.problem(table, message)
+            yield replace(vintage.problem(table, message), severity="doubt")

@@ -11,7 +11,7 @@ from cohortbook.inputs.area_table import list_areas
 from cohortbook.inputs.areas import Areas
 from cohortbook.inputs.corrections import apply_corrections
 from cohortbook.inputs.damage import Damage
-from cohortbook.inputs.doubts import find_doubts
+from cohortbook.inputs.doubts import edited_tables, find_doubts
 from cohortbook.inputs.finding import find_folder
 from cohortbook.inputs.plausibility import unlisted_tables
 from cohortbook.inputs.reader import Table, no_rows, read_table
@@ -44,7 +44,7 @@ class Examined:
         return [problem for problem in self.problems if problem.severity == "error"]
 
     def doubts(self) -> list[Problem]:
-        doubts = find_doubts(self.vintage, self.damage)
+        doubts = [*edited_tables(self.vintage, self.damage), *find_doubts(self.vintage, self.damage)]
         if self.vintage.corrected:
             damage = Damage(self.damage.unsound | self.damage_as_read.unsound, set(self.damage.incomplete))
             find_faults(self.uncorrected, damage)
