@@ -9,6 +9,8 @@ from cohortbook.audit.selection import Selection
 from cohortbook.audit.tracing import Tracer
 from cohortbook.demography.arrays import Array, Mask, ratio
 from cohortbook.inputs.areas import PARTS, REGION
+from cohortbook.inputs.labels import STEP
+from cohortbook.projection.history import SOURCE_TABLES
 from cohortbook.projection.mortality import SOURCES
 
 
@@ -162,22 +164,16 @@ class _Period:
 
     def _migration_inputs(self) -> list[str]:
         rates, area, vintage = self._given.migration, self._area, self._chosen.run.vintage
-        rows = []
+        rows, five_yearly = [], self._n * vintage.settings.step // STEP
         if rates.given[area]:
-            rows += self._trace.rows(
-                "migration_rates", period=[vintage.settings.five_year_periods[self._n * vintage.settings.step // 5]]
-            )
+            rows += self._trace.rows("migration_rates", period=[vintage.settings.five_year_periods[five_yearly]])
         elif rates.on_path[area] and not rates.overridden[self._n, area]:
             observed = rates.history.rows[rates.history.rows["area"] == vintage.areas.codes[area]]
-            for source, table in (
-                ("flows", "migration_flows"),
-                ("residual", "net_migration"),
-                ("rate", "migration_rates"),
-            ):
+            for source, table in SOURCE_TABLES.items():
                 rows += self._trace.rows(table, period=list(observed[observed["source"] == source]["period"]))
             if (damped := rates.damped) and vintage.choice("migration", "path")[area] == "damped":
                 terms = (damped.own_term[area], damped.size_term[area], damped.natural_term[area])
-                fading = damped.fading[self._n * vintage.settings.step // 5, area]
+                fading = damped.fading[five_yearly, area]
                 rows.append(
                     "the five-year rate is (own past {:.6f}, size {:+.6f}, natural increase {:+.6f})".format(*terms)
                     + f" x a fade of {fading:g}"
@@ -195,7 +191,7 @@ class _Period:
         if not self._given.base.group_quarters.any():
             return None
         base, rate = self._sum(self._given.base.group_quarters), self._given.growth.rate[self._area]
-        periods, year = (self._chosen.year - self._settings.base_year) / 5, [self._settings.base_year]
+        periods, year = (self._chosen.year - self._settings.base_year) / STEP, [self._settings.base_year]
         working = [f"{base:,.0f} in {year[0]} x (1 + {rate:.6g}) ^ {periods:g}"]
         for table in ("group_quarters", "students"):
             working += self._trace.rows(table, year=year, sex=self._chosen.sexes, age=self._chosen.ages())

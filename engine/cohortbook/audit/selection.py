@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cohortbook.demography.arrays import Mask
-from cohortbook.errors import CohortbookError, some, suggest
+from cohortbook.errors import CohortbookError, sentence, some, suggest
 from cohortbook.inputs.cells import parse_age, parse_sex
 from cohortbook.inputs.labels import SEXES, youngest
 from cohortbook.projection.run import Run
@@ -43,7 +43,7 @@ def select(main: Run, area: str, year: int, sex: str | None, age: str | None, sc
         sexes = np.array([sex is None or name == parse_sex(sex) for name in SEXES])
         ages = _ages(run.vintage.ages, age)
     except ValueError as error:
-        raise CohortbookError(f"{error}{'?' if 'Did you mean' in str(error) else '.'}".replace("??", "?")) from None
+        raise CohortbookError(sentence(error)) from None
     named = [label for label, chosen in zip(run.vintage.ages, ages, strict=True) if chosen]
     words = [run.vintage.areas.names[place], str(year), parse_sex(sex) if sex else "both sexes"]
     words.append("all ages" if age is None else f"age {named[0]}" if len(named) == 1 else f"ages {parse_age(age)}")

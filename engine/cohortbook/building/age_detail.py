@@ -10,8 +10,9 @@ from cohortbook.building.figures import Provenance
 from cohortbook.building.region import Region
 from cohortbook.building.schedules import National, Schedule
 from cohortbook.building.vital_cells import PRIOR_EVENTS, RELIABLE, Window
-from cohortbook.building.wording import listed, sentences, span, years_of
+from cohortbook.building.wording import sentences, span, years_of
 from cohortbook.demography.arrays import CELLS, Array, ratio
+from cohortbook.exhibits.numbers import listed
 from cohortbook.inputs.labels import STEP
 
 _STATUS_WORDS = {SUPPRESSED: "suppressed", ABSENT: "not shown", UNRELIABLE: "flagged as unreliable", ZERO: "zero"}

@@ -8,10 +8,10 @@ from cohortbook.building.counties import AGES
 from cohortbook.building.draft import Part, Table, tidy_rows
 from cohortbook.building.evidence import Evidence
 from cohortbook.building.figures import Provenance
-from cohortbook.building.past_totals import DECADE
-from cohortbook.building.wording import boundaries, citation, listed, sentences
+from cohortbook.building.wording import boundaries, citation, sentences
 from cohortbook.demography.arrays import Array
-from cohortbook.inputs.labels import SEXES
+from cohortbook.exhibits.numbers import listed
+from cohortbook.inputs.labels import DECADE, SEXES
 
 
 def counted(evidence: Evidence) -> Part:

@@ -10,9 +10,10 @@ from cohortbook.building.figures import Provenance
 from cohortbook.building.past_ages import MALE_SHARE
 from cohortbook.building.schedules import MOTHERS
 from cohortbook.building.vital_cells import PRIOR_EVENTS, latest_window
-from cohortbook.building.wording import dashed, derivation, sentences
+from cohortbook.building.wording import derivation, sentences
 from cohortbook.demography.arrays import FEMALE, Array, ratio
 from cohortbook.demography.fertility import total_fertility
+from cohortbook.exhibits.numbers import dashed
 from cohortbook.inputs.labels import STEP
 
 TREND_YEARS = 10

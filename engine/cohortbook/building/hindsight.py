@@ -13,13 +13,12 @@ from cohortbook.building.draft import Part, Table, tidy_rows
 from cohortbook.building.evidence import Evidence
 from cohortbook.building.figures import Provenance
 from cohortbook.building.past_ages import from_files
-from cohortbook.building.past_totals import DECADE
 from cohortbook.building.request import Request
 from cohortbook.building.wording import boundaries, citation, sentences
 from cohortbook.demography.graduation import fold
 from cohortbook.errors import CohortbookError
 from cohortbook.inputs.areas import PARTS
-from cohortbook.inputs.labels import SEXES, STEP, period_label
+from cohortbook.inputs.labels import DECADE, SEXES, STEP, period_label
 from cohortbook.projection.damped import WEIGHTS_FITTED_TO
 from cohortbook.projection.run import Run
 

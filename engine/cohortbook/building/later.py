@@ -13,13 +13,13 @@ from cohortbook.agencies.states import NATION, STATES
 from cohortbook.building.counties import CELL_SHAPE, five_year_cells
 from cohortbook.building.crosswalk import read_changes
 from cohortbook.building.hindsight import redrawn
-from cohortbook.building.past_totals import DECADE
 from cohortbook.demography.arrays import CELLS, Array, incomplete
 from cohortbook.errors import CohortbookError
 from cohortbook.evaluation.record import Observed, in_tables, years_in_tables
 from cohortbook.evaluation.scores import Trial
 from cohortbook.evaluation.trials import later_trials
 from cohortbook.inputs.areas import PARTS
+from cohortbook.inputs.labels import DECADE
 from cohortbook.inputs.vintage import Vintage
 from cohortbook.projection.run import Run
 

@@ -11,8 +11,9 @@ from cohortbook.building.flows import Flows, flows_table, read_flows
 from cohortbook.building.mortality import Mortality
 from cohortbook.building.past_ages import survivors
 from cohortbook.building.past_totals import HISTORY_YEARS
-from cohortbook.building.wording import boundaries, dashed, derivation, listed, sentences, span
+from cohortbook.building.wording import boundaries, derivation, sentences, span
 from cohortbook.demography.arrays import Array, Mask
+from cohortbook.exhibits.numbers import dashed, listed
 from cohortbook.inputs.labels import SEXES, STEP, period_label
 
 _NOTE = (

@@ -8,9 +8,10 @@ from cohortbook.building.draft import Part, Table, tidy_rows
 from cohortbook.building.evidence import Evidence
 from cohortbook.building.figures import Provenance
 from cohortbook.building.vital_cells import latest_window
-from cohortbook.building.wording import dashed, derivation, sentences
+from cohortbook.building.wording import derivation, sentences
 from cohortbook.demography.arrays import Array, Mask, ratio
 from cohortbook.demography.life_table import life_table
+from cohortbook.exhibits.numbers import dashed
 from cohortbook.inputs.labels import SEXES, STEP
 
 HIGHEST_RATE = 0.6

@@ -18,8 +18,9 @@ from cohortbook.building.outlook import Outlook, fertility_outlook, mortality_ou
 from cohortbook.building.series import Series
 from cohortbook.building.sex_ratio import male_share
 from cohortbook.building.single_ages import in_single_ages
-from cohortbook.building.wording import dashed, listed, publication_note, sentences
+from cohortbook.building.wording import publication_note, sentences
 from cohortbook.demography.arrays import ratio
+from cohortbook.exhibits.numbers import dashed, listed
 from cohortbook.inputs.settings import LONGEST_LEAD
 from cohortbook.inputs.tables import TABLES
 

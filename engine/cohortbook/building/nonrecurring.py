@@ -14,10 +14,9 @@ from cohortbook.building.draft import Table, tidy_rows
 from cohortbook.building.evidence import Evidence
 from cohortbook.building.figures import Provenance
 from cohortbook.building.migration import residuals
-from cohortbook.building.past_totals import DECADE
 from cohortbook.building.wording import sentences
 from cohortbook.demography.arrays import Array
-from cohortbook.inputs.labels import STEP
+from cohortbook.inputs.labels import DECADE, STEP
 
 Between = Callable[[float, float, pd.DataFrame], pd.DataFrame]  # a figure by county, from one date to another
 

@@ -10,8 +10,9 @@ import pandas as pd
 from cohortbook.agencies.reading import APRIL_1
 from cohortbook.building.counties import counties_only
 from cohortbook.building.figures import Picker, Provenance
-from cohortbook.building.past_totals import DECADE, PastTotals
+from cohortbook.building.past_totals import PastTotals
 from cohortbook.demography.arrays import Array, Mask, ratio
+from cohortbook.inputs.labels import DECADE
 
 
 @dataclass(frozen=True)

@@ -12,11 +12,10 @@ from cohortbook.building.counties import counties_only
 from cohortbook.building.figures import Figures, Picker, Provenance
 from cohortbook.demography.arrays import CELLS, Array, Mask
 from cohortbook.errors import CohortbookError, some
-from cohortbook.inputs.labels import STEP, period_label
+from cohortbook.inputs.labels import DECADE, STEP, period_label
 
 HISTORY_YEARS = 30
 FIRST_CENSUS = 1980  # no file has the births and deaths of an earlier decade
-DECADE = 10
 
 
 @dataclass(frozen=True)

@@ -7,8 +7,8 @@ import numpy as np
 from cohortbook.agencies.states import NATION, STATES
 from cohortbook.building.counties import Counties
 from cohortbook.building.request import Request
-from cohortbook.building.wording import listed
 from cohortbook.demography.arrays import Array, Mask
+from cohortbook.exhibits.numbers import listed
 
 PART_OF_A_STATE = "total"  # the region's code, where it is not a whole state or the nation
 _NOUNS = {

@@ -8,10 +8,9 @@ from cohortbook.building.draft import Part, Table, tidy_rows
 from cohortbook.building.evidence import Evidence
 from cohortbook.building.limits import FADING, LASTING_GAIN, within_limit
 from cohortbook.building.migration import residuals
-from cohortbook.building.past_totals import DECADE
 from cohortbook.building.wording import span
 from cohortbook.demography.arrays import Array, ratio
-from cohortbook.inputs.labels import STEP, period_label
+from cohortbook.inputs.labels import DECADE, STEP, period_label
 
 TREND_DECADES = 2
 LEAST_SPREAD = 0.005  # per five years

@@ -6,9 +6,8 @@ from cohortbook.building.draft import Part, Table
 from cohortbook.building.evidence import Evidence
 from cohortbook.building.figures import Provenance
 from cohortbook.building.past_ages import MALE_SHARE
-from cohortbook.building.past_totals import DECADE
 from cohortbook.building.wording import citation
-from cohortbook.inputs.labels import SEXES, STEP, period_label
+from cohortbook.inputs.labels import DECADE, SEXES, STEP, period_label
 
 
 def male_share(evidence: Evidence) -> Part:

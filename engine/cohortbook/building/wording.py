@@ -5,12 +5,7 @@ from collections.abc import Iterable
 
 from cohortbook.building.figures import Provenance
 from cohortbook.building.request import Request
-
-
-def listed(items: Iterable[object]) -> str:
-    """Like "a, b and c"."""
-    *others, last = map(str, items)
-    return f"{', '.join(others)} and {last}" if others else last
+from cohortbook.exhibits.numbers import listed
 
 
 def span(first: int, last: int) -> str:
@@ -21,10 +16,6 @@ def years_of(years: Iterable[int]) -> str:
     """A run of years as a span, and any other set as a list."""
     ordered = sorted(set(years))
     return span(ordered[0], ordered[-1]) if ordered[-1] - ordered[0] < len(ordered) else listed(ordered)
-
-
-def dashed(period: str) -> str:
-    return period.replace("-", "–")
 
 
 def sentences(*parts: str) -> str:

@@ -7,7 +7,7 @@ import numpy as np
 from cohortbook.demography.arrays import AGE, CELLS, FEMALE, Array, ratio
 from cohortbook.demography.cohorts import age_forward
 from cohortbook.evaluation.record import Observed
-from cohortbook.projection.migration import DECADE
+from cohortbook.inputs.labels import DECADE
 
 NO_CHANGE, LINEAR_TREND, HAMILTON_PERRY = "No change", "Linear trend", "Hamilton-Perry"
 # Children aged 0-4 are set against women aged 15-44, and those aged 5-9 against women aged 20-49.

@@ -11,10 +11,9 @@ from cohortbook.evaluation.baselines import Forecast, baselines
 from cohortbook.evaluation.record import Observed, in_tables
 from cohortbook.evaluation.scores import Trial
 from cohortbook.inputs.areas import PARTS
-from cohortbook.inputs.labels import STEP
+from cohortbook.inputs.labels import DECADE, STEP
 from cohortbook.inputs.vintage import Vintage
 from cohortbook.projection.intervals import intervals
-from cohortbook.projection.migration import DECADE
 from cohortbook.projection.past_launch import past_launch
 from cohortbook.projection.run import Run
 

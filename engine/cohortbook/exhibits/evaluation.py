@@ -14,7 +14,7 @@ from cohortbook.exhibits.model import Exhibit, Figure, Row, Table, columns
 from cohortbook.exhibits.numbers import COUNT, PERCENT, POINTS, Series, exact
 from cohortbook.exhibits.view import Facts, View
 from cohortbook.inputs.areas import PARTS
-from cohortbook.projection.migration import DECADE
+from cohortbook.inputs.labels import DECADE
 
 _SOURCES = ("past_projection", "past_population")
 

@@ -12,7 +12,7 @@ from cohortbook.exhibits.numbers import COUNT, PERCENT, POINTS, Series
 from cohortbook.exhibits.series import in_order, name_of
 from cohortbook.exhibits.view import Facts, View, with_region_sum
 from cohortbook.inputs.areas import REGION
-from cohortbook.projection.migration import DECADE
+from cohortbook.inputs.labels import DECADE
 
 
 def past(view: View, measure: str, age: str = "all") -> dict[float, float]:

@@ -11,7 +11,7 @@ from cohortbook.exhibits.model import Figure, Row, Table, columns, crossed
 from cohortbook.exhibits.numbers import COUNT, FINE_PERCENT, FINE_POINTS, PERCENT, POINTS, RATE, Series, dashed, exact
 from cohortbook.exhibits.view import SEXES, Facts, View, span_of
 from cohortbook.inputs.areas import PARTS, REGION
-from cohortbook.projection.migration import DECADE
+from cohortbook.inputs.labels import DECADE
 from cohortbook.projection.patterns import FEWEST_AT_RISK
 from cohortbook.projection.step import Step
 

@@ -2,7 +2,7 @@
 
 import datetime
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Self
 
@@ -143,7 +143,7 @@ def moves(value: Series | Number, up: str = "rises", down: str = "falls", level:
     return (level, up, down)[direction]
 
 
-def listed(items: Sequence[object], word: str = "and") -> str:
+def listed(items: Iterable[object], word: str = "and") -> str:
     """A, B and C."""
     texts = [str(item) for item in items]
     return f" {word} ".join(filter(None, [", ".join(texts[:-1]), *texts[-1:]]))

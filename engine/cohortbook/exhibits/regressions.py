@@ -25,8 +25,8 @@ from cohortbook.exhibits.numbers import (
 )
 from cohortbook.exhibits.view import View
 from cohortbook.inputs.areas import REGION
+from cohortbook.projection.history import SOURCE_TABLES
 
-SOURCE_TABLES = {"flows": "migration_flows", "residual": "net_migration", "rate": "migration_rates"}
 _HISTORY = ("area", "period", "source", "x", "rate")
 # The regression is fitted to fractions and printed in percent.
 _ESTIMATE, _SQUARES = Format(4, 100), Format(3, 100**2)

@@ -9,10 +9,10 @@ from cohortbook.evaluation.baselines import HAMILTON_PERRY, LINEAR_TREND
 from cohortbook.evaluation.scores import GROWTH, SIZES, Score, Trial, classes
 from cohortbook.exhibits.model import Cell, Column, Row, Table, columns, crossed
 from cohortbook.exhibits.numbers import COUNT, FINE_POINTS, POINTS, Number, dashed, exact
+from cohortbook.inputs.labels import DECADE
 from cohortbook.inputs.tables import TABLES
 from cohortbook.projection.damped import WEIGHTS_FITTED_TO
 from cohortbook.projection.intervals import LEVELS, intervals
-from cohortbook.projection.migration import DECADE
 from cohortbook.projection.run import Run
 
 Scores = Mapping[str, Score]

@@ -8,8 +8,8 @@ from cohortbook.exhibits.model import Column, Figure, Row, Table, columns, cross
 from cohortbook.exhibits.numbers import COUNT, HUNDREDTHS, PERCENT, exact
 from cohortbook.exhibits.view import Facts, View
 from cohortbook.inputs.areas import PARTS, REGION
+from cohortbook.inputs.labels import DECADE
 from cohortbook.projection.intervals import LEVELS, intervals
-from cohortbook.projection.migration import DECADE
 
 _LEVELS = [str(exact(level / 100, percent=True)) for level in LEVELS]
 _HEADING = crossed((f"{level} interval" for level in _LEVELS), ("Low", "High"))

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 
 SEXES = ("male", "female")
 STEP = 5  # years in an age group of the tables, and in the period of a rate
+DECADE = 10
 
 
 def age_labels(open_age: int, width: int = STEP) -> tuple[str, ...]:

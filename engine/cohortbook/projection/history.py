@@ -10,6 +10,8 @@ from cohortbook.demography.migration_path import mean_rate, per_step
 from cohortbook.inputs.labels import STEP
 from cohortbook.inputs.vintage import Vintage
 
+SOURCE_TABLES = {"flows": "migration_flows", "residual": "net_migration", "rate": "migration_rates"}
+
 
 @dataclass(frozen=True)
 class History:

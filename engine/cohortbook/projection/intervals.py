@@ -12,8 +12,7 @@ import pandas as pd
 
 from cohortbook.demography.arrays import CELLS, Array, Counts, ratio
 from cohortbook.inputs.areas import PARTS, REGION
-from cohortbook.inputs.labels import STEP
-from cohortbook.projection.migration import DECADE
+from cohortbook.inputs.labels import DECADE, STEP
 from cohortbook.projection.past_launch import past_launch
 from cohortbook.projection.run import Run
 

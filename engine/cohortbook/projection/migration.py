@@ -8,13 +8,11 @@ from cohortbook.demography.arrays import Array, Mask
 from cohortbook.demography.migration_path import aligned_target, per_step, two_lines
 from cohortbook.demography.regression import Regression, regress
 from cohortbook.errors import InputError, some
-from cohortbook.inputs.labels import STEP
+from cohortbook.inputs.labels import DECADE, STEP
 from cohortbook.inputs.vintage import Vintage
 from cohortbook.projection.borrowing import projected_areas
 from cohortbook.projection.damped import Damped, damped_path
 from cohortbook.projection.history import History, migration_history
-
-DECADE = 10
 
 
 @dataclass(frozen=True)

@@ -7,10 +7,10 @@ import numpy as np
 from cohortbook.demography.arrays import CELLS, Array, Mask, ratio
 from cohortbook.demography.migration_path import per_step
 from cohortbook.inputs.areas import REGION
+from cohortbook.inputs.labels import DECADE
 from cohortbook.inputs.vintage import Vintage
 from cohortbook.projection.assumptions import Assumptions
 from cohortbook.projection.control import Control
-from cohortbook.projection.migration import DECADE
 from cohortbook.projection.step import Stepper
 
 

@@ -9,12 +9,11 @@ from cohortbook.demography.arrays import CELLS, FEMALE, Array
 from cohortbook.demography.cohorts import age_forward
 from cohortbook.demography.fertility import births_by_age
 from cohortbook.demography.plus_minus import Spread, spread
-from cohortbook.inputs.labels import STEP
+from cohortbook.inputs.labels import DECADE, STEP
 from cohortbook.inputs.settings import Settings
 from cohortbook.projection.assumptions import Assumptions
 from cohortbook.projection.control import Control
 from cohortbook.projection.log import Log, Rule
-from cohortbook.projection.migration import DECADE
 from cohortbook.projection.wanted import wanted_migration
 
 # The weight of the women left after deaths and migration among those who bear a period's children.
