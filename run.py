@@ -36,7 +36,11 @@ class SetupError(Exception):
 
 def fingerprint() -> str:
     """Changes with the requirements, and with the checkout's place, which an editable install remembers."""
-    parts = (os.fsencode(ROOT), (ROOT / "pyproject.toml").read_bytes(), CONSTRAINTS.read_bytes())
+    parts = (
+        os.fsencode(ROOT),
+        (ROOT / "pyproject.toml").read_bytes(),
+        CONSTRAINTS.read_bytes(),
+    )
     return hashlib.sha256(b"\0".join(parts)).hexdigest()
 
 
@@ -48,10 +52,18 @@ def succeeds(*command: str | Path) -> bool:
 
 
 def create() -> None:
-    if VENV.exists() and any(VENV.iterdir()) and not (STAMP.exists() or (VENV / "pyvenv.cfg").exists()):
-        raise SetupError(f"{VENV} is not a virtual environment. Move it away, and try again.")
+    if (
+        VENV.exists()
+        and any(VENV.iterdir())
+        and not (STAMP.exists() or (VENV / "pyvenv.cfg").exists())
+    ):
+        raise SetupError(
+            f"{VENV} is not a virtual environment. Move it away, and try again."
+        )
     print(f"Making a Python environment in {VENV}", file=sys.stderr)
-    if subprocess.run([sys.executable, "-m", "venv", "--clear", VENV], stdout=sys.stderr).returncode:
+    if subprocess.run(
+        [sys.executable, "-m", "venv", "--clear", VENV], stdout=sys.stderr
+    ).returncode:
         raise SetupError(
             f"Python could not make {VENV}; the cause is above. Check that you can write to that folder. "
             "On Debian or Ubuntu, install the python3-venv package."
@@ -59,22 +71,50 @@ def create() -> None:
 
 
 def install(extras: str) -> bool:
-    print("Installing cohortbook and what it needs. The first time, this takes a few minutes.", file=sys.stderr)
-    options = ["--quiet", "--disable-pip-version-check", "--prefer-binary", "--constraint", CONSTRAINTS.name]
-    command = [str(PYTHON), "-m", "pip", "install", *options, "--editable", f".{extras}"]
+    print(
+        "Installing cohortbook and what it needs. The first time, this takes a few minutes.",
+        file=sys.stderr,
+    )
+    options = [
+        "--quiet",
+        "--disable-pip-version-check",
+        "--prefer-binary",
+        "--constraint",
+        CONSTRAINTS.name,
+    ]
+    command = [
+        str(PYTHON),
+        "-m",
+        "pip",
+        "install",
+        *options,
+        "--editable",
+        f".{extras}",
+    ]
     status = subprocess.run(command, cwd=ROOT, stdout=sys.stderr).returncode
     if status < 0:
-        raise SetupError("The install was stopped. Run the same command to start it again.")
+        raise SetupError(
+            "The install was stopped. Run the same command to start it again."
+        )
     return status == 0
 
 
 def prepare(extras: str) -> None:
     """Leave .venv with the project and these extras installed, doing as little as that takes."""
-    stamp, current = STAMP.read_text(encoding="utf-8") if STAMP.exists() else "", fingerprint()
-    usable = succeeds(PYTHON, "-c", f"import sys; sys.exit(sys.version_info < {OLDEST_PYTHON})")
+    stamp, current = (
+        STAMP.read_text(encoding="utf-8") if STAMP.exists() else "",
+        fingerprint(),
+    )
+    usable = succeeds(
+        PYTHON, "-c", f"import sys; sys.exit(sys.version_info < {OLDEST_PYTHON})"
+    )
     if usable and stamp in (current + extras, current + "[test]"):
         return
-    if not usable or stamp == UNFINISHED or not succeeds(PYTHON, "-m", "pip", "--version"):
+    if (
+        not usable
+        or stamp == UNFINISHED
+        or not succeeds(PYTHON, "-m", "pip", "--version")
+    ):
         create()
         stamp = ""
     STAMP.write_text(UNFINISHED, encoding="utf-8")
@@ -91,7 +131,9 @@ def prepare(extras: str) -> None:
 def hand_over(module: str, arguments: list[str]) -> int:
     """Run a module in .venv. -P keeps folders of the working directory, such as `tables`, from being imported."""
     command = [str(PYTHON), "-P", "-m", module, *arguments]
-    os.environ["PATH"] = os.pathsep.join([str(PYTHON.parent), os.environ.get("PATH", os.defpath)])
+    os.environ["PATH"] = os.pathsep.join(
+        [str(PYTHON.parent), os.environ.get("PATH", os.defpath)]
+    )
     if os.name != "nt":
         os.execv(PYTHON, command)
     # Windows cannot replace a process. Ctrl+C reaches the child too, which decides what to do about it.
@@ -108,11 +150,18 @@ def main(arguments: list[str]) -> int:
         prepare("[test]" if testing else "")
         if testing:
             os.chdir(ROOT)
-        return hand_over("pytest", arguments[1:]) if testing else hand_over("cohortbook", arguments)
+        return (
+            hand_over("pytest", arguments[1:])
+            if testing
+            else hand_over("cohortbook", arguments)
+        )
     except SetupError as error:
         print(error, file=sys.stderr)
     except OSError as error:
-        print(f"{error}. Check that the checkout is whole and that you can write to it.", file=sys.stderr)
+        print(
+            f"{error}. Check that the checkout is whole and that you can write to it.",
+            file=sys.stderr,
+        )
     except KeyboardInterrupt:
         print("Stopped. Run the same command to start again.", file=sys.stderr)
         return 130

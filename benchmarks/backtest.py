@@ -16,8 +16,6 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from cohortbook.agencies.recognise import Collection, collect
-from cohortbook.agencies.states import STATES
 from cohortbook.building.build import build
 from cohortbook.building.counties import find_counties
 from cohortbook.building.later import LaterFiles
@@ -25,14 +23,21 @@ from cohortbook.building.library import Library
 from cohortbook.building.request import Request, usual_end
 from cohortbook.cli.tables import show
 from cohortbook.demography.arrays import Mask
-from cohortbook.evaluation.baselines import HAMILTON_PERRY, LINEAR_TREND, NO_CHANGE, Forecast
+from cohortbook.evaluation.baselines import (
+    HAMILTON_PERRY,
+    LINEAR_TREND,
+    NO_CHANGE,
+    Forecast,
+)
+from cohortbook.evaluation.intervals import LEVELS, intervals
 from cohortbook.evaluation.scores import SIZES, Trial, classes
 from cohortbook.evaluation.trials import later_trials
 from cohortbook.exhibits import scores
-from cohortbook.inputs.areas import REGION
-from cohortbook.inputs.loading import load
-from cohortbook.projection.intervals import LEVELS, intervals
 from cohortbook.projection.run import run
+from cohortbook.sources.readers.recognise import Collection, collect
+from cohortbook.sources.states import STATES
+from cohortbook.vintage.areas import REGION
+from cohortbook.vintage.loading import load
 
 METHODS = ("recommended", "ohio", "scripps", "lancaster")
 # Connecticut has later files too, but for planning regions in place of its counties.
@@ -41,42 +46,79 @@ LAUNCH, TARGET = 2010, 2020
 SMALLEST = 500  # persons at the launch; two counties have fewer
 
 
-def one_state(code: str, files: Collection, later: Collection) -> tuple[Trial, dict[str, Mask]]:
+def one_state(
+    code: str, files: Collection, later: Collection
+) -> tuple[Trial, dict[str, Mask]]:
     """The trial, and by method whether the state's own intervals held it."""
     runs, state = {}, STATES[code]
     for method in METHODS:
         with tempfile.TemporaryDirectory() as folder:
-            build(Path(folder), Request(state, LAUNCH, usual_end(LAUNCH, method), method), files)
+            build(
+                Path(folder),
+                Request(state, LAUNCH, usual_end(LAUNCH, method), method),
+                files,
+            )
             runs[method] = run(load(folder))
     vintage = runs[METHODS[0]].vintage
     (trial,) = later_trials(runs, LaterFiles(vintage, later.sources).observed, [TARGET])
     totals = np.where(trial.size >= SMALLEST, trial.actual.totals, np.nan)
-    people, held = find_counties(Library(later.sources, end := Request(state, TARGET, TARGET + 5)), end).population, {}
+    people, held = (
+        find_counties(
+            Library(later.sources, end := Request(state, TARGET, TARGET + 5)), end
+        ).population,
+        {},
+    )
     for method, finished in runs.items():
         year = finished.vintage.settings.years.index(TARGET)
-        low, high = (ends[year, REGION] for ends in intervals(finished).around(finished))
+        low, high = (
+            ends[year, REGION] for ends in intervals(finished).around(finished)
+        )
         held[method] = (low <= people.sum()) & (people.sum() <= high)
     return replace(trial, actual=Forecast(totals, trial.actual.ages)), held
 
 
 def pooled(trials: list[Trial]) -> Trial:
     def joined(parts: list[Forecast]) -> Forecast:
-        fields = zip(*((part.totals, part.ages, part.widths) for part in parts), strict=True)
-        return Forecast(*(np.concatenate(arrays) for arrays in fields if arrays[0] is not None))
+        fields = zip(
+            *((part.totals, part.ages, part.widths) for part in parts), strict=True
+        )
+        return Forecast(
+            *(np.concatenate(arrays) for arrays in fields if arrays[0] is not None)
+        )
 
-    methods = {name: joined([trial.methods[name] for trial in trials]) for name in trials[0].methods}
-    still, trend, cohorts = (methods[name] for name in (NO_CHANGE, LINEAR_TREND, HAMILTON_PERRY))
+    methods = {
+        name: joined([trial.methods[name] for trial in trials])
+        for name in trials[0].methods
+    }
+    still, trend, cohorts = (
+        methods[name] for name in (NO_CHANGE, LINEAR_TREND, HAMILTON_PERRY)
+    )
     mean = (cohorts.totals + still.totals + (still.totals + trend.totals) / 2) / 3
     methods["Mean of three"] = Forecast(mean, still.ages * np.nan)
-    size, growth = (np.concatenate([getattr(trial, name) for trial in trials]) for name in ("size", "growth"))
-    return replace(trials[0], size=size, growth=growth, actual=joined([t.actual for t in trials]), methods=methods)
+    size, growth = (
+        np.concatenate([getattr(trial, name) for trial in trials])
+        for name in ("size", "growth")
+    )
+    return replace(
+        trials[0],
+        size=size,
+        growth=growth,
+        actual=joined([t.actual for t in trials]),
+        methods=methods,
+    )
 
 
 def main(data: Path) -> None:
     start = time.perf_counter()
-    files, later = collect([data / "census-to-2010"]), collect([data / "census-after-2010"])
+    files, later = (
+        collect([data / "census-to-2010"]),
+        collect([data / "census-after-2010"]),
+    )
     with ProcessPoolExecutor(2) as pool:
-        trials, held = zip(*pool.map(partial(one_state, files=files, later=later), LATER_STATES), strict=True)
+        trials, held = zip(
+            *pool.map(partial(one_state, files=files, later=later), LATER_STATES),
+            strict=True,
+        )
     trial = pooled(list(trials))
     for table in (
         scores.overall_table(trial),
@@ -85,18 +127,41 @@ def main(data: Path) -> None:
         scores.age_table(trial),
     ):
         show(table)
-    by_state = {STATES[code].postal: each for code, each in zip(LATER_STATES, trials, strict=True)}
-    medians = {name: {m: 100 * s.median for m, s in each.totals().items()} for name, each in by_state.items()}
-    print("\nMedian absolute percent error by state", pd.DataFrame(medians).round(2).to_string(), sep="\n")
+    by_state = {
+        STATES[code].postal: each
+        for code, each in zip(LATER_STATES, trials, strict=True)
+    }
+    medians = {
+        name: {m: 100 * s.median for m, s in each.totals().items()}
+        for name, each in by_state.items()
+    }
+    print(
+        "\nMedian absolute percent error by state",
+        pd.DataFrame(medians).round(2).to_string(),
+        sep="\n",
+    )
     sums = {name: each.whole() for name, each in by_state.items()}
-    print("\nPercent error of each state's sum", (100 * pd.DataFrame(sums)).round(1).to_string(), sep="\n")
+    print(
+        "\nPercent error of each state's sum",
+        (100 * pd.DataFrame(sums)).round(1).to_string(),
+        sep="\n",
+    )
     show(scores.coverage_table(trial))
     by_size = {
-        f"from {max(low, 0):,}": trial.coverage(members)[METHODS[0]] for low, _, members in classes(trial.size, SIZES)
+        f"from {max(low, 0):,}": trial.coverage(members)[METHODS[0]]
+        for low, _, members in classes(trial.size, SIZES)
     }
-    print(f"\nThe same for {METHODS[0]}, by size", (100 * pd.DataFrame(by_size, LEVELS)).round(1), sep="\n")
+    print(
+        f"\nThe same for {METHODS[0]}, by size",
+        (100 * pd.DataFrame(by_size, LEVELS)).round(1),
+        sep="\n",
+    )
     inside = {method: sum(each[method] for each in held) for method in METHODS}
-    print(f"\nStates within their intervals, of {len(held)}", pd.DataFrame(inside, LEVELS), sep="\n")
+    print(
+        f"\nStates within their intervals, of {len(held)}",
+        pd.DataFrame(inside, LEVELS),
+        sep="\n",
+    )
     print(f"\n{time.perf_counter() - start:.0f} s")
 
 

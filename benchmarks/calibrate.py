@@ -15,70 +15,113 @@ from backtest import LATER_STATES, METHODS, SMALLEST
 from scipy import sparse
 from scipy.optimize import linprog
 
-from cohortbook.agencies.recognise import Collection, collect
-from cohortbook.agencies.states import STATES, UNITED_STATES
 from cohortbook.building.build import launch
 from cohortbook.building.later import LaterFiles
 from cohortbook.building.request import Request, usual_end
 from cohortbook.demography.arrays import CELLS, Array
 from cohortbook.demography.damping import credibility
+from cohortbook.evaluation.intervals import (
+    LEVELS,
+    SHIPPED,
+    TERMS,
+    recent_migration,
+    width_terms,
+)
 from cohortbook.evaluation.scores import SIZES, classes
-from cohortbook.projection.intervals import LEVELS, SHIPPED, TERMS, recent_migration, width_terms
 from cohortbook.projection.run import Run
+from cohortbook.sources.readers.recognise import Collection, collect
+from cohortbook.sources.states import STATES, UNITED_STATES
 
 HALF_WEIGHT_SIZES = (5_000, 10_000, 15_000, 25_000, 50_000)
 WEIGHTS = ["persistence", "small_area_rate", "natural_offset"]
 
 
-def quantile_fit(terms: Array, values: Array, level: float = 0.5, weights: Array | float = 1.0) -> Array:
+def quantile_fit(
+    terms: Array, values: Array, level: float = 0.5, weights: Array | float = 1.0
+) -> Array:
     """Quantile regression, as a linear program."""
     count, width = terms.shape
     weights = np.broadcast_to(weights, count)
     cost = np.concatenate([np.zeros(width), level * weights, (1 - level) * weights])
-    equal = sparse.hstack([sparse.csr_array(terms), sparse.eye(count), -sparse.eye(count)])
+    equal = sparse.hstack(
+        [sparse.csr_array(terms), sparse.eye(count), -sparse.eye(count)]
+    )
     bounds = [(None, None)] * width + [(0, None)] * 2 * count
     return np.asarray(linprog(cost, A_eq=equal, b_eq=values, bounds=bounds).x[:width])
 
 
 def outcomes(run: Run, files: Collection) -> pd.DataFrame:
     """Each county's launch and outcome ten years on."""
-    vintage, people = run.vintage, run.whole.population.sum(CELLS)
-    base, observed = vintage.settings.base_year, LaterFiles(vintage, files.sources).observed
+    vintage, people = run.vintage, run.integerized.population.sum(CELLS)
+    base, observed = (
+        vintage.settings.base_year,
+        LaterFiles(vintage, files.sources).observed,
+    )
     if not (actual := observed(base + 10)):
-        sys.exit(f"No file has the population of {vintage.areas.names[0]} in {base + 10}.")
+        sys.exit(
+            f"No file has the population of {vintage.areas.names[0]} in {base + 10}."
+        )
     columns = {
         "size": people[0],
         "projected": people[vintage.settings.years.index(base + 10)],
         "migration": recent_migration(run, base),
     }
     if damped := run.assumptions.migration.damped:
-        columns |= {"lasting": damped.recent - damped.nonrecurring, "gap": damped.natural_gap, "rate": damped.first}
-    rows = pd.DataFrame(columns, vintage.areas.codes).iloc[1:].assign(actual=actual.totals, launch=base)
+        columns |= {
+            "lasting": damped.recent - damped.nonrecurring,
+            "gap": damped.natural_gap,
+            "rate": damped.first,
+        }
+    rows = (
+        pd.DataFrame(columns, vintage.areas.codes)
+        .iloc[1:]
+        .assign(actual=actual.totals, launch=base)
+    )
     return rows.assign(state=rows.index.str[:2]).dropna()
 
 
-def by_state(files: Collection, later: Collection, method: str, year: int, states: list[str]) -> pd.DataFrame:
+def by_state(
+    files: Collection, later: Collection, method: str, year: int, states: list[str]
+) -> pd.DataFrame:
     """Each state is launched by itself, as an office would."""
     end = usual_end(year, method) if method in ("ohio", "scripps") else year + 10
-    return pd.concat(outcomes(launch(Request(STATES[code], year, end, method), files)[0], later) for code in states)
+    return pd.concat(
+        outcomes(launch(Request(STATES[code], year, end, method), files)[0], later)
+        for code in states
+    )
 
 
 def weights(rows: pd.DataFrame) -> None:
     """Least absolute error in the migration rate that would have been right, with the two launches counting alike."""
-    needed = ((1 + rows["rate"]) * np.sqrt(rows["actual"] / rows["projected"]) - 1).to_numpy()
-    late, states = (rows["launch"] == rows["launch"].max()).to_numpy(), rows["state"].to_numpy()
+    needed = (
+        (1 + rows["rate"]) * np.sqrt(rows["actual"] / rows["projected"]) - 1
+    ).to_numpy()
+    late, states = (
+        (rows["launch"] == rows["launch"].max()).to_numpy(),
+        rows["state"].to_numpy(),
+    )
     share = np.where(late, 1 / late.mean(), 1 / (~late).mean())
     for size in HALF_WEIGHT_SIZES:
         own = credibility(rows["size"].to_numpy(float), size)
         terms = np.stack([own * rows["lasting"], 1 - own, -rows["gap"]], axis=-1)
-        pooled, early = quantile_fit(terms, needed, weights=share), quantile_fit(terms[~late], needed[~late])
+        pooled, early = (
+            quantile_fit(terms, needed, weights=share),
+            quantile_fit(terms[~late], needed[~late]),
+        )
         held_out = np.full(len(rows), np.nan)
         for state in LATER_STATES:
             kept = states != state
-            held_out[~kept] = terms[~kept] @ quantile_fit(terms[kept], needed[kept], weights=share[kept])
+            held_out[~kept] = terms[~kept] @ quantile_fit(
+                terms[kept], needed[kept], weights=share[kept]
+            )
         fits = (terms @ pooled, held_out, terms @ early)
-        both, left_out, before = (100 * np.abs(((1 + rates) / (1 + needed)) ** 2 - 1) for rates in fits)
-        by_size = [np.median(left_out[late & members]) for *_, members in classes(rows["size"].to_numpy(), SIZES)]
+        both, left_out, before = (
+            100 * np.abs(((1 + rates) / (1 + needed)) ** 2 - 1) for rates in fits
+        )
+        by_size = [
+            np.median(left_out[late & members])
+            for *_, members in classes(rows["size"].to_numpy(), SIZES)
+        ]
         print(
             f"half_weight_size {size}: {dict(zip(WEIGHTS, pooled.round(3).tolist(), strict=True))}, "
             f"mean error {np.average(both, weights=share):.2f}. Median in 2020: {np.median(both[late]):.2f}; "
@@ -89,35 +132,72 @@ def weights(rows: pd.DataFrame) -> None:
 
 def horizon_power(files: Collection) -> float:
     """How the errors of half the linear trend, launched at each census from 1950 to 1980, grew to thirty years."""
-    frames = [source.reading.frames["totals"] for source in files.sources if "totals" in source.reading.frames]
-    rows = pd.concat(frames).query("basis == 'census' and year >= 1940").drop_duplicates(["area", "year"])
+    frames = [
+        source.reading.frames["totals"]
+        for source in files.sources
+        if "totals" in source.reading.frames
+    ]
+    rows = (
+        pd.concat(frames)
+        .query("basis == 'census' and year >= 1940")
+        .drop_duplicates(["area", "year"])
+    )
     counts = rows.pivot(index="area", columns="year", values="population").dropna()
     counts, decades = counts[counts.index.str.len() == 5], np.arange(1, 4)
     errors = []
     for year in range(1950, 1990, 10):
-        trend = counts[[year]].to_numpy() + np.outer(counts[year] - counts[year - 10], decades) / 2
-        errors += list(np.abs(np.log(np.maximum(trend, 1) / counts[year + 10 * decades].to_numpy())))
-    return float(np.polyfit(np.log(decades), np.log(np.quantile(errors, LEVELS[0] / 100, axis=0)), 1)[0])
+        trend = (
+            counts[[year]].to_numpy()
+            + np.outer(counts[year] - counts[year - 10], decades) / 2
+        )
+        errors += list(
+            np.abs(
+                np.log(np.maximum(trend, 1) / counts[year + 10 * decades].to_numpy())
+            )
+        )
+    return float(
+        np.polyfit(
+            np.log(decades), np.log(np.quantile(errors, LEVELS[0] / 100, axis=0)), 1
+        )[0]
+    )
 
 
 def widths(method: str, rows: pd.DataFrame, power: float) -> list[dict[str, object]]:
     def errors(figures: pd.DataFrame) -> Array:
-        return np.abs(np.log(np.maximum(figures["projected"], 1) / figures["actual"]).to_numpy())
+        return np.abs(
+            np.log(np.maximum(figures["projected"], 1) / figures["actual"]).to_numpy()
+        )
 
     terms = width_terms(rows["size"].to_numpy(float), rows["migration"].to_numpy())
     return [
-        {"method": method, "level": level, "launch": rows["launch"].max(), "counties": len(rows)}
+        {
+            "method": method,
+            "level": level,
+            "launch": rows["launch"].max(),
+            "counties": len(rows),
+        }
         | dict(zip(TERMS, quantile_fit(terms, errors(rows), level / 100), strict=True))
-        | {"shared": np.quantile(errors(rows.groupby("state").sum()), level / 100), "power": round(power, 2)}
+        | {
+            "shared": np.quantile(errors(rows.groupby("state").sum()), level / 100),
+            "power": round(power, 2),
+        }
         for level in LEVELS
     ]
 
 
 def main(data: Path, write: bool) -> None:
-    files, later = collect([data / "census-to-2010"]), collect([data / "census-after-2010"])
-    early = {method: by_state(files, files, method, 2000, list(UNITED_STATES.members)) for method in METHODS}
+    files, later = (
+        collect([data / "census-to-2010"]),
+        collect([data / "census-after-2010"]),
+    )
+    early = {
+        method: by_state(files, files, method, 2000, list(UNITED_STATES.members))
+        for method in METHODS
+    }
     power = horizon_power(files)
-    table = pd.DataFrame([row for method in METHODS for row in widths(method, early[method], power)]).round(4)
+    table = pd.DataFrame(
+        [row for method in METHODS for row in widths(method, early[method], power)]
+    ).round(4)
     print(table.to_string(index=False))
     if write:
         table.to_csv(SHIPPED, index=False, lineterminator="\n")

@@ -20,12 +20,23 @@ class Cost:
 
 def measure(*command: object, **options: object) -> Cost:
     start, peak = time.perf_counter(), 0
-    process = psutil.Popen(list(map(str, command)), stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, **options)
+    process = psutil.Popen(
+        list(map(str, command)),
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.DEVNULL,
+        **options,
+    )
     while process.poll() is None:
         with suppress(psutil.Error):
             # A child that has not yet started its own program still shows its parent's memory.
-            started = (each for each in process.children(recursive=True) if each.cmdline() != process.cmdline())
-            peak = max(peak, sum(each.memory_info().rss for each in (process, *started)))
+            started = (
+                each
+                for each in process.children(recursive=True)
+                if each.cmdline() != process.cmdline()
+            )
+            peak = max(
+                peak, sum(each.memory_info().rss for each in (process, *started))
+            )
         with suppress(psutil.TimeoutExpired):
             if code := process.wait(0.05):
                 sys.exit(f"{command} failed with {code}")
@@ -38,4 +49,7 @@ def cohortbook(*arguments: object, **options: object) -> Cost:
 
 def median(costs: list[Cost]) -> Cost:
     """The median time, and the highest memory."""
-    return Cost(sorted(cost.seconds for cost in costs)[len(costs) // 2], max(cost.megabytes for cost in costs))
+    return Cost(
+        sorted(cost.seconds for cost in costs)[len(costs) // 2],
+        max(cost.megabytes for cost in costs),
+    )

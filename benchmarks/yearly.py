@@ -18,8 +18,8 @@ import numpy as np
 import pandas as pd
 
 from cohortbook import Projection, bundle
-from cohortbook.inputs.loading import load
 from cohortbook.projection.run import run
+from cohortbook.vintage.loading import load
 
 COUNTIES, REPEATS, TARGET_SECONDS = 93, 7, 1.0
 CRUDE_DEATH_RATE = 0.007
@@ -28,24 +28,41 @@ CRUDE_DEATH_RATE = 0.007
 def write_state(folder: Path) -> None:
     """The bundled vintage, with its one county replaced by many and its lead fitted to their deaths."""
     shutil.copytree(bundle.VINTAGES / "lancaster-2000", folder)
-    random, codes = np.random.default_rng(0), [f"31{2 * n + 1:03}" for n in range(COUNTIES)]
-    tables = {path.stem: pd.read_csv(path, dtype={"area": str}) for path in folder.glob("*.csv")}
+    random, codes = (
+        np.random.default_rng(0),
+        [f"31{2 * n + 1:03}" for n in range(COUNTIES)],
+    )
+    tables = {
+        path.stem: pd.read_csv(path, dtype={"area": str})
+        for path in folder.glob("*.csv")
+    }
     for name, rows in tables.items():
         if "area" in rows:
-            tables[name] = pd.concat([rows.assign(area=code) for code in codes], ignore_index=True)
+            tables[name] = pd.concat(
+                [rows.assign(area=code) for code in codes], ignore_index=True
+            )
     people, rates = tables["population"], tables["migration_by_age"]
     sizes = pd.Series(np.geomspace(400, 500_000, COUNTIES), codes)
-    shares = people["population"] / people.groupby("area")["population"].transform("sum")
+    shares = people["population"] / people.groupby("area")["population"].transform(
+        "sum"
+    )
     people["population"] = random.poisson(shares * people["area"].map(sizes))
     rates["rate"] = (rates["rate"] + random.normal(0, 0.03, len(rates))).round(5)
     tables["areas"]["name"] = "County " + tables["areas"]["area"]
     totals = people.groupby(["area", "year"])["population"].sum().reset_index()
     deaths = random.poisson(5 * CRUDE_DEATH_RATE * sizes)
-    tables |= {"totals": totals, "deaths": pd.DataFrame({"area": codes, "period": "1995-2000", "deaths": deaths})}
+    tables |= {
+        "totals": totals,
+        "deaths": pd.DataFrame(
+            {"area": codes, "period": "1995-2000", "deaths": deaths}
+        ),
+    }
     for name, rows in tables.items():
         rows.to_csv(folder / f"{name}.csv", index=False)
     settings = folder / "vintage.yml"
-    text = settings.read_text(encoding="utf-8").replace("\ntables:\n", "\ntables:\n  deaths: {source: Made up.}\n")
+    text = settings.read_text(encoding="utf-8").replace(
+        "\ntables:\n", "\ntables:\n  deaths: {source: Made up.}\n"
+    )
     settings.write_text(text.replace("lead: 25", "lead: fit"), encoding="utf-8")
 
 
@@ -58,20 +75,28 @@ def timed(label: str, work: Callable[[], object]) -> float:
         processor.append(time.process_time() - used)
     median = statistics.median(seconds)
     spread = f"{min(seconds):.2f} to {max(seconds):.2f}"
-    print(f"{label}: {median:.2f} s ({spread}; processor {statistics.median(processor):.2f} s)")
+    print(
+        f"{label}: {median:.2f} s ({spread}; processor {statistics.median(processor):.2f} s)"
+    )
     return median
 
 
 def main() -> None:
-    print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}; median of {REPEATS}")
+    print(
+        f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}; median of {REPEATS}"
+    )
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch) / "state"
         write_state(folder)
         vintage = load(folder)
         timed("Read and check the inputs", lambda: load(folder))
     found = run(vintage)
-    print(f"{len(vintage.areas) - 1} counties × {len(found.series)} series × {len(found.steps)} steps")
-    seconds = timed("Project, round to whole persons and derive households", lambda: run(vintage))
+    print(
+        f"{len(vintage.areas) - 1} counties × {len(found.series)} series × {len(found.steps)} steps"
+    )
+    seconds = timed(
+        "Project, round to whole persons and derive households", lambda: run(vintage)
+    )
     timed("Make the population frame", Projection(found).population)
     if seconds >= TARGET_SECONDS:
         raise SystemExit(f"The projection missed its target of {TARGET_SECONDS:g} s.")

@@ -8,14 +8,23 @@ from hypothesis import HealthCheck, settings
 
 import cohortbook
 
+pytest_plugins = ["fixtures.projections", "fixtures.releases"]
+
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 
 # A release from the cache would pass for a second render. The cache's own tests give it a folder.
 os.environ["COHORTBOOK_CACHE"] = "off"
 
 # The same examples on every run, and no deadlines. `--hypothesis-profile search` looks further, at random.
-settings.register_profile("steady", derandomize=True, deadline=None, suppress_health_check=[HealthCheck.too_slow])
-settings.register_profile("search", settings.get_profile("steady"), derandomize=False, max_examples=2000)
+settings.register_profile(
+    "steady",
+    derandomize=True,
+    deadline=None,
+    suppress_health_check=[HealthCheck.too_slow],
+)
+settings.register_profile(
+    "search", settings.get_profile("steady"), derandomize=False, max_examples=2000
+)
 settings.load_profile("steady")
 
 

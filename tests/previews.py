@@ -9,7 +9,9 @@ from contextlib import contextmanager
 def previewing(vintage, cwd=None):
     """The process, and the address that it serves."""
     command = [sys.executable, "-m", "cohortbook", "preview", str(vintage)]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, cwd=cwd) as process:
+    with subprocess.Popen(
+        command, stdout=subprocess.PIPE, text=True, cwd=cwd
+    ) as process:
         try:
             yield process, process.stdout.readline().split()[1]
         finally:

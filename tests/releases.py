@@ -29,7 +29,11 @@ def command(*arguments, cwd=None, **environment):
 
 def contents(folder):
     """Every file's bytes, by its path."""
-    return {path.relative_to(folder).as_posix(): path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+    return {
+        path.relative_to(folder).as_posix(): path.read_bytes()
+        for path in folder.rglob("*")
+        if path.is_file()
+    }
 
 
 def squeezed(text):
@@ -52,7 +56,10 @@ def pdf_pages(release, name="monograph.pdf"):
 
 @cache
 def _pdf_pages(content):
-    return [sheet.get_textpage().get_text_range() for sheet in pypdfium2.PdfDocument(content)]
+    return [
+        sheet.get_textpage().get_text_range()
+        for sheet in pypdfium2.PdfDocument(content)
+    ]
 
 
 def pdf_text(release, name="monograph.pdf"):
@@ -65,9 +72,16 @@ def html_text(release, name="index.html"):
 
 def bookmarks(release):
     def titles(outline):
-        return [title for item in outline for title in (titles(item) if isinstance(item, list) else [item.title])]
+        return [
+            title
+            for item in outline
+            for title in (titles(item) if isinstance(item, list) else [item.title])
+        ]
 
-    return [" ".join(title.split()) for title in titles(PdfReader(release / "monograph.pdf").outline)]
+    return [
+        " ".join(title.split())
+        for title in titles(PdfReader(release / "monograph.pdf").outline)
+    ]
 
 
 def table_rows(release, anchor):
@@ -78,13 +92,22 @@ def table_rows(release, anchor):
 
 def markdown(vintage):
     monograph = Monograph(vintage)
-    return "\n\n".join(map(str, [monograph.front_matter(), monograph.chapters(), monograph.appendices()]))
+    return "\n\n".join(
+        map(
+            str,
+            [monograph.front_matter(), monograph.chapters(), monograph.appendices()],
+        )
+    )
 
 
 def prose(vintage):
     """The monograph's text without its exhibits, escapes or link targets."""
-    text = re.sub(r"^```.*?^```$", "", markdown(vintage), flags=re.DOTALL | re.MULTILINE)
-    return " ".join(re.sub(r"\[([^][]*)\]\(#[\w-]+\)", r"\1", text).replace("\\", "").split())
+    text = re.sub(
+        r"^```.*?^```$", "", markdown(vintage), flags=re.DOTALL | re.MULTILINE
+    )
+    return " ".join(
+        re.sub(r"\[([^][]*)\]\(#[\w-]+\)", r"\1", text).replace("\\", "").split()
+    )
 
 
 def invoke(*arguments):

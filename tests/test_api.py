@@ -39,7 +39,12 @@ def test_an_unknown_name_is_an_attribute_error():
 
 def test_importing_the_package_loads_no_heavy_library():
     code = "import sys, cohortbook; print(*{'numpy', 'pandas', 'scipy'} & set(sys.modules))"
-    assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split() == []
+    assert (
+        subprocess.run(
+            [sys.executable, "-c", code], capture_output=True, text=True, check=True
+        ).stdout.split()
+        == []
+    )
 
 
 @pytest.mark.parametrize("kind", [str, lambda path: path], ids=["text", "path"])
@@ -49,7 +54,11 @@ def test_a_folder_is_named_by_text_or_by_a_path(tmp_path, kind):
     assert cohortbook.check(folder) == []
 
 
-@pytest.mark.parametrize("tables", [{"births": put("births", -1)}, {"survival": None}], ids=["reading", "projecting"])
+@pytest.mark.parametrize(
+    "tables",
+    [{"births": put("births", -1)}, {"survival": None}],
+    ids=["reading", "projecting"],
+)
 def test_check_returns_the_problems_that_project_raises(tmp_path, tables):
     folder = small_vintage(tmp_path, tables)
     with pytest.raises(cohortbook.CohortbookError) as raised:

@@ -11,7 +11,18 @@ import cohortbook
 PACKAGE = Path(cohortbook.__file__).parent
 ANYWHERE = {"errors", "bundle"}
 # Each layer may import those before it.
-LAYERS = ["demography", "inputs", "projection", "evaluation", "exhibits", "publish", "audit", "agencies", "building"]
+LAYERS = [
+    "demography",
+    "vintage",
+    "sources",
+    "components",
+    "projection",
+    "evaluation",
+    "exhibits",
+    "publish",
+    "audit",
+    "building",
+]
 
 
 def parts_imported(source, package):
@@ -33,17 +44,28 @@ def test_every_form_of_import_is_seen():
 
 @pytest.mark.parametrize("layer", LAYERS)
 def test_a_layer_imports_only_those_before_it(layer):
-    allowed = {*LAYERS[: LAYERS.index(layer) + 1], *(ANYWHERE if layer != "demography" else ())}
+    allowed = {
+        *LAYERS[: LAYERS.index(layer) + 1],
+        *(ANYWHERE if layer != "demography" else ()),
+    }
     found = {
         path.relative_to(PACKAGE).as_posix(): parts_imported(
-            path.read_text(encoding="utf-8"), ".".join(path.relative_to(PACKAGE.parent).parent.parts)
+            path.read_text(encoding="utf-8"),
+            ".".join(path.relative_to(PACKAGE.parent).parent.parts),
         )
         for path in (PACKAGE / layer).rglob("*.py")
     }
     assert found
-    assert {file: parts - allowed for file, parts in found.items() if parts - allowed} == {}
+    assert {
+        file: parts - allowed for file, parts in found.items() if parts - allowed
+    } == {}
 
 
 @pytest.mark.parametrize("module", sorted(ANYWHERE))
 def test_the_shared_modules_import_no_layer(module):
-    assert parts_imported((PACKAGE / f"{module}.py").read_text(encoding="utf-8"), "cohortbook") <= ANYWHERE
+    assert (
+        parts_imported(
+            (PACKAGE / f"{module}.py").read_text(encoding="utf-8"), "cohortbook"
+        )
+        <= ANYWHERE
+    )

@@ -24,7 +24,9 @@ class Checkout:
         self.folder, self.done, self.outcomes = folder, [], {}
         monkeypatch.chdir(folder)
         monkeypatch.setattr(subprocess, "run", self._run)
-        self.script.hand_over = lambda module, arguments: self.done.append(" ".join([module, *arguments])) or 0
+        self.script.hand_over = lambda module, arguments: (
+            self.done.append(" ".join([module, *arguments])) or 0
+        )
 
     def __call__(self, *arguments, **outcomes):
         self.done, self.outcomes = [], outcomes
@@ -55,7 +57,10 @@ def checkout(tmp_path, monkeypatch):
 
 def test_each_install_happens_once(checkout):
     for arguments, done in [
-        (["render", "ohio-2000"], ["create", "install .", "cohortbook render ohio-2000"]),
+        (
+            ["render", "ohio-2000"],
+            ["create", "install .", "cohortbook render ohio-2000"],
+        ),
         (["check"], ["cohortbook check"]),
         (["test", "-x"], ["install .[test]", "pytest -x"]),
         (["test"], ["pytest"]),
@@ -73,7 +78,9 @@ def test_changed_requirements_are_installed(checkout, file):
     assert checkout.done == ["install .", "cohortbook check"]
 
 
-@pytest.mark.parametrize(("outcome", "status"), [(KeyboardInterrupt, 130), (-9, 1)], ids=["Ctrl+C", "killed"])
+@pytest.mark.parametrize(
+    ("outcome", "status"), [(KeyboardInterrupt, 130), (-9, 1)], ids=["Ctrl+C", "killed"]
+)
 def test_an_interrupted_install_is_started_afresh(checkout, outcome, status):
     checkout("check")
     assert checkout("test", install=outcome) == status
@@ -120,8 +127,20 @@ def test_every_requirement_is_pinned_by_name_and_version_alone():
     def name(text):
         return re.sub(r"[-_.]+", "-", re.match(r"[\w.-]+", text)[0]).lower()
 
-    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
-    pins = [line for line in (ROOT / "constraints.txt").read_text(encoding="utf-8").splitlines() if line[:1] != "#"]
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))[
+        "project"
+    ]
+    pins = [
+        line
+        for line in (ROOT / "constraints.txt").read_text(encoding="utf-8").splitlines()
+        if line[:1] != "#"
+    ]
     assert [pin for pin in pins if not re.fullmatch(r"[\w.-]+==[\w.]+", pin)] == []
-    needed = {name(text) for text in (*project["dependencies"], *project["optional-dependencies"]["test"])}
+    needed = {
+        name(text)
+        for text in (
+            *project["dependencies"],
+            *project["optional-dependencies"]["test"],
+        )
+    }
     assert needed - set(map(name, pins)) == set()

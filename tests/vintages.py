@@ -20,7 +20,9 @@ MOTHER_AGES = AGES[3:9]
 
 def copy_ohio(tmp_path):
     """A copy of the bundled Ohio vintage that a test may change. Returns its folder."""
-    return Path(shutil.copytree(bundle.VINTAGES / "ohio-2000", Path(tmp_path) / "ohio-2000"))
+    return Path(
+        shutil.copytree(bundle.VINTAGES / "ohio-2000", Path(tmp_path) / "ohio-2000")
+    )
 
 
 def small_vintage(folder, tables=None, **settings):
@@ -55,7 +57,9 @@ def write_vintage(folder, frames, **settings):
         "base_year": BASE_YEAR,
         "end_year": BASE_YEAR + 15,
         "region": {"code": REGION, "name": "Westmark"},
-        "tables": {name: {"source": f"Made-up {name.replace('_', ' ')}."} for name in frames},
+        "tables": {
+            name: {"source": f"Made-up {name.replace('_', ' ')}."} for name in frames
+        },
     }
     _write_settings(folder, _merged(defaults, settings))
     return folder
@@ -78,7 +82,9 @@ def edit_settings(folder, **settings):
 
 def put(column, value, **where):
     """An edit that sets a column in the rows that `where` picks: `put("births", 0, area=CEDAR)`."""
-    return lambda frame: frame.assign(**{column: frame[column].mask(picked(frame, **where), value)})
+    return lambda frame: frame.assign(
+        **{column: frame[column].mask(picked(frame, **where), value)}
+    )
 
 
 def drop(**where):
@@ -90,7 +96,9 @@ def picked(frame, **where):
     """Which rows have these values, or one of these lists of values. There must be some."""
     rows = pd.Series(True, index=frame.index)
     for column, value in where.items():
-        rows &= frame[column].isin(value if isinstance(value, list | tuple) else [value])
+        rows &= frame[column].isin(
+            value if isinstance(value, list | tuple) else [value]
+        )
     assert rows.any(), f"no row has {where}"
     return rows
 
@@ -100,7 +108,9 @@ def cell_rows(column, by_area, **keys):
     rows = [
         {"area": area, **keys, "sex": SEXES[sex], "age": AGES[age], column: value}
         for area, cells in by_area.items()
-        for (sex, age), value in np.ndenumerate(np.broadcast_to(cells, (len(SEXES), len(AGES))))
+        for (sex, age), value in np.ndenumerate(
+            np.broadcast_to(cells, (len(SEXES), len(AGES)))
+        )
     ]
     return pd.DataFrame(rows)
 
@@ -110,16 +120,33 @@ def small_tables():
     middle, female = np.arange(len(AGES)) * 5 + 2.5, np.array([[0], [1]])
     shape = 1 / (1 + np.exp((middle - 72 - 5 * female) / 8))
     sizes = {ALDER: (5000, -0.002), BIRCH: (1100, 0.005), CEDAR: (260, 0.0)}
-    people = _with_region({a: np.rint(n * shape * np.exp(tilt * middle)) for a, (n, tilt) in sizes.items()})
+    people = _with_region(
+        {
+            a: np.rint(n * shape * np.exp(tilt * middle))
+            for a, (n, tilt) in sizes.items()
+        }
+    )
     in_quarters = 0.004 + 0.08 * (np.abs(middle - 20) < 5) + 0.12 * (middle > 80)
-    quarters = _with_region({area: np.rint(people[area] * in_quarters) for area in COUNTIES})
-    death_rate = (0.0003 + 0.00004 * np.exp(0.094 * middle) + 0.001 * (middle < 5)) * (1 - 0.3 * female)
-    exposure = np.concatenate([death_rate[:, :1], death_rate[:, :-1] + death_rate[:, 1:]], axis=1)
+    quarters = _with_region(
+        {area: np.rint(people[area] * in_quarters) for area in COUNTIES}
+    )
+    death_rate = (0.0003 + 0.00004 * np.exp(0.094 * middle) + 0.001 * (middle < 5)) * (
+        1 - 0.3 * female
+    )
+    exposure = np.concatenate(
+        [death_rate[:, :1], death_rate[:, :-1] + death_rate[:, 1:]], axis=1
+    )
     survival = np.exp(-2.5 * exposure)
     cohort = np.concatenate([people[REGION][:, :1], people[REGION][:, :-1]], axis=1)
     young = np.exp(-(((middle - 25) / 8) ** 2))
-    moving = {ALDER: 0.09 * young - 0.01, BIRCH: 0.015 - 0.14 * young, CEDAR: 0.04 - 0.16 * young}
-    migrants = _with_region({area: np.rint(people[area] * moving[area]) for area in COUNTIES})
+    moving = {
+        ALDER: 0.09 * young - 0.01,
+        BIRCH: 0.015 - 0.14 * young,
+        CEDAR: 0.04 - 0.16 * young,
+    }
+    migrants = _with_region(
+        {area: np.rint(people[area] * moving[area]) for area in COUNTIES}
+    )
     asfr = np.array([0.03, 0.09, 0.11, 0.09, 0.04, 0.01])
     change = np.array([1.1, 1.05, 1.0, 0.95, 0.9, 0.9])
     level = {REGION: 1.0, ALDER: 0.98, BIRCH: 1.06, CEDAR: 1.15}
@@ -129,19 +156,38 @@ def small_tables():
         for period, rates in (("2005-2010", asfr * change), ("2010-2015", asfr))
         for age, rate in zip(MOTHER_AGES, rates, strict=True)
     ]
-    births = {a: np.rint(5 * level[a] * (asfr * people[a][1, 3:9]).sum()) for a in COUNTIES}
+    births = {
+        a: np.rint(5 * level[a] * (asfr * people[a][1, 3:9]).sum()) for a in COUNTIES
+    }
     risk = {ALDER: 0.95, BIRCH: 1.1, CEDAR: 1.2}
-    deaths = {a: np.rint(5 * risk[a] * (death_rate * people[a]).sum()) for a in COUNTIES}
-    rates = {ALDER: (0.010, 0.024, 0.016, 0.021), BIRCH: (-0.05, -0.02, -0.035, -0.015), CEDAR: (0.0, 0.02, -0.01, 0.0)}
+    deaths = {
+        a: np.rint(5 * risk[a] * (death_rate * people[a]).sum()) for a in COUNTIES
+    }
+    rates = {
+        ALDER: (0.010, 0.024, 0.016, 0.021),
+        BIRCH: (-0.05, -0.02, -0.035, -0.015),
+        CEDAR: (0.0, 0.02, -0.01, 0.0),
+    }
     rates = {REGION: (-0.002, 0.014, 0.004, 0.012), **rates}
     periods = ("1995-2000", "2000-2005", "2005-2010", "2010-2015")
     earlier = {ALDER: (0.93, 0.9), BIRCH: (1.04, 1.1), CEDAR: (0.98, 0.5)}
-    totals = _with_region({a: np.rint(np.array([people[a].sum(), quarters[a].sum()]) * earlier[a]) for a in COUNTIES})
+    totals = _with_region(
+        {
+            a: np.rint(np.array([people[a].sum(), quarters[a].sum()]) * earlier[a])
+            for a in COUNTIES
+        }
+    )
     cohort_deaths = cell_rows("cohort", {REGION: cohort}, period="2010-2015")
     return {
         "areas": pd.DataFrame(COUNTIES.items(), columns=["area", "name"]),
-        "population": cell_rows("population", {area: people[area] for area in COUNTIES}, year=BASE_YEAR),
-        "group_quarters": cell_rows("group_quarters", {area: quarters[area] for area in COUNTIES}, year=BASE_YEAR),
+        "population": cell_rows(
+            "population", {area: people[area] for area in COUNTIES}, year=BASE_YEAR
+        ),
+        "group_quarters": cell_rows(
+            "group_quarters",
+            {area: quarters[area] for area in COUNTIES},
+            year=BASE_YEAR,
+        ),
         "totals": pd.DataFrame(
             [(area, 2005, *counts) for area, counts in totals.items()],
             columns=["area", "year", "population", "group_quarters"],
@@ -150,10 +196,18 @@ def small_tables():
         "deaths": _events("deaths", deaths),
         "fertility": pd.DataFrame(fertility, columns=["area", "period", "age", "asfr"]),
         "survival": cell_rows("survival", {REGION: survival.round(5)}),
-        "death_rates": cell_rows("death_rate", {REGION: death_rate.round(6)}, year=BASE_YEAR),
-        "cohort_deaths": cohort_deaths.assign(deaths=np.rint(cohort * (1 - survival) * 1.05).astype(int).ravel()),
+        "death_rates": cell_rows(
+            "death_rate", {REGION: death_rate.round(6)}, year=BASE_YEAR
+        ),
+        "cohort_deaths": cohort_deaths.assign(
+            deaths=np.rint(cohort * (1 - survival) * 1.05).astype(int).ravel()
+        ),
         "migration_rates": pd.DataFrame(
-            [(area, *row) for area in rates for row in zip(periods, rates[area], strict=True)],
+            [
+                (area, *row)
+                for area in rates
+                for row in zip(periods, rates[area], strict=True)
+            ],
             columns=["area", "period", "rate"],
         ),
         "migrants_by_age": cell_rows("net_migrants", migrants, period="2010-2015"),
@@ -162,11 +216,19 @@ def small_tables():
 
 def national_deaths(by_year, open_age=100, width=5):
     """The table `national_mortality` from {year: death rates by (sex, age)}. A number or a row of ages is repeated."""
-    ages = [*(f"{age}-{age + 4}" if width == 5 else str(age) for age in range(0, open_age, width)), f"{open_age}+"]
+    ages = [
+        *(
+            f"{age}-{age + 4}" if width == 5 else str(age)
+            for age in range(0, open_age, width)
+        ),
+        f"{open_age}+",
+    ]
     rows = [
         (year, SEXES[sex], ages[age], rate)
         for year, rates in by_year.items()
-        for (sex, age), rate in np.ndenumerate(np.broadcast_to(rates, (len(SEXES), len(ages))))
+        for (sex, age), rate in np.ndenumerate(
+            np.broadcast_to(rates, (len(SEXES), len(ages)))
+        )
     ]
     return pd.DataFrame(rows, columns=["year", "sex", "age", "death_rate"])
 
@@ -176,7 +238,9 @@ def national_births(by_year):
     rows = [
         (year, age, rate)
         for year, rates in by_year.items()
-        for age, rate in zip(MOTHER_AGES, np.broadcast_to(rates, len(MOTHER_AGES)), strict=True)
+        for age, rate in zip(
+            MOTHER_AGES, np.broadcast_to(rates, len(MOTHER_AGES)), strict=True
+        )
     ]
     return pd.DataFrame(rows, columns=["year", "age", "asfr"])
 
@@ -184,17 +248,31 @@ def national_births(by_year):
 def method_tables():
     """In the nation, death rates fall by 1% a year and births move to older mothers."""
     middle, female = np.arange(21) * 5 + 2.5, np.array([[0], [1]])
-    death_rate = (0.0003 + 0.00004 * np.exp(0.09 * middle) + 0.001 * (middle < 5)) * (1 - 0.3 * female)
-    falling = {year: (death_rate * 0.99 ** (year - BASE_YEAR)).round(6) for year in range(1970, 2101, 10)}
-    asfr = {2010: [0.03, 0.085, 0.11, 0.095, 0.045, 0.01], 2060: [0.015, 0.06, 0.1, 0.11, 0.06, 0.015]}
+    death_rate = (0.0003 + 0.00004 * np.exp(0.09 * middle) + 0.001 * (middle < 5)) * (
+        1 - 0.3 * female
+    )
+    falling = {
+        year: (death_rate * 0.99 ** (year - BASE_YEAR)).round(6)
+        for year in range(1970, 2101, 10)
+    }
+    asfr = {
+        2010: [0.03, 0.085, 0.11, 0.095, 0.045, 0.01],
+        2060: [0.015, 0.06, 0.1, 0.11, 0.06, 0.015],
+    }
     by_sex = {ALDER: (4120, 3880), BIRCH: (1010, 990), CEDAR: (265, 235)}
     heads = {"15-34": (0.3, 0.25), "35-64": (0.55, 0.2), "65+": (0.62, 0.45)}
     return {
         "national_mortality": national_deaths(falling),
         "national_fertility": national_births(asfr),
-        "national_migration": pd.DataFrame({"year": [2010, 2060], "rate": [0.003, 0.004]}),
+        "national_migration": pd.DataFrame(
+            {"year": [2010, 2060], "rate": [0.003, 0.004]}
+        ),
         "births_by_sex": pd.DataFrame(
-            [(area, "2010-2015", *row) for area in by_sex for row in zip(SEXES, by_sex[area], strict=True)],
+            [
+                (area, "2010-2015", *row)
+                for area in by_sex
+                for row in zip(SEXES, by_sex[area], strict=True)
+            ],
             columns=["area", "period", "sex", "births"],
         ),
         "headship": pd.DataFrame(
@@ -206,20 +284,31 @@ def method_tables():
             columns=["area", "year", "age", "headship", "one_person"],
         ),
         "household_types": pd.DataFrame(
-            {"area": [REGION], "year": BASE_YEAR, "size": 2.4, "other_nonfamily": 0.06, "with_children": 0.45}
+            {
+                "area": [REGION],
+                "year": BASE_YEAR,
+                "size": 2.4,
+                "other_nonfamily": 0.06,
+                "with_children": 0.45,
+            }
         ),
     }
 
 
 def _with_region(by_county):
-    return {area: np.asarray(value, int) for area, value in {REGION: sum(by_county.values()), **by_county}.items()}
+    return {
+        area: np.asarray(value, int)
+        for area, value in {REGION: sum(by_county.values()), **by_county}.items()
+    }
 
 
 def _events(column, latest):
     rows = [
         (area, period, int(count))
         for period, scale in (("2005-2010", 0.97), ("2010-2015", 1))
-        for area, count in _with_region({area: np.rint(count * scale) for area, count in latest.items()}).items()
+        for area, count in _with_region(
+            {area: np.rint(count * scale) for area, count in latest.items()}
+        ).items()
     ]
     return pd.DataFrame(rows, columns=["area", "period", column])
 
@@ -237,4 +326,6 @@ def _merged(settings, changes):
 
 
 def _write_settings(folder, settings):
-    (folder / "vintage.yml").write_text(yaml.safe_dump(settings, sort_keys=False, allow_unicode=True), encoding="utf-8")
+    (folder / "vintage.yml").write_text(
+        yaml.safe_dump(settings, sort_keys=False, allow_unicode=True), encoding="utf-8"
+    )

@@ -12,10 +12,10 @@ if TYPE_CHECKING:
     from cohortbook.api import check, project
     from cohortbook.audit.notice import CorrectionNotice
     from cohortbook.audit.review import Review
-    from cohortbook.projection.frames import Projection
+    from cohortbook.evaluation.results import Projection
     from cohortbook.publish.monograph import Monograph
     from cohortbook.publish.profile import CountyProfile
-    from cohortbook.publish.release import render
+    from cohortbook.publish.release.rendering import render
 
 __all__ = [
     "CohortbookError",
@@ -36,12 +36,12 @@ __all__ = [
 _HOMES = {
     "check": "api",
     "project": "api",
-    "Projection": "projection.frames",
+    "Projection": "evaluation.results",
     "CorrectionNotice": "audit.notice",
     "Review": "audit.review",
     "Monograph": "publish.monograph",
     "CountyProfile": "publish.profile",
-    "render": "publish.release",
+    "render": "publish.release.rendering",
 }
 
 

@@ -3,11 +3,11 @@
 from os import PathLike
 
 from cohortbook.errors import InputError, Problem, RenderError
-from cohortbook.inputs.boundaries import read_boundaries
-from cohortbook.inputs.loading import examine, load
-from cohortbook.inputs.vintage import Vintage
-from cohortbook.projection.frames import Projection
+from cohortbook.evaluation.results import Projection
 from cohortbook.projection.run import run
+from cohortbook.vintage.boundaries import read_boundaries
+from cohortbook.vintage.loading import examine, load
+from cohortbook.vintage.vintage import Vintage
 
 
 def project(vintage: str | PathLike[str]) -> Projection:
@@ -36,8 +36,8 @@ def _check_commentary(vintage: Vintage) -> list[Problem]:
     """Only composing the monograph shows that every value and reference exists."""
     if not vintage.settings.commentary:
         return []
-    from cohortbook.publish.commentary import typed_figures
     from cohortbook.publish.monograph import Monograph
+    from cohortbook.publish.text.commentary import typed_figures
 
     try:
         Monograph(vintage.folder)

@@ -24,7 +24,9 @@ class Problem:
     sheet: str | None = None
 
     def __str__(self) -> str:
-        row, column = ("line", "setting") if self.file.endswith(".yml") else ("row", "column")
+        row, column = (
+            ("line", "setting") if self.file.endswith(".yml") else ("row", "column")
+        )
         place = [self.file]
         if self.sheet is not None:
             place.append(f'sheet "{self.sheet}"')
@@ -69,16 +71,24 @@ def suggest(word: str, choices: Iterable[str]) -> str:
 def sentence(text: object) -> str:
     """A parser's message with its closing mark."""
     text = str(text)
-    return text if text.endswith((".", "?")) else text + ("?" if "Did you mean" in text else ".")
+    return (
+        text
+        if text.endswith((".", "?"))
+        else text + ("?" if "Did you mean" in text else ".")
+    )
 
 
 def quoted(text: str, most: int = 60) -> str:
     """What a user typed, on one line and cut short."""
-    text = "".join(letter if letter.isprintable() else " " for letter in text[: most + 1])
+    text = "".join(
+        letter if letter.isprintable() else " " for letter in text[: most + 1]
+    )
     return f'"{text[:most]}…"' if len(text) > most else f'"{text}"'
 
 
 def some(items: Iterable[object], most: int = 6) -> str:
     """The first few items, and how many more there are."""
     words = [str(item) for item in items]
-    return ", ".join(words[:most]) + (f" and {len(words) - most:,} more" if len(words) > most else "")
+    return ", ".join(words[:most]) + (
+        f" and {len(words) - most:,} more" if len(words) > most else ""
+    )

@@ -21,7 +21,9 @@ def made_from(folder, name):
 
 
 def totals(folder):
-    return table(folder, "totals").pivot(index="area", columns="year", values="population")
+    return table(folder, "totals").pivot(
+        index="area", columns="year", values="population"
+    )
 
 
 def tables(folder):

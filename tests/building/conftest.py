@@ -2,16 +2,19 @@ from functools import cache
 
 import pytest
 
-from agencies import samples
-from cohortbook.agencies.recognise import collect
-from cohortbook.agencies.states import find_state
 from cohortbook.building.build import build
 from cohortbook.building.request import Request
+from cohortbook.sources.readers.recognise import collect
+from cohortbook.sources.states import find_state
+from sources import samples
 
 
 @pytest.fixture(autouse=True)
 def no_downloads(monkeypatch):
-    monkeypatch.setattr("cohortbook.agencies.downloads.download", lambda *_, **__: pytest.fail("a test downloaded"))
+    monkeypatch.setattr(
+        "cohortbook.sources.downloads.download",
+        lambda *_, **__: pytest.fail("a test downloaded"),
+    )
 
 
 @pytest.fixture(scope="session")
@@ -26,7 +29,9 @@ def real(public_files, tmp_path_factory):
     @cache
     def real(state, year, **options):
         folder = tmp_path_factory.mktemp(f"{state}{year}")
-        build(folder, Request(find_state(state), year, year + 30, **options), public_files)
+        build(
+            folder, Request(find_state(state), year, year + 30, **options), public_files
+        )
         return folder
 
     return real
@@ -37,8 +42,15 @@ def made_up(tmp_path_factory):
     """Build Delaware from made-up files, and return the folder."""
 
     def made_up(files, year=2010, **options):
-        sources, folder = samples.write(tmp_path_factory.mktemp("files"), files), tmp_path_factory.mktemp("vintage")
-        build(folder, Request(find_state("DE"), year, year + 30, **options), collect([sources]))
+        sources, folder = (
+            samples.write(tmp_path_factory.mktemp("files"), files),
+            tmp_path_factory.mktemp("vintage"),
+        )
+        build(
+            folder,
+            Request(find_state("DE"), year, year + 30, **options),
+            collect([sources]),
+        )
         return folder
 
     return made_up

@@ -1,16 +1,20 @@
 import pandas as pd
 import pytest
 
-from agencies import samples
 from building.built import estimated, totals
 from cohortbook import CohortbookError, InputError
 from cohortbook.building.crosswalk import Crosswalk, read_changes
+from sources import samples
 
 HEADER = "year,old,new,share,note\n"
 
 
 def moved(counts, sizes):
-    return Crosswalk(read_changes(None), sizes).move(pd.DataFrame({"n": counts}, dtype=float))[0]["n"].to_dict()
+    return (
+        Crosswalk(read_changes(None), sizes)
+        .move(pd.DataFrame({"n": counts}, dtype=float))[0]["n"]
+        .to_dict()
+    )
 
 
 def test_a_recode_works_in_both_directions():
@@ -26,7 +30,9 @@ def test_a_change_after_the_base_year_is_not_made():
 
 def test_divisions_follow_one_another_and_lose_nobody():
     sizes = {"02105": 50, "02230": 30, "02282": 20}
-    assert moved({"02231": 1000}, sizes) == pytest.approx({"02105": 500, "02230": 300, "02282": 200})
+    assert moved({"02231": 1000}, sizes) == pytest.approx(
+        {"02105": 500, "02230": 300, "02282": 200}
+    )
 
 
 def test_a_file_that_has_the_new_county_is_not_divided_again():
@@ -36,19 +42,30 @@ def test_a_file_that_has_the_new_county_is_not_divided_again():
 
 def test_the_user_can_add_a_change(made_up, tmp_path):
     old = {"10001": "Alder County", "10003": "Birch County", "10009": "Old County"}
-    files = {"earlier.csv": samples.factfinder_table(2000, old), "base.csv": samples.factfinder_table(2010)}
-    with pytest.raises(CohortbookError, match=f"{samples.everyone('10009', 2000):,} people .*10009"):
+    files = {
+        "earlier.csv": samples.factfinder_table(2000, old),
+        "base.csv": samples.factfinder_table(2010),
+    }
+    with pytest.raises(
+        CohortbookError, match=f"{samples.everyone('10009', 2000):,} people .*10009"
+    ):
         made_up(files)
-    (tmp_path / "own.csv").write_text(f"{HEADER}2004,10009,10005,0.75,Old County was divided\n2004,10009,10001,,\n")
+    (tmp_path / "own.csv").write_text(
+        f"{HEADER}2004,10009,10005,0.75,Old County was divided\n2004,10009,10001,,\n"
+    )
     folder = made_up(files, crosswalk=tmp_path / "own.csv")
     assert totals(folder).loc["10005", 2000] == 0.75 * samples.everyone("10009", 2000)
-    assert totals(folder).loc["10", 2000] == sum(samples.everyone(code, 2000) for code in old)
+    assert totals(folder).loc["10", 2000] == sum(
+        samples.everyone(code, 2000) for code in old
+    )
     assert "Old County was divided (2004)" in estimated(folder, "totals")
 
 
 def test_a_county_missing_from_the_base_is_not_dropped_silently(made_up):
     two = dict(list(samples.COUNTIES.items())[:2])
-    files = samples.enough_for_2010() | {"base.csv": samples.factfinder_table(2010, two)}
+    files = samples.enough_for_2010() | {
+        "base.csv": samples.factfinder_table(2010, two)
+    }
     with pytest.raises(CohortbookError, match=r"(?s)10005.*get it whole"):
         made_up(files)
     assert list(totals(made_up(files, counties=("10001",))).index) == ["10001", "total"]
@@ -57,7 +74,10 @@ def test_a_county_missing_from_the_base_is_not_dropped_silently(made_up):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (f"{HEADER}2004,10009,10005,0.5,\n", 'row 2, column "share": the shares of 10009 add up to 0.5'),
+        (
+            f"{HEADER}2004,10009,10005,0.5,\n",
+            'row 2, column "share": the shares of 10009 add up to 0.5',
+        ),
         (f"{HEADER}2004,10009,10005,75,\n2004,10009,10001,,\n", "add up to 75"),
         (f"{HEADER}2004,10009,Kent,,\n", 'row 2, column "new": "Kent" is not'),
         (f"{HEADER}2004,10009,10005,,\n2004,10009,10005,,\n", "row 3.*the same county"),

@@ -5,9 +5,9 @@ from pypdf import PdfReader
 from typer.testing import CliRunner
 
 import cohortbook
-from agencies import samples
 from building.built import settings, table, tables
 from cohortbook.cli import app
+from sources import samples
 
 DELAWARE = ["--state", "DE", "--base-year", "2010"]
 
@@ -18,7 +18,10 @@ def new(*arguments):
 
 @pytest.fixture
 def files(tmp_path):
-    return samples.write(tmp_path / "files", samples.enough_for_2010() | {"notes.txt": "Remember the milk."})
+    return samples.write(
+        tmp_path / "files",
+        samples.enough_for_2010() | {"notes.txt": "Remember the milk."},
+    )
 
 
 def test_it_says_what_it_used_and_what_it_passed_over(files, tmp_path):
@@ -42,29 +45,59 @@ def test_each_table_carries_its_hashes(files, tmp_path):
     new(tmp_path / "de", *DELAWARE, "--end-year", 2020, "--from", files)
     entry = settings(tmp_path / "de")["tables"]["population"]
     assert entry["made_from"] == [
-        {"file": "base.csv", "sha256": hashlib.sha256((files / "base.csv").read_bytes()).hexdigest()}
+        {
+            "file": "base.csv",
+            "sha256": hashlib.sha256((files / "base.csv").read_bytes()).hexdigest(),
+        }
     ]
-    assert entry["sha256"] == hashlib.sha256((tmp_path / "de/population.csv").read_bytes()).hexdigest()
+    assert (
+        entry["sha256"]
+        == hashlib.sha256((tmp_path / "de/population.csv").read_bytes()).hexdigest()
+    )
     assert cohortbook.check(tmp_path / "de") == []
 
 
-@pytest.mark.parametrize("county", [["--county", "01001"], ["--county", "1001"], ["--state", "al", "--county", "001"]])
+@pytest.mark.parametrize(
+    "county",
+    [["--county", "01001"], ["--county", "1001"], ["--state", "al", "--county", "001"]],
+)
 def test_a_code_with_a_leading_zero_stays_that_code(tmp_path, county):
     alabama = {"01001": "Alder County", "01003": "Birch County"}
-    files = {f"{year}.csv": samples.factfinder_table(year, alabama) for year in (2000, 2010)}
-    result = new(tmp_path / "al", *county, "--base-year", 2010, "--from", samples.write(tmp_path / "files", files))
+    files = {
+        f"{year}.csv": samples.factfinder_table(year, alabama) for year in (2000, 2010)
+    }
+    result = new(
+        tmp_path / "al",
+        *county,
+        "--base-year",
+        2010,
+        "--from",
+        samples.write(tmp_path / "files", files),
+    )
     assert result.exit_code == 0, result.output
-    assert set(cohortbook.project(tmp_path / "al").population()["area"]) == {"01001", "total"}
+    assert set(cohortbook.project(tmp_path / "al").population()["area"]) == {
+        "01001",
+        "total",
+    }
 
 
 def test_a_name_in_latin_1_or_utf_8_reaches_the_pdf_the_html_and_the_data(tmp_path):
     for encoding in ("latin-1", "utf-8"):
-        files = samples.write(tmp_path / f"{encoding}-files", samples.enough_for_2010(), encoding)
+        files = samples.write(
+            tmp_path / f"{encoding}-files", samples.enough_for_2010(), encoding
+        )
         new(tmp_path / encoding, *DELAWARE, "--end-year", 2020, "--from", files)
     assert tables(tmp_path / "latin-1") == tables(tmp_path / "utf-8")
     release = cohortbook.render(tmp_path / "latin-1", tmp_path / "release")
-    texts = [(release / name).read_text("utf-8") for name in ("index.html", "data/population.csv")]
-    texts.append(" ".join(page.extract_text() for page in PdfReader(release / "monograph.pdf").pages))
+    texts = [
+        (release / name).read_text("utf-8")
+        for name in ("index.html", "data/population.csv")
+    ]
+    texts.append(
+        " ".join(
+            page.extract_text() for page in PdfReader(release / "monograph.pdf").pages
+        )
+    )
     assert ["Doña Inés" in " ".join(text.split()) for text in texts] == [True] * 3
 
 
@@ -80,8 +113,14 @@ def test_codes_are_quoted_for_any_reader_of_yaml(tmp_path):
         (["--base-year", 2010], "Give a state"),
         (["--state", "DE"], "--base-year"),
         ([*DELAWARE, "--end-year", 2033], "multiple of 5"),
-        ([*DELAWARE, "--county", "Alderr"], 'no county "Alderr" in 2010. Did you mean "Alder"?'),
-        (["--state", "DE", "--base-year", 2015], "These files would serve for 2010, 2000"),
+        (
+            [*DELAWARE, "--county", "Alderr"],
+            'no county "Alderr" in 2010. Did you mean "Alder"?',
+        ),
+        (
+            ["--state", "DE", "--base-year", 2015],
+            "These files would serve for 2010, 2000",
+        ),
         (["--state", "DE", "--base-year", 2000], "No file gives the 1990 population"),
         (["--state", "OH", "--base-year", 2010], "No file gives the counties of Ohio"),
         ([*DELAWARE, "--from", "nowhere"], "nowhere: there is no such file"),
@@ -90,7 +129,9 @@ def test_codes_are_quoted_for_any_reader_of_yaml(tmp_path):
         (["--blank"], "reads no files"),
     ],
 )
-def test_a_bad_request_gets_a_message_and_leaves_nothing(files, tmp_path, arguments, message):
+def test_a_bad_request_gets_a_message_and_leaves_nothing(
+    files, tmp_path, arguments, message
+):
     result = new(tmp_path / "deep/de", *arguments, "--from", files)
     assert result.exit_code == 1
     assert message in result.output
@@ -117,13 +158,23 @@ def test_a_failure_while_writing_leaves_the_folder_empty(files, tmp_path, monkey
 
 def test_a_blank_vintage_says_what_it_lacks_and_runs_once_filled(tmp_path):
     folder = tmp_path / "own"
-    assert new(folder, "--blank", "--base-year", 2021, "--method", "ohio").exit_code == 0
+    assert (
+        new(folder, "--blank", "--base-year", 2021, "--method", "ohio").exit_code == 0
+    )
     assert "areas.csv" in {problem.file for problem in cohortbook.check(folder)}
-    cells = [(sex, f"{age}-{age + 4}" if age < 70 else "70+") for sex in samples.SEXES for age in range(0, 75, 5)]
+    cells = [
+        (sex, f"{age}-{age + 4}" if age < 70 else "70+")
+        for sex in samples.SEXES
+        for age in range(0, 75, 5)
+    ]
     rows = {
         "areas": ["N,North", "S,South"],
-        "population": [f"{area},2021,{sex},{age},100" for area in "NS" for sex, age in cells],
-        "fertility": [f"total,2016-2021,{age},0.1" for age in ("20-24", "25-29", "30-34")],
+        "population": [
+            f"{area},2021,{sex},{age},100" for area in "NS" for sex, age in cells
+        ],
+        "fertility": [
+            f"total,2016-2021,{age},0.1" for age in ("20-24", "25-29", "30-34")
+        ],
         "death_rates": [f"total,2021,{sex},{age},0.02" for sex, age in cells],
         "net_migration": ["N,2016-2021,30", "S,2016-2021,-30"],
     }
@@ -131,4 +182,10 @@ def test_a_blank_vintage_says_what_it_lacks_and_runs_once_filled(tmp_path):
         with (folder / f"{name}.csv").open("a") as file:
             file.write("\n".join(lines))
     assert len(table(folder, "areas")) == 2
-    assert cohortbook.project(folder).components().query("area == 'total'")["births"].iloc[0] == 2 * 5 * 0.1 * 300
+    assert (
+        cohortbook.project(folder)
+        .components()
+        .query("area == 'total'")["births"]
+        .iloc[0]
+        == 2 * 5 * 0.1 * 300
+    )

@@ -24,11 +24,16 @@ def printed(shared):
 def projected(real, folder, observed):
     """The state's rates when Ohio 2010 is given these observed rates, and the monograph's unbroken line."""
     shutil.copytree(real("OH", 2010), folder, dirs_exist_ok=True)
-    observed.stack().rename("asfr").reset_index().assign(area="39").to_csv(folder / "fertility.csv", index=False)
+    observed.stack().rename("asfr").reset_index().assign(area="39").to_csv(
+        folder / "fertility.csv", index=False
+    )
     changed = settings(folder) | {"fertility": {"trend": "linear", "trend_share": 0.5}}
     (folder / "vintage.yml").write_text(yaml.safe_dump(changed))
     return (
-        cohortbook.project(folder).fertility().query("area == '39'").pivot(index="age", columns="period", values="asfr")
+        cohortbook.project(folder)
+        .fertility()
+        .query("area == '39'")
+        .pivot(index="age", columns="period", values="asfr")
     )
 
 
@@ -39,14 +44,18 @@ def test_table_1_is_reproduced_within_print_rounding(real, printed, tmp_path):
     assert ((rates - printed[rates.columns]).abs() <= rounding).all(axis=None)
 
 
-def test_rates_that_round_to_the_observed_ones_give_every_printed_digit(real, printed, tmp_path):
+def test_rates_that_round_to_the_observed_ones_give_every_printed_digit(
+    real, printed, tmp_path
+):
     """The bound above is wide by 2040. Here one pair of rates for each age must meet all eight printed figures."""
     nudges = np.linspace(-HALF_A_DIGIT, HALF_A_DIGIT, 201)
     first, second = (grid.ravel() for grid in np.meshgrid(nudges, nudges))
     unrounded = printed[OBSERVED].copy()
     for age, row in printed.iterrows():
         earlier, later = row.iloc[0] + first, row.iloc[1] + second
-        line = np.column_stack([earlier, later[:, None] + np.outer(later - earlier, np.arange(7) / 2)])
+        line = np.column_stack(
+            [earlier, later[:, None] + np.outer(later - earlier, np.arange(7) / 2)]
+        )
         best = np.abs(line - row.to_numpy()).max(1).argmin()
         unrounded.loc[age] = earlier[best], later[best]
     rates = projected(real, tmp_path, unrounded)

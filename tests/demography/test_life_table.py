@@ -17,24 +17,24 @@ def test_greville_by_hand():
 def test_a_three_row_table_by_hand():
     # At m = 0.095 Greville's correction vanishes, so q = 0.095 / 0.2475 = 38/99.
     table = life_table(np.array([0, 0.095, 0.2]), 5)
-    assert_allclose(table.dying, [0, 38 / 99, 1])
-    assert_allclose(table.alive, [100_000, 100_000, 61_616.16])
+    assert_allclose(table.qx, [0, 38 / 99, 1])
+    assert_allclose(table.lx, [100_000, 100_000, 61_616.16])
     assert_allclose(table.deaths, [0, 38_383.84, 61_616.16])
-    assert_allclose(table.years_lived, [500_000, 404_040.4, 308_080.8])
-    assert_allclose(table.years_left, [1_212_121.2, 712_121.2, 308_080.8])
+    assert_allclose(table.Lx, [500_000, 404_040.4, 308_080.8])
+    assert_allclose(table.Tx, [1_212_121.2, 712_121.2, 308_080.8])
     assert_allclose(table.expectancy, [12.121212, 7.121212, 5])
     assert_allclose(table.survival, [1, 404_040.4 / 500_000, 308_080.8 / 712_121.2])
 
 
 def test_a_rate_of_six_tenths_still_leaves_survivors():
     table = life_table(np.array([0, 0.6, 0.7]), 5)
-    assert table.dying[1] == pytest.approx(0.6 / 0.62625)
-    assert table.alive[2] == pytest.approx(4191.6, abs=0.1)
+    assert table.qx[1] == pytest.approx(0.6 / 0.62625)
+    assert table.lx[2] == pytest.approx(4191.6, abs=0.1)
 
 
 def test_a_higher_death_rate_never_lowers_the_chance_of_dying():
     rates = np.linspace(0, 2, 201)
-    dying = life_table(np.stack([rates, np.ones_like(rates)], axis=-1), 5).dying[:, 0]
+    dying = life_table(np.stack([rates, np.ones_like(rates)], axis=-1), 5).qx[:, 0]
     assert (np.diff(dying) >= 0).all()
     assert dying[-1] == pytest.approx(greville(np.sqrt(12) / 5, 5))
 
@@ -48,4 +48,7 @@ def test_everyone_dies_once_and_survival_is_a_probability(closed, oldest):
 
 
 def test_census_survival_is_unknown_for_an_empty_cohort():
-    assert_allclose(census_survival(np.array([200.0, 5, 0]), np.array([10.0, 5, 0])), [0.95, 0, np.nan])
+    assert_allclose(
+        census_survival(np.array([200.0, 5, 0]), np.array([10.0, 5, 0])),
+        [0.95, 0, np.nan],
+    )

@@ -4,7 +4,12 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from cohortbook.demography.migration_path import aligned_target, mean_rate, per_step, two_lines
+from cohortbook.demography.migration_path import (
+    aligned_target,
+    mean_rate,
+    per_step,
+    two_lines,
+)
 
 
 def test_rates_compound_to_five_years():
@@ -15,14 +20,18 @@ def test_rates_compound_to_five_years():
 @pytest.mark.parametrize(
     ("since", "until", "expected"),
     [
-        pytest.param(1995, 2000, (1 * 0.01 + 4 * 0.06) / 5, id="those inside, by their length"),
+        pytest.param(
+            1995, 2000, (1 * 0.01 + 4 * 0.06) / 5, id="those inside, by their length"
+        ),
         pytest.param(1990, 1995, 0.5, id="else those that overlap"),
         pytest.param(1997, 1999, (0.06 + 0.5) / 2, id="by the length of the overlap"),
         pytest.param(1970, 1975, 0.5, id="else the nearest"),
     ],
 )
 def test_which_observations_make_a_mean(since, until, expected):
-    rate, start, end = np.array([[0.01, 1995, 1996], [0.06, 1996, 2000], [0.5, 1990, 2000], [np.nan] * 3]).T
+    rate, start, end = np.array(
+        [[0.01, 1995, 1996], [0.06, 1996, 2000], [0.5, 1990, 2000], [np.nan] * 3]
+    ).T
     assert mean_rate(rate, start, end, since, until) == pytest.approx(expected)
 
 
@@ -33,7 +42,11 @@ def test_no_observation_gives_no_mean():
 
 def test_a_cycle_alternates_between_two_lines_and_a_linear_path_keeps_to_one():
     # From 0 in period −1 the line rises by 2 a period; from 6 in period 0, by 1.
-    earlier, later, target = np.array([0.0, 0]), np.array([6.0, 6]), np.array([10.0, 10])
+    earlier, later, target = (
+        np.array([0.0, 0]),
+        np.array([6.0, 6]),
+        np.array([10.0, 10]),
+    )
     paths = two_lines(earlier, later, target, 4, np.array([True, False]))
     assert_allclose(paths.T, [[4, 8, 8, 10], [4, 6, 8, 10]])
 
@@ -45,5 +58,11 @@ def test_the_aligned_target_by_hand():
 @pytest.mark.parametrize("periods", [1, 2, 5, 6])
 def test_alignment_puts_the_first_period_on_the_recent_rate(periods):
     earlier, later, recent = np.array([-0.03]), np.array([0.05]), np.array([0.012])
-    path = two_lines(earlier, later, aligned_target(earlier, recent, periods), periods, np.array([True]))
+    path = two_lines(
+        earlier,
+        later,
+        aligned_target(earlier, recent, periods),
+        periods,
+        np.array([True]),
+    )
     assert_allclose(path[0], recent)

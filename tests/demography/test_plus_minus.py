@@ -28,9 +28,12 @@ def test_an_ordinary_spread_needs_no_guard():
 
 
 @pytest.mark.parametrize(
-    ("net", "shift", "remainder", "migrants"), [(52, 1, 40, (12 + 10, 0 + 30)), (-48, -1, -40, (0 - 10, -8 - 30))]
+    ("net", "shift", "remainder", "migrants"),
+    [(52, 1, 40, (12 + 10, 0 + 30)), (-48, -1, -40, (0 - 10, -8 - 30))],
 )
-def test_what_the_pattern_cannot_carry_follows_the_population(net, shift, remainder, migrants):
+def test_what_the_pattern_cannot_carry_follows_the_population(
+    net, shift, remainder, migrants
+):
     result = spread(area(6, -4), area(net), area(100, 300))
     assert (result.shift.item(), result.remainder.item()) == (shift, remainder)
     assert_allclose(result.migrants, area(*migrants))
@@ -38,7 +41,10 @@ def test_what_the_pattern_cannot_carry_follows_the_population(net, shift, remain
 
 @pytest.mark.parametrize("net", [-8, 0, 8])
 def test_an_empty_pattern_follows_the_population(net):
-    assert_allclose(spread(area(0, 0), area(net), area(100, 300)).migrants, area(net / 4, net * 3 / 4))
+    assert_allclose(
+        spread(area(0, 0), area(net), area(100, 300)).migrants,
+        area(net / 4, net * 3 / 4),
+    )
 
 
 def test_twenty_five_cannot_leave_a_cohort_of_ten():

@@ -12,8 +12,21 @@ from cohortbook.demography.regression import regress
 def assert_same_as_statsmodels(line, area, x, y):
     fit = sm.OLS(y, sm.add_constant(x)).fit()
     for n, term in enumerate((line.intercept, line.slope)):
-        ours = [term.estimate, term.standard_error, term.t, term.p, term.lower, term.upper]
-        theirs = [fit.params[n], fit.bse[n], fit.tvalues[n], fit.pvalues[n], *fit.conf_int()[n]]
+        ours = [
+            term.estimate,
+            term.standard_error,
+            term.t,
+            term.p,
+            term.lower,
+            term.upper,
+        ]
+        theirs = [
+            fit.params[n],
+            fit.bse[n],
+            fit.tvalues[n],
+            fit.pvalues[n],
+            *fit.conf_int()[n],
+        ]
         assert_allclose([values[area] for values in ours], theirs, rtol=1e-8)
     theirs = {
         "observations": fit.nobs,
@@ -26,13 +39,21 @@ def assert_same_as_statsmodels(line, area, x, y):
         "f": fit.fvalue,
         "f_p": fit.f_pvalue,
     }
-    assert {name: getattr(line, name)[area] for name in theirs} == pytest.approx(theirs, rel=1e-8, abs=0)
+    assert {name: getattr(line, name)[area] for name in theirs} == pytest.approx(
+        theirs, rel=1e-8, abs=0
+    )
 
 
 def test_three_points_by_hand():
     line = regress(np.array([0.0, 1, 2]), np.array([0.0, 2, 1]))
-    assert_allclose([line.intercept.estimate, line.slope.estimate, line.at(np.array(4.0))], [0.5, 0.5, 2.5])
-    assert_allclose([line.regression_squares, line.residual_squares, line.r_squared], [0.5, 1.5, 0.25])
+    assert_allclose(
+        [line.intercept.estimate, line.slope.estimate, line.at(np.array(4.0))],
+        [0.5, 0.5, 2.5],
+    )
+    assert_allclose(
+        [line.regression_squares, line.residual_squares, line.r_squared],
+        [0.5, 1.5, 0.25],
+    )
 
 
 def test_every_statistic_agrees_with_statsmodels_at_any_spacing_and_with_gaps():
@@ -66,10 +87,20 @@ def test_cuyahogas_six_observed_rates(shared):
 def test_too_few_observations_give_a_line_without_tests(x, y, intercept, slope):
     line = regress(np.array(x, float), np.array(y, float))
     assert_allclose([line.intercept.estimate, line.slope.estimate], [intercept, slope])
-    assert np.isnan([line.slope.standard_error, line.slope.p, line.intercept.upper, line.f, line.f_p]).all()
+    assert np.isnan(
+        [
+            line.slope.standard_error,
+            line.slope.p,
+            line.intercept.upper,
+            line.f,
+            line.f_p,
+        ]
+    ).all()
 
 
-@pytest.mark.parametrize(("y", "r_squared"), [([0.1, 0.1, 0.1], np.nan), ([0.1, 0.2, 0.3], 1)])
+@pytest.mark.parametrize(
+    ("y", "r_squared"), [([0.1, 0.1, 0.1], np.nan), ([0.1, 0.2, 0.3], 1)]
+)
 def test_an_exact_fit_makes_no_statistics_out_of_float_noise(y, r_squared):
     line = regress(np.array([0.0, 5, 10]), np.array(y))
     assert line.residual_squares == 0

@@ -4,7 +4,8 @@ import pandas as pd
 import pytest
 
 import cohortbook
-from cohortbook.exhibits import catalogue, cohort_pyramids, national_mortality
+from cohortbook.exhibits import catalogue
+from cohortbook.exhibits.chapters import cohort_pyramids, national_mortality
 from cohortbook.exhibits.model import Panels, Table
 from cohortbook.exhibits.view import View
 from projection.helpers import logged, migration_rows, rate_rows, swap
@@ -24,7 +25,9 @@ def exhibit(projection, name):
 def rows(table, under=None):
     """A table's cells by label, from the row with a heading on."""
     start = [row.label for row in table.rows].index(under) if under else 0
-    return {row.label: list(row.cells) for row in reversed(table.rows[start:]) if row.cells}
+    return {
+        row.label: list(row.cells) for row in reversed(table.rows[start:]) if row.cells
+    }
 
 
 def of(frame, series="trend"):
@@ -34,64 +37,117 @@ def of(frame, series="trend"):
 @pytest.mark.parametrize(("place", "series"), [(1, "low"), (2, "trend"), (3, "high")])
 def test_each_series_shows_sums_of_its_years_and_ages(lancaster, place, series):
     components = rows(exhibit(lancaster, f"tbl-series-components-{place}"))
-    flows = of(lancaster.components(), series).merge(of(lancaster.migration_origins(), series))
+    flows = of(lancaster.components(), series).merge(
+        of(lancaster.migration_origins(), series)
+    )
     for label in ("Births", "Deaths", "Net migration", "Domestic", "International"):
-        assert components[label] == flows[label.lower().replace(" ", "_")].to_numpy().reshape(8, 5).sum(1).tolist()
-    women = of(lancaster.population(), series).query("sex == 'female' and age in ['20', '21', '22', '23', '24']")
+        assert (
+            components[label]
+            == flows[label.lower().replace(" ", "_")]
+            .to_numpy()
+            .reshape(8, 5)
+            .sum(1)
+            .tolist()
+        )
+    women = of(lancaster.population(), series).query(
+        "sex == 'female' and age in ['20', '21', '22', '23', '24']"
+    )
     shown = rows(exhibit(lancaster, f"tbl-series-population-{place}"), under="Female")
-    assert shown["20–24"] == women.groupby("year")["population"].sum().iloc[::5].tolist()
+    assert (
+        shown["20–24"] == women.groupby("year")["population"].sum().iloc[::5].tolist()
+    )
 
 
 def test_broad_ages_divide_at_eighteen_where_there_are_single_years(lancaster):
     people = of(lancaster.population(), "high").query("year == 2040")
-    children = people[people["age"].str.rstrip("+").astype(int) < 18]["population"].sum()
-    assert rows(exhibit(lancaster, "tbl-series"), under="Under 18")["High"][-3] == children
+    children = people[people["age"].str.rstrip("+").astype(int) < 18][
+        "population"
+    ].sum()
+    assert (
+        rows(exhibit(lancaster, "tbl-series"), under="Under 18")["High"][-3] == children
+    )
 
 
 def test_decade_rates_are_those_of_the_report(lancaster):
-    assert list(map(str, rows(exhibit(lancaster, "tbl-past-change"))["Net migration (%)"])) == [
-        *("10.2", "−6.2", "6.6", "2.0", "9.3", "4.7")
+    assert list(
+        map(str, rows(exhibit(lancaster, "tbl-past-change"))["Net migration (%)"])
+    ) == [*("10.2", "−6.2", "6.6", "2.0", "9.3", "4.7")]
+    low = rows(exhibit(lancaster, "tbl-long-change"), under="Low series")[
+        "Net migration (%)"
     ]
-    low = rows(exhibit(lancaster, "tbl-long-change"), under="Low series")["Net migration (%)"]
     assert low == pytest.approx([0.037, 0.020, 0.028, 0.046], abs=0.0015)
 
 
 def test_households_past_and_projected(lancaster):
-    past, projected = (rows(exhibit(lancaster, name)) for name in ("tbl-past-households", "tbl-households"))
-    assert list(map(str, past["Average size"])) == ["2.89", "2.52", "2.44", "2.40", "2.40"]
+    past, projected = (
+        rows(exhibit(lancaster, name))
+        for name in ("tbl-past-households", "tbl-households")
+    )
+    assert list(map(str, past["Average size"])) == [
+        "2.89",
+        "2.52",
+        "2.44",
+        "2.40",
+        "2.40",
+    ]
     assert past["Nonfamily households"] == [12_986, 24_190, 29_774, 38_485, 40_819]
     frame = of(lancaster.households()).iloc[::5]
     assert projected["Households"] == frame["households"].tolist()
     assert projected["85+"] == frame["householders_85_up"].tolist()
-    assert rows(exhibit(lancaster, "tbl-comparison"), under="Households")["The other"][-1] == 165_079
+    assert (
+        rows(exhibit(lancaster, "tbl-comparison"), under="Households")["The other"][-1]
+        == 165_079
+    )
 
 
 def test_each_series_stands_beside_the_printed_one(lancaster):
-    shown = rows(exhibit(lancaster, "tbl-series-comparison"), under="Ages 65+, high series")
+    shown = rows(
+        exhibit(lancaster, "tbl-series-comparison"), under="Ages 65+, high series"
+    )
     assert shown["The other"][-1] == 84_171
-    assert shown["This projection"] == rows(exhibit(lancaster, "tbl-series"), under="65 and over")["High"][:-2]
+    assert (
+        shown["This projection"]
+        == rows(exhibit(lancaster, "tbl-series"), under="65 and over")["High"][:-2]
+    )
 
 
 def compared(folder, scenario, ages):
-    table = pd.DataFrame({"scenario": scenario, "measure": "population", "year": 2020, "age": ages, "value": 100})
+    table = pd.DataFrame(
+        {
+            "scenario": scenario,
+            "measure": "population",
+            "year": 2020,
+            "age": ages,
+            "value": 100,
+        }
+    )
     return small_vintage(folder, {"series_comparison": table})
 
 
 def test_a_band_that_cuts_an_age_group_has_no_figure_to_compare(tmp_path):
-    table = exhibit(cohortbook.project(compared(tmp_path, "main", ["0-17", "20-64"])), "tbl-series-comparison")
+    table = exhibit(
+        cohortbook.project(compared(tmp_path, "main", ["0-17", "20-64"])),
+        "tbl-series-comparison",
+    )
     assert str(rows(table, under="Ages 0–17, main series")["This projection"][1]) == "–"
     assert rows(table, under="Ages 20–64, main series")["This projection"][1] > 0
 
 
 def test_a_compared_series_must_be_one_of_the_scenarios(tmp_path):
     (problem,) = cohortbook.check(compared(tmp_path, "hihg", ["all"]))
-    assert 'row 2, column "scenario": there is no scenario called "hihg". Use main' in str(problem)
+    assert (
+        'row 2, column "scenario": there is no scenario called "hihg". Use main'
+        in str(problem)
+    )
 
 
 def test_a_generation_keeps_its_number_as_it_ages(lancaster):
     view = View(lancaster._run)
     first, later = (
-        {born: (n, view.ages[groups[0]], view.ages[groups[-1]]) for n, born, groups in found}
+        {
+            born: (n, view.ages[groups[0]], view.ages[groups[-1]])
+            for n, born, groups in found
+        }
         for found in (cohort_pyramids.generations(view, year) for year in (2000, 2020))
     )
     assert first["1945–1965"] == (0, "35–39", "50–54")
@@ -105,26 +161,41 @@ def test_every_exhibit_is_small_and_has_no_repeated_region(lancaster):
     tables = [item for item in made.values() if isinstance(item, Table)]
     assert max(len(table.columns) for table in tables) <= 18
     assert max(len(table.rows) for table in tables) <= 60
-    assert [table.title for table in tables if sum(bool(row.code) for row in table.rows) > 1] == []
+    assert [
+        table.title for table in tables if sum(bool(row.code) for row in table.rows) > 1
+    ] == []
     assert [panel.code for panel in made["panels-projections"].panels] == ["31109"]
-    for name in ("tbl-asfr", "tbl-components", "fig-pyramid", "tbl-households", "panels-projections"):
+    for name in (
+        "tbl-asfr",
+        "tbl-components",
+        "fig-pyramid",
+        "tbl-households",
+        "panels-projections",
+    ):
         item = made[name].panels[0] if isinstance(made[name], Panels) else made[name]
         assert "main series, trend" in item.notes[0]
     assert "main series" not in " ".join(made["tbl-base"].notes)
 
 
 def test_the_review_shows_both_ways_and_flags_the_implausible(tmp_path):
-    tables = {"migrants_by_age": None, "migration_by_age": migration_rows({ALDER: 0.0, BIRCH: 0.25, CEDAR: -0.15})}
+    tables = {
+        "migrants_by_age": None,
+        "migration_by_age": migration_rows({ALDER: 0.0, BIRCH: 0.25, CEDAR: -0.15}),
+    }
 
     def project(apply):
         return cohortbook.project(
-            method_vintage(tmp_path / apply, tables, method="scripps", migration={"apply": apply})
+            method_vintage(
+                tmp_path / apply, tables, method="scripps", migration={"apply": apply}
+            )
         )
 
     review = rows(exhibit(project("plausible"), "tbl-review"))
     for apply, column in (("rates", 1), ("counts", 4)):
         last = project(apply).components().groupby("name")["population"].last()
-        assert [review[name][column] for name in last.index] == pytest.approx(last.tolist(), abs=2)
+        assert [review[name][column] for name in last.index] == pytest.approx(
+            last.tolist(), abs=2
+        )
     verdicts = {name: (cells[3], cells[-1]) for name, cells in review.items()}
     assert verdicts["Alder County"] == ("", "Rates")
     assert verdicts["Birch County"] == ("Growth", "Counts")
@@ -136,18 +207,27 @@ def test_life_expectancy_from_survival_is_that_of_the_life_table(tmp_path):
     table = projection.life_tables()
     survival = table["survival"].to_numpy().reshape(2, -1)
     expected = table["ex"].to_numpy().reshape(2, -1)[:, 0]
-    assert national_mortality.expectancy_at_birth(survival, 5) == pytest.approx(expected)
+    assert national_mortality.expectancy_at_birth(survival, 5) == pytest.approx(
+        expected
+    )
 
 
 def test_a_yearly_path_is_shown_as_the_five_year_rate_that_it_came_from(tmp_path):
-    views = [View(cohortbook.project(method_vintage(tmp_path / str(step), step=step))._run) for step in (5, 1)]
+    views = [
+        View(cohortbook.project(method_vintage(tmp_path / str(step), step=step))._run)
+        for step in (5, 1)
+    ]
     assert views[1].path.rate == pytest.approx(views[0].path.rate)
-    assert views[1].migration_rate[:, 1:] == pytest.approx(views[0].path.rate[:, 1:], abs=0.002)
+    assert views[1].migration_rate[:, 1:] == pytest.approx(
+        views[0].path.rate[:, 1:], abs=0.002
+    )
 
 
 def test_persons_under_a_control_are_not_counted_for_both_region_and_counties(tmp_path):
     falling = swap(rate_rows(dict.fromkeys((REGION, ALDER), (0.06, 0.04, 0.02, 0.0))))
-    projection = cohortbook.project(small_vintage(tmp_path, {"migration_rates": falling}, control="region"))
+    projection = cohortbook.project(
+        small_vintage(tmp_path, {"migration_rates": falling}, control="region")
+    )
     floors = logged(projection, "rate_floor").groupby("area")["persons"].sum()
     assert floors[REGION] > 0
     said = catalogue.facts(View(projection._run))["migration"]["floored"]["persons"]

@@ -38,7 +38,11 @@ def exception(area, **settings):
 
 def asfr_rows(by_area, period="2010-2015"):
     """From {area: one rate for all mothers' ages}."""
-    rows = [(area, period, age, rate) for area, rate in by_area.items() for age in MOTHER_AGES]
+    rows = [
+        (area, period, age, rate)
+        for area, rate in by_area.items()
+        for age in MOTHER_AGES
+    ]
     return pd.DataFrame(rows, columns=["area", "period", "age", "asfr"])
 
 
@@ -57,13 +61,20 @@ def still_tables():
     everywhere = (REGION, *COUNTIES)
     return {
         "areas": pd.DataFrame(COUNTIES.items(), columns=["area", "name"]),
-        "population": cell_rows("population", dict.fromkeys(COUNTIES, 100), year=BASE_YEAR),
+        "population": cell_rows(
+            "population", dict.fromkeys(COUNTIES, 100), year=BASE_YEAR
+        ),
         "fertility": pd.concat(
-            [asfr_rows(dict.fromkeys(everywhere, 0.0), when) for when in ("2005-2010", "2010-2015")]
+            [
+                asfr_rows(dict.fromkeys(everywhere, 0.0), when)
+                for when in ("2005-2010", "2010-2015")
+            ]
         ),
         "survival": cell_rows("survival", dict.fromkeys(everywhere, 1.0)),
         "migration_rates": rate_rows(dict.fromkeys(everywhere, (0.0, 0.0))),
-        "migrants_by_age": cell_rows("net_migrants", dict.fromkeys(everywhere, 0), period="2010-2015"),
+        "migrants_by_age": cell_rows(
+            "net_migrants", dict.fromkeys(everywhere, 0), period="2010-2015"
+        ),
     }
 
 
@@ -77,8 +88,12 @@ def household_tables(headship=0.5, one_person=0.2, **types):
     keys = {"area": [REGION], "year": BASE_YEAR}
     return {
         "household_shares": pd.DataFrame({**keys, "age": "0+", "in_households": 0.9}),
-        "headship": pd.DataFrame({**keys, "age": "20+", "headship": headship, "one_person": one_person}),
-        "household_types": pd.DataFrame({**keys, "size": 2.0, "other_nonfamily": 0.1, "with_children": 0.5, **types}),
+        "headship": pd.DataFrame(
+            {**keys, "age": "20+", "headship": headship, "one_person": one_person}
+        ),
+        "household_types": pd.DataFrame(
+            {**keys, "size": 2.0, "other_nonfamily": 0.1, "with_children": 0.5, **types}
+        ),
     }
 
 
@@ -92,10 +107,16 @@ def without_detail(tables, population, group_quarters):
     tables, totals = dict(tables), {}
     for name, areas in (("population", population), ("group_quarters", group_quarters)):
         rows = tables[name]
-        region = rows.groupby(["year", "sex", "age"], as_index=False, sort=False)[name].sum().assign(area=REGION)
+        region = (
+            rows.groupby(["year", "sex", "age"], as_index=False, sort=False)[name]
+            .sum()
+            .assign(area=REGION)
+        )
         totals[name] = rows.groupby(["area", "year"])[name].sum()
         tables[name] = pd.concat([rows[~rows["area"].isin(list(areas))], region])
-    tables["totals"] = pd.concat([tables.get("totals"), pd.DataFrame(totals).reset_index()])
+    tables["totals"] = pd.concat(
+        [tables.get("totals"), pd.DataFrame(totals).reset_index()]
+    )
     return tables
 
 
@@ -110,17 +131,28 @@ def _assert_series_adds_up(projection):
     areas, years = population["area"].nunique(), population["year"].nunique()
     names = ["births", "deaths", "net_migration", "group_quarters_change", "population"]
     people = population["population"].to_numpy().reshape(areas, years, -1)
-    quarters = projection.group_quarters()["group_quarters"].to_numpy().reshape(people.shape)
+    quarters = (
+        projection.group_quarters()["group_quarters"].to_numpy().reshape(people.shape)
+    )
     flows = components[names].to_numpy().reshape(areas, years - 1, -1)
     births, deaths, migration, quarters_change, closing = np.moveaxis(flows, -1, 0)
-    by_mother = projection.fertility()["births"].to_numpy().reshape(areas, years - 1, -1)
-    by_cell = projection.migrants()["net_migrants"].to_numpy().reshape(areas, years - 1, -1)
+    by_mother = (
+        projection.fertility()["births"].to_numpy().reshape(areas, years - 1, -1)
+    )
+    by_cell = (
+        projection.migrants()["net_migrants"].to_numpy().reshape(areas, years - 1, -1)
+    )
     for counts in (people, quarters, flows, by_mother, by_cell):
         assert counts.dtype.kind == "i"
         assert_array_equal(counts[0], counts[1:].sum(0))
-    assert min(quarters.min(), (people - quarters).min(), by_mother.min(), deaths.min()) >= 0
+    assert (
+        min(quarters.min(), (people - quarters).min(), by_mother.min(), deaths.min())
+        >= 0
+    )
     assert_array_equal(closing, people.sum(-1)[:, 1:])
-    assert_array_equal(np.diff(people.sum(-1)), births - deaths + migration + quarters_change)
+    assert_array_equal(
+        np.diff(people.sum(-1)), births - deaths + migration + quarters_change
+    )
     assert_array_equal(np.diff(quarters.sum(-1)), quarters_change)
     assert_array_equal(by_mother.sum(-1), births)
     assert_array_equal(by_cell.sum(-1), migration)

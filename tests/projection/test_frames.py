@@ -36,20 +36,37 @@ def test_every_method_is_listed_here():
 @pytest.mark.parametrize("method", COLUMNS)
 def test_columns_are_the_same_for_a_full_vintage_and_a_bare_one(ohio, still, method):
     for projection in (ohio, still()):
-        assert list(getattr(projection, method)()) == ["scenario", "area", "name", *COLUMNS[method].split()]
+        assert list(getattr(projection, method)()) == [
+            "scenario",
+            "area",
+            "name",
+            *COLUMNS[method].split(),
+        ]
 
 
 def test_population_has_each_cell_once_in_order_with_the_state_first(ohio):
     frame = ohio.population()
     areas = ["39", *(f"39{n:03}" for n in range(1, 176, 2))]
-    keys = [(a, year, sex, age) for a in areas for year in range(2000, 2031, 5) for sex in SEXES for age in AGES]
-    assert list(frame[["area", "year", "sex", "age"]].itertuples(index=False, name=None)) == keys
+    keys = [
+        (a, year, sex, age)
+        for a in areas
+        for year in range(2000, 2031, 5)
+        for sex in SEXES
+        for age in AGES
+    ]
+    assert (
+        list(frame[["area", "year", "sex", "age"]].itertuples(index=False, name=None))
+        == keys
+    )
     assert set(frame["scenario"]) == {"main"}
     assert frame["name"].unique()[:2].tolist() == ["Ohio", "Adams County"]
 
 
 def test_components_has_each_period_once(ohio):
-    assert ohio.components()["period"].tolist() == [f"{year}-{year + 5}" for year in range(2000, 2030, 5)] * 89
+    assert (
+        ohio.components()["period"].tolist()
+        == [f"{year}-{year + 5}" for year in range(2000, 2030, 5)] * 89
+    )
 
 
 @pytest.mark.parametrize("method", ["migration_origins", "households"])
@@ -57,7 +74,9 @@ def test_a_frame_is_empty_without_its_inputs(ohio, method):
     assert getattr(ohio, method)().empty
 
 
-@pytest.mark.parametrize("method", sorted(COLUMNS.keys() - {"migration_origins", "households"}))
+@pytest.mark.parametrize(
+    "method", sorted(COLUMNS.keys() - {"migration_origins", "households"})
+)
 def test_changing_a_frame_does_not_change_the_projection(ohio, method):
     frame = getattr(ohio, method)()
     before = frame.copy()
@@ -71,11 +90,28 @@ def test_every_ohio_regression_agrees_with_statsmodels(ohio):
     histories = ohio.migration_history().groupby("area")
     assert len(histories) == 89
     for area, history in histories:
-        fit = sm.OLS(history["rate"].to_numpy(), sm.add_constant(history["x"].to_numpy())).fit()
-        terms = zip(fit.params, fit.bse, fit.tvalues, fit.pvalues, *fit.conf_int().T, strict=True)
-        overall = [fit.rsquared, fit.rsquared_adj, fit.fvalue, fit.f_pvalue, fit.mse_resid**0.5]
+        fit = sm.OLS(
+            history["rate"].to_numpy(), sm.add_constant(history["x"].to_numpy())
+        ).fit()
+        terms = zip(
+            fit.params,
+            fit.bse,
+            fit.tvalues,
+            fit.pvalues,
+            *fit.conf_int().T,
+            strict=True,
+        )
+        overall = [
+            fit.rsquared,
+            fit.rsquared_adj,
+            fit.fvalue,
+            fit.f_pvalue,
+            fit.mse_resid**0.5,
+        ]
         theirs = [fit.nobs, *(value for term in terms for value in term), *overall]
-        assert lines.loc[area, "observations":].tolist() == pytest.approx(theirs, rel=1e-7)
+        assert lines.loc[area, "observations":].tolist() == pytest.approx(
+            theirs, rel=1e-7
+        )
 
 
 def test_a_projection_says_what_it_is(ohio):

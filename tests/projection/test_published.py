@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from cohortbook.components.mortality.schedules import cohort_survival
 from cohortbook.demography.plus_minus import spread
-from cohortbook.inputs.areas import REGION
-from cohortbook.inputs.loading import load
-from cohortbook.projection.mortality import cohort_survival
+from cohortbook.vintage.areas import REGION
+from cohortbook.vintage.loading import load
 from vintages import AGES, SEXES
 
 CELL = ["sex", "age"]
@@ -15,7 +15,9 @@ CELL = ["sex", "age"]
 
 @pytest.fixture
 def printed(shared):
-    return lambda name, keys: pd.read_csv(shared / "published" / "ohio-2003" / f"{name}.csv").set_index(keys)
+    return lambda name, keys: pd.read_csv(
+        shared / "published" / "ohio-2003" / f"{name}.csv"
+    ).set_index(keys)
 
 
 @pytest.fixture
@@ -23,7 +25,9 @@ def within(record_property):
     """Compare every printed figure with ours. The largest difference goes into the report of `--junitxml`."""
 
     def compare(ours, theirs, tolerance, count, percent=False):
-        difference = (ours.loc[theirs.index] - theirs) * (100 / theirs if percent else 1)
+        difference = (ours.loc[theirs.index] - theirs) * (
+            100 / theirs if percent else 1
+        )
         largest = np.abs(difference.to_numpy()).max()
         record_property(f"largest difference in {theirs.name}", float(largest))
         assert len(theirs) == count
@@ -37,7 +41,9 @@ def state(frame, keys):
 
 
 def by_cell(cells):
-    return pd.Series(cells.ravel(), pd.MultiIndex.from_product([SEXES, AGES], names=CELL))
+    return pd.Series(
+        cells.ravel(), pd.MultiIndex.from_product([SEXES, AGES], names=CELL)
+    )
 
 
 @pytest.mark.parametrize(
@@ -51,37 +57,75 @@ def by_cell(cells):
 )
 def test_appendix_3_components(ohio, printed, within, ours, theirs, percent):
     components = state(ohio.components(), "period")
-    within(components[ours], printed("app03_components", "period")[theirs], percent, count=6, percent=True)
+    within(
+        components[ours],
+        printed("app03_components", "period")[theirs],
+        percent,
+        count=6,
+        percent=True,
+    )
 
 
 def test_table_2_births_by_age(ohio, printed, within):
     keys = ["period", "age"]
-    within(state(ohio.fertility(), keys)["births"], printed("table2_births", keys)["births"], 0.5, 36, percent=True)
+    within(
+        state(ohio.fertility(), keys)["births"],
+        printed("table2_births", keys)["births"],
+        0.5,
+        36,
+        percent=True,
+    )
 
 
 def test_appendix_5_migrants_by_cell(ohio, printed, within):
     keys = ["period", *CELL]
-    within(state(ohio.migrants(), keys)["net_migrants"], printed("app05_migrants", keys)["net_migrants"], 120, 216)
+    within(
+        state(ohio.migrants(), keys)["net_migrants"],
+        printed("app05_migrants", keys)["net_migrants"],
+        120,
+        216,
+    )
 
 
-@pytest.mark.parametrize(("column", "sexes"), [("total", SEXES), ("male", ["male"]), ("female", ["female"])])
+@pytest.mark.parametrize(
+    ("column", "sexes"), [("total", SEXES), ("male", ["male"]), ("female", ["female"])]
+)
 def test_age_shares(ohio, printed, within, column, sexes):
     rows = state(ohio.population(), ["year", "age"])
     people = rows[rows["sex"].isin(sexes)].groupby(["year", "age"])["population"].sum()
-    theirs = printed("age_distribution", ["year", "age"]).drop(1990)[f"{column}_percent"]
-    within(100 * people / people.groupby("year").transform("sum"), theirs, 0.02, count=7 * 18)
+    theirs = printed("age_distribution", ["year", "age"]).drop(1990)[
+        f"{column}_percent"
+    ]
+    within(
+        100 * people / people.groupby("year").transform("sum"),
+        theirs,
+        0.02,
+        count=7 * 18,
+    )
 
 
 @pytest.mark.parametrize(("column", "tolerance"), [("qx", 0.00005), ("ex", 0.06)])
 def test_appendices_11_to_13_life_tables(ohio, printed, within, column, tolerance):
     keys = ["year", *CELL]
-    within(state(ohio.life_tables(), keys)[column], printed("app11-13_life_tables", keys)[column], tolerance, 6 * 18)
+    within(
+        state(ohio.life_tables(), keys)[column],
+        printed("app11-13_life_tables", keys)[column],
+        tolerance,
+        6 * 18,
+    )
 
 
 def test_appendix_14_census_survival(printed, within):
-    theirs = printed("app14_census_survival", ["sex", "age_1995"]).rename_axis(CELL)["survival"]
+    theirs = printed("app14_census_survival", ["sex", "age_1995"]).rename_axis(CELL)[
+        "survival"
+    ]
     half_the_last_printed_digit = 0.00005
-    within(by_cell(cohort_survival(load("ohio-2000"))[REGION]), theirs, half_the_last_printed_digit, count=36)
+    within(
+        by_cell(cohort_survival(load("ohio-2000"))[REGION]),
+        theirs,
+        half_the_last_printed_digit,
+        count=36,
+    )
 
 
 def test_appendix_6_plus_minus_for_morgan_county(printed, within):
@@ -95,10 +139,15 @@ def test_appendix_6_plus_minus_for_morgan_county(printed, within):
     shift = pd.Series(result.shift.ravel(), factors.index)
     within(1 + shift, factors["positive_factor"], 0.0003, count=6)
     within(1 - shift, factors["negative_factor"], 0.0003, count=6)
-    cells = pd.concat(dict(zip(factors.index, map(by_cell, result.migrants), strict=True)), names=["period"])
+    cells = pd.concat(
+        dict(zip(factors.index, map(by_cell, result.migrants), strict=True)),
+        names=["period"],
+    )
     within(
         cells,
-        printed("app06_morgan_cells", ["period", *CELL]).drop("1990-2000", level="period")["net_migrants"],
+        printed("app06_morgan_cells", ["period", *CELL]).drop(
+            "1990-2000", level="period"
+        )["net_migrants"],
         1,
         count=216,
     )

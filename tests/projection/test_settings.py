@@ -5,12 +5,30 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 import cohortbook
-from cohortbook.inputs.settings import COMPONENTS, Households, Scenario, Settings
+from cohortbook.vintage.schema.settings import (
+    COMPONENTS,
+    Households,
+    Scenario,
+    Settings,
+)
 from projection.helpers import FIRST, exception
-from vintages import ALDER, BIRCH, copy_ohio, edit_settings, edit_table, method_vintage, put, small_vintage
+from vintages import (
+    ALDER,
+    BIRCH,
+    copy_ohio,
+    edit_settings,
+    edit_table,
+    method_vintage,
+    put,
+    small_vintage,
+)
 
 # The small vintage, but with past growth to limit, and ten-year patterns large enough that no county borrows one.
-TABLES = {"migrants_by_age": lambda rows: rows.assign(period="2005-2015", net_migrants=6 * rows["net_migrants"])}
+TABLES = {
+    "migrants_by_age": lambda rows: rows.assign(
+        period="2005-2015", net_migrants=6 * rows["net_migrants"]
+    )
+}
 START = {"group_quarters": {"growth": "past"}}
 
 TOP_LEVEL = {
@@ -23,7 +41,14 @@ TOP_LEVEL = {
     "control": "region",
     "hold_group_quarters_apart": False,
     "exceptions": [exception(BIRCH, fertility={"trend": "constant"})],
-    "corrections": [{"table": "survival", "where": {"age": "85+"}, "set": {"survival": 0.3}, "reason": "A test."}],
+    "corrections": [
+        {
+            "table": "survival",
+            "where": {"age": "85+"},
+            "set": {"survival": 0.3},
+            "reason": "A test.",
+        }
+    ],
 }
 BY_COMPONENT = [
     ("group_quarters", "growth", 0.1),
@@ -59,7 +84,10 @@ BY_COMPONENT = [
     ("migration", "rescale_pattern", False),
 ]
 # These need other choices to be in force first: the choices, then the component, the setting and its value.
-LANCASTER = {"method": "lancaster", "migration": {"path": "decade", "decade_rate": 0.05}}
+LANCASTER = {
+    "method": "lancaster",
+    "migration": {"path": "decade", "decade_rate": 0.05},
+}
 BY_METHOD = [
     (LANCASTER, "mortality", "lead", 30),
     (LANCASTER, "migration", "decade_rate", 0.02),
@@ -76,9 +104,17 @@ RECOMMENDED = {
     "own_share": 0.2,
     "steady_share": 0.8,
 }
-HOUSEHOLDS = {"total": "size", "one_person_fade": [1], "other_nonfamily_change": 0.01, "with_children_change": -0.01}
+HOUSEHOLDS = {
+    "total": "size",
+    "one_person_fade": [1],
+    "other_nonfamily_change": 0.01,
+    "with_children_change": -0.01,
+}
 # Tested by their own frames, in test_methods.py and test_scenarios.py.
-ELSEWHERE = {("migration", setting) for setting in ("international", "plausible_growth", "plausible_decline")}
+ELSEWHERE = {
+    ("migration", setting)
+    for setting in ("international", "plausible_growth", "plausible_decline")
+}
 FALLING = {"align_to": -0.2}
 # What these choose is read or printed. `base_year` picks the rows to start from.
 NOT_ASSUMPTIONS = {
@@ -94,7 +130,9 @@ NOT_ASSUMPTIONS = {
 
 
 def population(folder, **settings):
-    return cohortbook.project(method_vintage(folder, TABLES, **(START | settings))).population()
+    return cohortbook.project(
+        method_vintage(folder, TABLES, **(START | settings))
+    ).population()
 
 
 def changed_areas(before, after):
@@ -112,9 +150,15 @@ def test_a_top_level_setting_has_an_effect(tmp_path, usual, setting):
 
 
 @pytest.mark.parametrize(("component", "setting", "value"), BY_COMPONENT)
-def test_a_setting_has_an_effect_on_all_areas_or_on_the_one_named(tmp_path, usual, component, setting, value):
-    everywhere = population(tmp_path / "all", **{component: START.get(component, {}) | {setting: value}})
-    named = population(tmp_path / "one", exceptions=[exception(BIRCH, **{component: {setting: value}})])
+def test_a_setting_has_an_effect_on_all_areas_or_on_the_one_named(
+    tmp_path, usual, component, setting, value
+):
+    everywhere = population(
+        tmp_path / "all", **{component: START.get(component, {}) | {setting: value}}
+    )
+    named = population(
+        tmp_path / "one", exceptions=[exception(BIRCH, **{component: {setting: value}})]
+    )
     assert changed_areas(usual, everywhere) > {"Westmark", "Birch County"}
     # One county's survival rates change the others' expected share of registered deaths.
     others = {"Alder County", "Cedar County"} if setting == "survival" else set()
@@ -123,78 +167,153 @@ def test_a_setting_has_an_effect_on_all_areas_or_on_the_one_named(tmp_path, usua
 
 @pytest.mark.parametrize("change", [{"floor": False}, {"overrides": {FIRST: 0.1}}])
 def test_a_falling_path_is_changed_by_its_floor_and_by_overrides(tmp_path, change):
-    before = population(tmp_path / "before", exceptions=[exception(BIRCH, migration=FALLING)])
-    after = population(tmp_path / "after", exceptions=[exception(BIRCH, migration=FALLING | change)])
+    before = population(
+        tmp_path / "before", exceptions=[exception(BIRCH, migration=FALLING)]
+    )
+    after = population(
+        tmp_path / "after", exceptions=[exception(BIRCH, migration=FALLING | change)]
+    )
     assert changed_areas(before, after) == {"Birch County", "Westmark"}
 
 
 @pytest.mark.parametrize(("choices", "component", "setting", "value"), BY_METHOD)
-def test_a_setting_of_the_yearly_method_has_an_effect(tmp_path, choices, component, setting, value):
+def test_a_setting_of_the_yearly_method_has_an_effect(
+    tmp_path, choices, component, setting, value
+):
     def with_an_earlier_period(rows):
-        return pd.concat([rows, rows.assign(period="2000-2005", net_migrants=-rows["net_migrants"])])
+        return pd.concat(
+            [rows, rows.assign(period="2000-2005", net_migrants=-rows["net_migrants"])]
+        )
 
     def project(folder, **settings):
         tables = {
             "migrants_by_age": with_an_earlier_period,
             "population": put("population", 2500, area=BIRCH, age="20-24"),
         }
-        start = choices | {"end_year": 2020, "mortality": {"lead": 0, "scale_to_deaths": False}}
-        return cohortbook.project(method_vintage(tmp_path / folder, tables, **start, **settings)).population()
+        start = choices | {
+            "end_year": 2020,
+            "mortality": {"lead": 0, "scale_to_deaths": False},
+        }
+        return cohortbook.project(
+            method_vintage(tmp_path / folder, tables, **start, **settings)
+        ).population()
 
-    named = project("one", exceptions=[exception(BIRCH, **{component: {setting: value}})])
+    named = project(
+        "one", exceptions=[exception(BIRCH, **{component: {setting: value}})]
+    )
     assert changed_areas(project("usual"), named) == {"Birch County", "Westmark"}
 
 
 @pytest.mark.parametrize("setting", RECOMMENDED)
 def test_a_setting_of_the_recommended_method_has_an_effect(tmp_path, setting):
     def project(folder, **settings):
-        residuals = pd.DataFrame({"area": [ALDER, BIRCH], "period": "2005-2015", "net_migrants": [900, -900]})
-        vintage = small_vintage(tmp_path / folder, {"net_migration": residuals}, method="recommended", **settings)
+        residuals = pd.DataFrame(
+            {"area": [ALDER, BIRCH], "period": "2005-2015", "net_migrants": [900, -900]}
+        )
+        vintage = small_vintage(
+            tmp_path / folder,
+            {"net_migration": residuals},
+            method="recommended",
+            **settings,
+        )
         return cohortbook.project(vintage).population()
 
-    named = project("one", exceptions=[exception(BIRCH, migration={setting: RECOMMENDED[setting]})])
+    named = project(
+        "one", exceptions=[exception(BIRCH, migration={setting: RECOMMENDED[setting]})]
+    )
     assert changed_areas(project("usual"), named) == {"Birch County", "Westmark"}
 
 
 @pytest.mark.parametrize("setting", HOUSEHOLDS)
-def test_a_household_setting_changes_households_and_not_the_population(tmp_path, setting):
+def test_a_household_setting_changes_households_and_not_the_population(
+    tmp_path, setting
+):
     before = cohortbook.project(method_vintage(tmp_path / "before"))
-    after = cohortbook.project(method_vintage(tmp_path / "after", households={setting: HOUSEHOLDS[setting]}))
+    after = cohortbook.project(
+        method_vintage(tmp_path / "after", households={setting: HOUSEHOLDS[setting]})
+    )
     assert not after.households().equals(before.households())
     assert after.population().equals(before.population())
 
 
 def test_every_setting_has_a_case():
     assert set(Households.model_fields) == {*HOUSEHOLDS, "note"}
-    assert set(Scenario.model_fields) == {"description", "main", "blend", "fertility", "mortality", "migration"}
-    assert set(Settings.model_fields) == {*TOP_LEVEL, *COMPONENTS, *NOT_ASSUMPTIONS, "households"}
-    declared = {
-        (name, setting) for name in COMPONENTS for setting in Settings.model_fields[name].annotation.model_fields
+    assert set(Scenario.model_fields) == {
+        "description",
+        "main",
+        "blend",
+        "fertility",
+        "mortality",
+        "migration",
     }
-    covered = {case[:2] for case in BY_COMPONENT} | {("migration", "floor"), ("migration", "overrides")}
-    covered |= {case[1:3] for case in BY_METHOD} | ELSEWHERE | {("migration", name) for name in RECOMMENDED}
+    assert set(Settings.model_fields) == {
+        *TOP_LEVEL,
+        *COMPONENTS,
+        *NOT_ASSUMPTIONS,
+        "households",
+    }
+    declared = {
+        (name, setting)
+        for name in COMPONENTS
+        for setting in Settings.model_fields[name].annotation.model_fields
+    }
+    covered = {case[:2] for case in BY_COMPONENT} | {
+        ("migration", "floor"),
+        ("migration", "overrides"),
+    }
+    covered |= (
+        {case[1:3] for case in BY_METHOD}
+        | ELSEWHERE
+        | {("migration", name) for name in RECOMMENDED}
+    )
     assert declared - {(name, "note") for name in COMPONENTS} == covered
 
 
 def test_the_base_year_picks_the_population_to_start_from(tmp_path, usual):
     def with_2010(rows):
-        return pd.concat([rows, rows.assign(year=2010, population=2 * rows["population"])])
+        return pd.concat(
+            [rows, rows.assign(year=2010, population=2 * rows["population"])]
+        )
 
-    folder = small_vintage(tmp_path, {"population": with_2010}, base_year=2010, mortality={"scale_to_deaths": False})
+    folder = small_vintage(
+        tmp_path,
+        {"population": with_2010},
+        base_year=2010,
+        mortality={"scale_to_deaths": False},
+    )
     start = cohortbook.project(folder).population().query("year == 2010")
-    assert start["population"].tolist() == (2 * usual.query("year == 2015")["population"]).tolist()
+    assert (
+        start["population"].tolist()
+        == (2 * usual.query("year == 2015")["population"]).tolist()
+    )
 
 
 def test_words_do_not_change_the_results(tmp_path, usual):
     notes = {name: START.get(name, {}) | {"note": "A note."} for name in COMPONENTS}
-    assert_frame_equal(population(tmp_path, publication={"title": "A title", "worksheet_area": BIRCH}, **notes), usual)
+    assert_frame_equal(
+        population(
+            tmp_path, publication={"title": "A title", "worksheet_area": BIRCH}, **notes
+        ),
+        usual,
+    )
 
 
 @pytest.mark.parametrize("change", ["scrambled", "removed"])
 def test_the_comparison_table_never_affects_the_results(tmp_path, ohio, change):
     folder = copy_ohio(tmp_path)
-    edit_table(folder, "comparison", lambda rows: rows.assign(value=-7 * rows["value"].to_numpy()[::-1]))
-    edit_settings(folder, tables={"comparison": {"estimated": "Scrambled."} if change == "scrambled" else None})
+    edit_table(
+        folder,
+        "comparison",
+        lambda rows: rows.assign(value=-7 * rows["value"].to_numpy()[::-1]),
+    )
+    edit_settings(
+        folder,
+        tables={
+            "comparison": {"estimated": "Scrambled."} if change == "scrambled" else None
+        },
+    )
     projection = cohortbook.project(folder)
     for frame in ("population", "components", "adjustments"):
-        assert_frame_equal(getattr(projection, frame)(), getattr(ohio, frame)(), check_exact=True)
+        assert_frame_equal(
+            getattr(projection, frame)(), getattr(ohio, frame)(), check_exact=True
+        )

@@ -22,7 +22,9 @@ TOTALS = "#table-area-totals"
 def browser():
     program = shutil.which("chromium") or shutil.which("chromium-browser")
     if program is None:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not on the PATH")
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(
+            "Chromium is not on the PATH"
+        )
     with sync_playwright() as driver:
         yield driver.chromium.launch(executable_path=program)
 
@@ -35,9 +37,20 @@ def visit(browser):
     def open_page(path, viewport=DESK, **options):
         contexts.append(browser.new_context(viewport=viewport, offline=True, **options))
         page = contexts[-1].new_page()
-        page.on("console", lambda message: message.type in ("error", "warning") and faults.append(message.text))
+        page.on(
+            "console",
+            lambda message: (
+                message.type in ("error", "warning") and faults.append(message.text)
+            ),
+        )
         page.on("pageerror", faults.append)
-        page.on("request", lambda r: (r.is_navigation_request() and r.url.startswith("file:")) or faults.append(r.url))
+        page.on(
+            "request",
+            lambda r: (
+                (r.is_navigation_request() and r.url.startswith("file:"))
+                or faults.append(r.url)
+            ),
+        )
         page.goto(path.as_uri())
         return page
 
@@ -61,13 +74,17 @@ def downloaded(page, within):
 
 def violations(page):
     found = Axe().run(page).response["violations"]
-    return [(rule["id"], node["html"][:200]) for rule in found for node in rule["nodes"][:3]]
+    return [
+        (rule["id"], node["html"][:200]) for rule in found for node in rule["nodes"][:3]
+    ]
 
 
 @pytest.mark.parametrize(("name", "viewport"), [(PAGES[0], PHONE), (PAGES[1], DESK)])
 def test_axe_finds_no_violation(visit, site, name, viewport):
     page = visit(site / name, viewport)
-    page.add_style_tag(content=".panel, .scroll { content-visibility: visible !important }")
+    page.add_style_tag(
+        content=".panel, .scroll { content-visibility: visible !important }"
+    )
     page.get_by_role("searchbox").fill("births")
     assert violations(page) == []
 
@@ -123,9 +140,14 @@ def test_tables_and_maps_lead_to_a_county_and_on_to_its_profile(visit, site):
     expect(page.locator("h1")).to_contain_text("Westmark")
 
 
-def test_sorting_goes_up_down_and_back_by_value_under_the_regions_row(visit, ohio_release):
+def test_sorting_goes_up_down_and_back_by_value_under_the_regions_row(
+    visit, ohio_release
+):
     page = visit(ohio_release / "index.html")
-    printed, heading = column(page, 1), page.locator(f"{TOTALS} th", has_text="Change (%)")
+    printed, heading = (
+        column(page, 1),
+        page.locator(f"{TOTALS} th", has_text="Change (%)"),
+    )
     for order, place in (("ascending", 1), ("descending", -1)):
         heading.locator("button").press("Enter")
         expect(heading).to_have_attribute("aria-sort", order)
@@ -141,27 +163,41 @@ def test_sorting_goes_up_down_and_back_by_value_under_the_regions_row(visit, ohi
 
 def test_downloads_hold_the_numbers_of_the_data_files_and_no_formula(visit, site):
     page = visit(site / "index.html")
-    change = pd.read_csv(site / "data" / "components.csv", dtype={"area": str}).set_index("area")
+    change = pd.read_csv(
+        site / "data" / "components.csv", dtype={"area": str}
+    ).set_index("area")
     heading, *rows = downloaded(page, TOTALS)
     assert heading[:3] == ["Code", "County", "Base, 2015"]
     assert rows[2][:2] == [BIRCH, f"'{HOSTILE}"]
-    assert [int(cell) for cell in rows[1][3:-1]] == list(change.loc[ALDER, "population"])
+    assert [int(cell) for cell in rows[1][3:-1]] == list(
+        change.loc[ALDER, "population"]
+    )
     heading, *rows = downloaded(page, "#figure-components")
-    assert [int(row[heading.index("Net migration")]) for row in rows] == list(change.loc["90", "net_migration"])
+    assert [int(row[heading.index("Net migration")]) for row in rows] == list(
+        change.loc["90", "net_migration"]
+    )
 
 
 @pytest.mark.parametrize("name", PAGES)
 def test_every_table_and_chart_has_a_download(visit, site, name):
     page = visit(site / name)
-    assert page.locator("table, .chart").count() == page.locator("a[download]").count() > 10
+    assert (
+        page.locator("table, .chart").count()
+        == page.locator("a[download]").count()
+        > 10
+    )
 
 
 @pytest.mark.parametrize("name", PAGES)
-def test_on_a_phone_the_page_does_not_scroll_sideways_and_in_print_no_table_is_cut(visit, site, name):
+def test_on_a_phone_the_page_does_not_scroll_sideways_and_in_print_no_table_is_cut(
+    visit, site, name
+):
     page = visit(site / name, PHONE)
     assert page.evaluate("document.documentElement.scrollWidth") == PHONE["width"]
     expect(page.locator("nav details a").first).to_be_hidden()
-    page.set_viewport_size({"width": 740, "height": 1000})  # a letter page, less its margins
+    page.set_viewport_size(
+        {"width": 740, "height": 1000}
+    )  # a letter page, less its margins
     page.emulate_media(media="print")
     expect(page.locator("nav")).to_be_hidden()
     assert page.evaluate("document.documentElement.scrollWidth") == 740
@@ -173,12 +209,16 @@ def test_without_scripts_no_dead_control_shows_and_downloads_still_work(visit, s
     assert len(downloaded(page, TOTALS)) == 5
 
 
-def test_the_preview_refreshes_itself_and_shows_an_error_over_the_last_good_page(browser, tmp_path):
+def test_the_preview_refreshes_itself_and_shows_an_error_over_the_last_good_page(
+    browser, tmp_path
+):
     vintage = small_vintage(tmp_path / "westmark")
     with previewing(vintage) as (_, address), browser.new_page() as page:
         page.goto(address, timeout=120_000)
         edit_settings(vintage, end_yaer=2025)
-        expect(page.get_by_role("alert")).to_contain_text('setting "end_yaer"', timeout=60_000)
+        expect(page.get_by_role("alert")).to_contain_text(
+            'setting "end_yaer"', timeout=60_000
+        )
         expect(page.locator("h1")).to_contain_text("2015–2030")
         edit_settings(vintage, end_yaer=None, end_year=2025)
         expect(page.locator("h1")).to_contain_text("2015–2025", timeout=60_000)

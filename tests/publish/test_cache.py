@@ -8,7 +8,7 @@ import sys
 import pytest
 
 import cohortbook
-from cohortbook.publish import cache, making
+from cohortbook.publish.release import cache, making
 from releases import contents, page
 from vintages import small_vintage
 
@@ -42,12 +42,24 @@ def no_making(monkeypatch):
     monkeypatch.setattr(making, "make", refuse)
 
 
-def test_a_cached_release_is_the_cold_one_and_loads_no_heavy_library(warm, small_release):
+def test_a_cached_release_is_the_cold_one_and_loads_no_heavy_library(
+    warm, small_release
+):
     os.utime(warm / "westmark" / "births.csv", (0, 0))
     code = "import sys, cohortbook; cohortbook.render('westmark', 'again'); print(*{'numpy', 'typst'} & {*sys.modules})"
-    done = subprocess.run([sys.executable, "-c", code], cwd=warm, capture_output=True, text=True, check=True)
+    done = subprocess.run(
+        [sys.executable, "-c", code],
+        cwd=warm,
+        capture_output=True,
+        text=True,
+        check=True,
+    )
     assert done.stdout.split() == []
-    assert contents(warm / "again") == contents(warm / "release") == contents(small_release)
+    assert (
+        contents(warm / "again")
+        == contents(warm / "release")
+        == contents(small_release)
+    )
 
 
 def test_one_digit_changed_with_size_and_time_kept_changes_the_release(warm):
@@ -55,20 +67,33 @@ def test_one_digit_changed_with_size_and_time_kept_changes_the_release(warm):
     before = path.stat()
     path.write_bytes(path.read_bytes().replace(b"end_year: 2030", b"end_year: 2020"))
     os.utime(path, ns=(before.st_atime_ns, before.st_mtime_ns))
-    assert "2015–2020" in page(cohortbook.render(warm / "westmark", warm / "release")).title.text
+    assert (
+        "2015–2020"
+        in page(cohortbook.render(warm / "westmark", warm / "release")).title.text
+    )
 
 
-@pytest.mark.parametrize("change", ["table", "format", "profiles", "review", "office", "software"])
+@pytest.mark.parametrize(
+    "change", ["table", "format", "profiles", "review", "office", "software"]
+)
 def test_whatever_shapes_a_release_is_in_its_key(warm, no_making, monkeypatch, change):
     cohortbook.render(warm / "westmark", warm / "hit")
-    options = {"format": {"to": "html"}, "profiles": {"profiles": True}, "review": {"review": True}}.get(change, {})
+    options = {
+        "format": {"to": "html"},
+        "profiles": {"profiles": True},
+        "review": {"review": True},
+    }.get(change, {})
     if change == "table":
-        (warm / "westmark" / "births.csv").write_bytes((warm / "westmark" / "births.csv").read_bytes() + b"\n")
+        (warm / "westmark" / "births.csv").write_bytes(
+            (warm / "westmark" / "births.csv").read_bytes() + b"\n"
+        )
     elif change == "office":
         (warm / "cohortbook.yml").write_text("publisher: An office")
         options = {"office": warm}
     elif change == "software":
-        monkeypatch.setattr(cache, "versions", lambda known=cache.versions: {**known(), "typst": "99"})
+        monkeypatch.setattr(
+            cache, "versions", lambda known=cache.versions: {**known(), "typst": "99"}
+        )
     with pytest.raises(MadeAnewError):
         cohortbook.render(warm / "westmark", warm / "miss", **options)
 
@@ -77,8 +102,13 @@ def test_damaged_entries_are_made_again(warm):
     sound = {path: path.read_bytes() for path in (warm / "cache").iterdir()}
     for path, content in sound.items():
         path.write_bytes(content[:-900] + bytes([content[-900] ^ 1]) + content[-899:])
-    assert contents(cohortbook.render(warm / "westmark", warm / "again")) == contents(warm / "release")
-    assert [cache.user_cache().get(path.name[-64:]) is not None for path in sound] == [True, True]
+    assert contents(cohortbook.render(warm / "westmark", warm / "again")) == contents(
+        warm / "release"
+    )
+    assert [cache.user_cache().get(path.name[-64:]) is not None for path in sound] == [
+        True,
+        True,
+    ]
 
 
 def test_it_drops_its_least_used_entries_and_nothing_else(tmp_path, monkeypatch):

@@ -14,14 +14,25 @@ def test_commentary_closes_its_chapter_with_live_numbers_and_references(tmp_path
     )
     folder = small_vintage(tmp_path, commentary={"fertility": text})
     people = (
-        cohortbook.project(folder).population().query("name == 'Birch County' and year == 2030")["population"].sum()
+        cohortbook.project(folder)
+        .population()
+        .query("name == 'Birch County' and year == 2030")["population"]
+        .sum()
     )
-    assert f"Birch County **falls** to {people:,} (Table 1). - Free # 5. Mortality" in prose(folder)
+    assert (
+        f"Birch County **falls** to {people:,} (Table 1). - Free # 5. Mortality"
+        in prose(folder)
+    )
     assert cohortbook.check(folder) == []
 
 
 def test_check_warns_of_typed_figures(tmp_path):
-    folder = small_vintage(tmp_path, commentary={"summary": "Up 4.5% to 12,300 by {{ years.last }} (@sec-life-2015)."})
+    folder = small_vintage(
+        tmp_path,
+        commentary={
+            "summary": "Up 4.5% to 12,300 by {{ years.last }} (@sec-life-2015)."
+        },
+    )
     (doubt,) = cohortbook.check(folder)
     assert (doubt.severity, doubt.column) == ("doubt", "commentary.summary")
     assert ": 4.5%, 12,300." in doubt.message
@@ -46,7 +57,9 @@ def test_check_warns_of_typed_figures(tmp_path):
         ("results", "{{ lipsum }}", "undefined"),
     ],
 )
-def test_faulty_or_active_commentary_is_refused_with_its_line(tmp_path, chapter, text, message):
+def test_faulty_or_active_commentary_is_refused_with_its_line(
+    tmp_path, chapter, text, message
+):
     (problem,) = cohortbook.check(small_vintage(tmp_path, commentary={chapter: text}))
     assert (problem.severity, problem.file) == ("error", "vintage.yml")
     assert problem.row
@@ -56,7 +69,9 @@ def test_faulty_or_active_commentary_is_refused_with_its_line(tmp_path, chapter,
 
 def test_commentary_cannot_hold_markup_that_reads_or_fetches(tmp_path):
     text = "```{=typst}\n#read(x)\n```\n\n![a](http://localhost/a) <a> {% raw %}{{< env X >}}{% endraw %}\n\n# H"
-    section = markdown(small_vintage(tmp_path, commentary={"method": text})).partition("## Commentary")[2]
+    section = markdown(small_vintage(tmp_path, commentary={"method": text})).partition(
+        "## Commentary"
+    )[2]
     section = section.partition("\n")[2].partition("\n# 3")[0]
     assert "read" in section
     assert [mark for mark in "`{#![<" if mark in section.replace(f"\\{mark}", "")] == []

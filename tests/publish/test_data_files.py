@@ -11,8 +11,8 @@ import pytest
 
 import cohortbook
 from cohortbook.exhibits.model import Row, Table, columns
-from cohortbook.publish.data import publish_data
-from cohortbook.publish.workbook import workbook
+from cohortbook.publish.release.data import publish_data
+from cohortbook.publish.release.workbook import workbook
 from mapped import HOSTILE
 from releases import page
 from vintages import ALDER, BIRCH
@@ -31,17 +31,25 @@ def body(sheet):
 
 def test_the_contents_lead_to_a_sheet_for_every_table_and_figure(book, site):
     listed = [row[0] for row in book["Contents"].iter_rows() if row[0].hyperlink]
-    assert [cell.hyperlink.location for cell in listed] == [f"'{name}'!A1" for name in book.sheetnames[1:]]
+    assert [cell.hyperlink.location for cell in listed] == [
+        f"'{name}'!A1" for name in book.sheetnames[1:]
+    ]
     captions = [caption.text for caption in page(site).select(".caption")]
-    assert {" ".join(text.split()) for text in captions} <= {" ".join(sheet["A1"].value.split()) for sheet in book}
+    assert {" ".join(text.split()) for text in captions} <= {
+        " ".join(sheet["A1"].value.split()) for sheet in book
+    }
 
 
 def test_numbers_are_numbers_and_ages_and_codes_are_text(book, site):
     people = pd.read_csv(site / "data" / "population.csv", dtype={"area": str})
     heading, *rows = body(book["Population by age and sex"])
     ours = people.query("area == @ALDER and sex == 'female' and year == 2030")
-    cells = [(row[2], row[heading.index("Female, 2030")]) for row in rows if row[0] == ALDER]
-    assert cells[:-1] == list(zip(ours["age"].str.replace("-", "–"), ours["population"], strict=True))
+    cells = [
+        (row[2], row[heading.index("Female, 2030")]) for row in rows if row[0] == ALDER
+    ]
+    assert cells[:-1] == list(
+        zip(ours["age"].str.replace("-", "–"), ours["population"], strict=True)
+    )
 
 
 def test_a_sheet_has_its_source_and_its_format(book):
@@ -57,8 +65,12 @@ def test_no_text_is_a_formula(book):
 
 
 def test_text_that_looks_like_the_writers_own_markup_stays_text():
-    table = Table("Title", "Name", columns(["Note"]), [Row("<r><t>x</t></r>", ["{=1+1}"])])
-    content = workbook("Title", [("Contents", table)], "County", datetime.datetime(2000, 1, 1))
+    table = Table(
+        "Title", "Name", columns(["Note"]), [Row("<r><t>x</t></r>", ["{=1+1}"])]
+    )
+    content = workbook(
+        "Title", [("Contents", table)], "County", datetime.datetime(2000, 1, 1)
+    )
     name, note = body(openpyxl.load_workbook(io.BytesIO(content))["Contents (2)"])[1]
     assert (name.strip(), note) == ("<r><t>x</t></r>", "{=1+1}")
 
@@ -66,16 +78,26 @@ def test_text_that_looks_like_the_writers_own_markup_stays_text():
 def test_the_package_describes_each_csv_file_truly(ohio_release):
     folder = ohio_release / "data"
     resources = json.loads((folder / "datapackage.json").read_bytes())["resources"]
-    assert sorted(item["path"] for item in resources) == sorted(path.name for path in folder.glob("*.csv"))
+    assert sorted(item["path"] for item in resources) == sorted(
+        path.name for path in folder.glob("*.csv")
+    )
     assert not (folder / "households.csv").exists()
     for item in resources:
         kinds = {"string": str, "integer": "int64", "number": float}
-        types = {field["name"]: kinds[field["type"]] for field in item["schema"]["fields"]}
+        types = {
+            field["name"]: kinds[field["type"]] for field in item["schema"]["fields"]
+        }
         frame = pd.read_csv(folder / item["path"], dtype=types)
         assert list(frame) == list(types)
         assert types["area"] is str
-        assert item["hash"] == f"sha256:{hashlib.sha256((folder / item['path']).read_bytes()).hexdigest()}"
-        assert "primaryKey" not in item["schema"] or not frame.duplicated(item["schema"]["primaryKey"]).any()
+        assert (
+            item["hash"]
+            == f"sha256:{hashlib.sha256((folder / item['path']).read_bytes()).hexdigest()}"
+        )
+        assert (
+            "primaryKey" not in item["schema"]
+            or not frame.duplicated(item["schema"]["primaryKey"]).any()
+        )
 
 
 def test_households_are_written_where_there_are_some_and_do_not_linger(ohio, tmp_path):

@@ -7,7 +7,7 @@ from PIL import Image
 
 from cohortbook import InputError, Monograph
 from cohortbook.publish.office import find_project
-from cohortbook.publish.quarto import find_quarto
+from cohortbook.publish.render.quarto import find_quarto
 from releases import command, contents, html_text, invoke, page, pdf_text, squeezed
 from vintages import small_vintage
 
@@ -56,14 +56,24 @@ def test_the_offices_words_take_the_place_of_ours(release, read):
 
 def test_the_offices_logo_and_colors_are_used(release):
     html = page(release)
-    assert html.select_one("header img")["alt"] == "Logo of Westmark Bureau of Statistics"
+    assert (
+        html.select_one("header img")["alt"] == "Logo of Westmark Bureau of Statistics"
+    )
     assert "#5a1a6b" in str(html.select_one("#figure-migration"))
     assert "#0b5c8f" not in str(html)
-    assert b"/Subtype/Image" in (release / "monograph.pdf").read_bytes().replace(b" ", b"")
+    assert b"/Subtype/Image" in (release / "monograph.pdf").read_bytes().replace(
+        b" ", b""
+    )
 
 
-def test_the_release_carries_what_the_office_changed_and_can_be_made_again_alone(release):
-    assert sorted(contents(release / "office")) == ["cohortbook.yml", "logo.png", "report/chapters/introduction.md"]
+def test_the_release_carries_what_the_office_changed_and_can_be_made_again_alone(
+    release,
+):
+    assert sorted(contents(release / "office")) == [
+        "cohortbook.yml",
+        "logo.png",
+        "report/chapters/introduction.md",
+    ]
     assert invoke("verify", release, "--full").stdout.startswith("Verified")
 
 
@@ -78,13 +88,17 @@ def test_the_project_is_a_quarto_project(project):
         "html",
         "--no-execute-daemon",
     ]
-    subprocess.run([find_quarto(), *arguments], cwd=project, check=True, capture_output=True)
+    subprocess.run(
+        [find_quarto(), *arguments], cwd=project, check=True, capture_output=True
+    )
     text = html_text(project / "_output" / "notebooks", "monograph.html")
     assert [words for words in OURS if squeezed(words) not in text] == []
 
 
 def test_a_vintages_own_title_comes_first(project, tmp_path):
-    assert "Its own" in repr(Monograph(small_vintage(tmp_path, publication={"title": "Its own"}), project))
+    assert "Its own" in repr(
+        Monograph(small_vintage(tmp_path, publication={"title": "Its own"}), project)
+    )
 
 
 def test_a_vintage_cannot_bring_a_project_of_its_own(tmp_path, monkeypatch):

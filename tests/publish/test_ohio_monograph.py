@@ -8,7 +8,15 @@ import pypdfium2
 import pytest
 from pypdf import PdfReader
 
-from releases import bookmarks, html_text, page, pdf_pages, pdf_text, squeezed, table_rows
+from releases import (
+    bookmarks,
+    html_text,
+    page,
+    pdf_pages,
+    pdf_text,
+    squeezed,
+    table_rows,
+)
 
 APPENDICES = [
     "Flow chart",
@@ -38,15 +46,22 @@ def test_the_command_shows_progress_and_ends_by_saying_where_the_files_are(ohio_
     done, folder = ohio_render
     assert "Typesetting" in done.stderr
     named = folder / done.stdout.splitlines()[-1].rpartition(" in ")[2]
-    assert {"monograph.pdf", "index.html", "manifest.json", "inputs", "data"} <= {path.name for path in named.iterdir()}
+    assert {"monograph.pdf", "index.html", "manifest.json", "inputs", "data"} <= {
+        path.name for path in named.iterdir()
+    }
     assert [path.name for path in named.parent.iterdir()] == ["ohio-2000"]
 
 
 def test_the_appendices_are_in_the_printed_order(ohio_release):
     expected = [f"Appendix {n}. {title}" for n, title in enumerate(APPENDICES, start=1)]
-    headings = [" ".join(heading.get_text().split()) for heading in page(ohio_release).select("main h2")]
+    headings = [
+        " ".join(heading.get_text().split())
+        for heading in page(ohio_release).select("main h2")
+    ]
     for titles in (bookmarks(ohio_release), headings):
-        assert [title for title in titles if title.startswith("Appendix")][: len(expected)] == expected
+        assert [title for title in titles if title.startswith("Appendix")][
+            : len(expected)
+        ] == expected
 
 
 @pytest.mark.parametrize(
@@ -65,22 +80,36 @@ def test_the_four_exhibits_keep_their_numbers(ohio_release, caption):
 
 def test_tables_print_what_the_data_files_hold(ohio_release):
     state = pd.read_csv(ohio_release / "data" / "components.csv").query("area == 39")
-    printed = {column: [f"{n:,}".replace("-", "−") for n in state[column]] for column in ("births", "net_migration")}
+    printed = {
+        column: [f"{n:,}".replace("-", "−") for n in state[column]]
+        for column in ("births", "net_migration")
+    }
     assert table_rows(ohio_release, "table-births")[-1] == ["Total", *printed["births"]]
-    assert table_rows(ohio_release, "table-migration")[0] == ["Net migrants", *printed["net_migration"]]
+    assert table_rows(ohio_release, "table-migration")[0] == [
+        "Net migrants",
+        *printed["net_migration"],
+    ]
 
 
 def test_the_data_files_add_up_exactly(ohio_release):
     people, change = (
-        pd.read_csv(ohio_release / "data" / f"{n}.csv", dtype={"area": str}) for n in ("population", "components")
+        pd.read_csv(ohio_release / "data" / f"{n}.csv", dtype={"area": str})
+        for n in ("population", "components")
     )
     assert ",".join(people) == "scenario,area,name,year,sex,age,population"
-    assert ",".join(change) == "scenario,area,name,period,births,deaths,net_migration,group_quarters_change,population"
-    cells = people.pivot(index="area", columns=["year", "sex", "age"], values="population")
+    assert (
+        ",".join(change)
+        == "scenario,area,name,period,births,deaths,net_migration,group_quarters_change,population"
+    )
+    cells = people.pivot(
+        index="area", columns=["year", "sex", "age"], values="population"
+    )
     assert cells.shape == (89, 7 * 2 * 18)
     assert (cells.drop("39").sum() == cells.loc["39"]).all()
     totals = people.groupby(["area", "year"])["population"].sum().unstack().to_numpy()
-    change["sum"] = change.eval("births - deaths + net_migration + group_quarters_change")
+    change["sum"] = change.eval(
+        "births - deaths + net_migration + group_quarters_change"
+    )
     by_period = change.pivot(index="area", columns="period")
     assert (by_period["population"].to_numpy() == totals[:, 1:]).all()
     assert (by_period["sum"].to_numpy() == totals[:, 1:] - totals[:, :-1]).all()
@@ -102,10 +131,18 @@ def test_each_countys_projection_says_that_its_ages_are_estimated(ohio_release):
 
 
 def test_every_row_of_every_table_is_in_the_pdf(ohio_release):
-    lines = {squeezed(line) for text in pdf_pages(ohio_release) for line in text.splitlines()}
+    lines = {
+        squeezed(line) for text in pdf_pages(ohio_release) for line in text.splitlines()
+    }
     printed = "\n".join(lines)
-    tables = [table for table in page(ohio_release).select("figure table") if not table.select("td.text")]
-    rows = [squeezed(row.get_text()) for table in tables for row in table.select("tbody tr")]
+    tables = [
+        table
+        for table in page(ohio_release).select("figure table")
+        if not table.select("td.text")
+    ]
+    rows = [
+        squeezed(row.get_text()) for table in tables for row in table.select("tbody tr")
+    ]
     assert len(rows) > 1500
     assert [row for row in rows if row not in lines and row not in printed] == []
 
@@ -120,16 +157,24 @@ def test_long_tables_repeat_their_header_under_a_running_head(ohio_release):
     assert all(re.search(r"County\D{0,30}1990–", text) for text in sheets)
 
 
-def test_wide_tables_are_in_landscape_and_nothing_leaves_the_margins_or_is_overprinted(ohio_release):
+def test_wide_tables_are_in_landscape_and_nothing_leaves_the_margins_or_is_overprinted(
+    ohio_release,
+):
     document = pypdfium2.PdfDocument(ohio_release / "monograph.pdf")
-    assert {sheet.get_width() > sheet.get_height() for sheet in document} == {True, False}
+    assert {sheet.get_width() > sheet.get_height() for sheet in document} == {
+        True,
+        False,
+    }
     for n, sheet in enumerate(document):
         text = sheet.get_textpage()
         boxes = sorted(text.get_rect(k) for k in range(text.count_rects()))
         assert boxes[0][0] > 60, n
         assert max(box[2] for box in boxes) < sheet.get_width() - 60, n
         assert [box for box in boxes if 45 < box[1] < 55] == [], n
-        labels = sorted((box for box in boxes if box[0] < 70 and box[2] - box[0] > 12), key=lambda box: box[1])
+        labels = sorted(
+            (box for box in boxes if box[0] < 70 and box[2] - box[0] > 12),
+            key=lambda box: box[1],
+        )
         assert all(upper[1] - lower[1] > 4 for lower, upper in pairwise(labels)), n
 
 
@@ -148,6 +193,8 @@ def test_the_page_needs_no_other_file_and_its_links_all_land(ohio_release):
     assert len(html.select("nav a")) > 30
     assert {link["href"][1:] for link in html.select("a[href^='#']")} <= set(ids)
     assert [
-        tag for tag in html.select("[src], link[href]") if not (tag.get("src") or tag["href"]).startswith("data:")
+        tag
+        for tag in html.select("[src], link[href]")
+        if not (tag.get("src") or tag["href"]).startswith("data:")
     ] == []
     assert not re.search(r"url\((?!data:|#)|@import", str(html))

@@ -3,7 +3,7 @@
 import pytest
 
 import cohortbook
-from cohortbook.publish import quarto
+from cohortbook.publish.render import quarto
 from releases import bookmarks, html_text, pdf_pages
 
 

@@ -11,17 +11,33 @@ import pytest
 
 import cohortbook
 from cohortbook import RenderError
-from cohortbook.publish.staging import staged
-from releases import command, contents, html_text, page, pdf_pages, pdf_text, squeezed, table_rows
+from cohortbook.publish.release.staging import staged
+from releases import (
+    command,
+    contents,
+    html_text,
+    page,
+    pdf_pages,
+    pdf_text,
+    squeezed,
+    table_rows,
+)
 from vintages import ALDER, edit_settings, edit_table, put, small_vintage
 
 
-def test_one_changed_cell_changes_its_table_its_chart_and_its_sentence(small_release, tmp_path):
-    changed = small_vintage(tmp_path / "vintage", {"migration_rates": put("rate", 0.2, area=ALDER, period="2010-2015")})
+def test_one_changed_cell_changes_its_table_its_chart_and_its_sentence(
+    small_release, tmp_path
+):
+    changed = small_vintage(
+        tmp_path / "vintage",
+        {"migration_rates": put("rate", 0.2, area=ALDER, period="2010-2015")},
+    )
     releases = (small_release, cohortbook.render(changed, tmp_path / "release"))
     charts = []
     for release, other in (releases, releases[::-1]):
-        net = pd.read_csv(release / "data" / "components.csv").query("area == 90")["net_migration"]
+        net = pd.read_csv(release / "data" / "components.csv").query("area == 90")[
+            "net_migration"
+        ]
         printed = [f"{n:,}".replace("-", "−") for n in net]
         assert table_rows(release, "table-migration")[0] == ["Net migrants", *printed]
         for words in (
@@ -31,9 +47,15 @@ def test_one_changed_cell_changes_its_table_its_chart_and_its_sentence(small_rel
             for text in (pdf_text, html_text):
                 assert squeezed(words) in text(release)
                 assert squeezed(words) not in text(other)
-        in_pdf = next(squeezed(text) for text in pdf_pages(release) if "Rates are per five years" in text)
+        in_pdf = next(
+            squeezed(text)
+            for text in pdf_pages(release)
+            if "Rates are per five years" in text
+        )
         labels = "".join(
-            label.get_text() for label in page(release).select("#figure-migration text") if "%" in label.text
+            label.get_text()
+            for label in page(release).select("#figure-migration text")
+            if "%" in label.text
         )
         assert labels in in_pdf
         charts.append(labels)
@@ -41,14 +63,19 @@ def test_one_changed_cell_changes_its_table_its_chart_and_its_sentence(small_rel
 
 
 BREAKAGES = {
-    "a missing table": (lambda folder: (folder / "births.csv").unlink(), "births.csv: the file is missing"),
+    "a missing table": (
+        lambda folder: (folder / "births.csv").unlink(),
+        "births.csv: the file is missing",
+    ),
     "an unknown setting": (
         lambda folder: edit_settings(folder, end_yaer=2030),
         'vintage.yml, line 32, setting "end_yaer"',
     ),
     "a bad cell": (
         lambda folder: edit_table(
-            folder, "births", lambda rows: rows.astype(str).replace(str(rows["births"][1]), "1,8x8")
+            folder,
+            "births",
+            lambda rows: rows.astype(str).replace(str(rows["births"][1]), "1,8x8"),
         ),
         'births.csv, row 3, column "births"',
     ),
@@ -56,7 +83,9 @@ BREAKAGES = {
 
 
 @pytest.mark.parametrize(("breakage", "message"), BREAKAGES.values(), ids=BREAKAGES)
-def test_bad_input_gets_a_message_and_leaves_the_last_release_whole(own_release, tmp_path, breakage, message):
+def test_bad_input_gets_a_message_and_leaves_the_last_release_whole(
+    own_release, tmp_path, breakage, message
+):
     before = contents(own_release)
     breakage(small_vintage(tmp_path / "vintage"))
     done = command("render", tmp_path / "vintage", "--out", own_release)
@@ -67,9 +96,22 @@ def test_bad_input_gets_a_message_and_leaves_the_last_release_whole(own_release,
     assert sorted(path.name for path in tmp_path.iterdir()) == ["release", "vintage"]
 
 
-def test_a_render_that_is_killed_loses_nothing_and_does_not_hinder_the_next(own_release, tmp_path):
-    before, vintage = contents(own_release), small_vintage(tmp_path / "vintage", end_year=2020)
-    arguments = [sys.executable, "-m", "cohortbook", "render", vintage, "--out", own_release]
+def test_a_render_that_is_killed_loses_nothing_and_does_not_hinder_the_next(
+    own_release, tmp_path
+):
+    before, vintage = (
+        contents(own_release),
+        small_vintage(tmp_path / "vintage", end_year=2020),
+    )
+    arguments = [
+        sys.executable,
+        "-m",
+        "cohortbook",
+        "render",
+        vintage,
+        "--out",
+        own_release,
+    ]
     with subprocess.Popen(arguments, stderr=subprocess.PIPE, text=True) as process:
         next(line for line in process.stderr if line.startswith("Typesetting"))
         process.kill()
@@ -117,7 +159,9 @@ def test_a_folder_that_is_not_a_release_is_left_alone(tmp_path, name):
 
 def test_a_release_of_a_newer_format_is_left_alone(own_release):
     manifest = json.loads((own_release / "manifest.json").read_bytes())
-    (own_release / "manifest.json").write_text(json.dumps({**manifest, "format_version": 2}))
+    (own_release / "manifest.json").write_text(
+        json.dumps({**manifest, "format_version": 2})
+    )
     with pytest.raises(RenderError, match="Upgrade cohortbook"):
         cohortbook.render(own_release / "inputs", own_release)
 
@@ -129,7 +173,12 @@ def test_the_current_folder_is_never_replaced(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    ("options", "message"), [({"to": "pfd"}, '"pdf"'), ({"to": []}, "pdf or html"), ({"renderer": "x"}, "builtin")]
+    ("options", "message"),
+    [
+        ({"to": "pfd"}, '"pdf"'),
+        ({"to": []}, "pdf or html"),
+        ({"renderer": "x"}, "builtin"),
+    ],
 )
 def test_an_unknown_format_or_renderer_gets_the_choices(tmp_path, options, message):
     with pytest.raises(RenderError, match=message):
@@ -140,13 +189,22 @@ def test_project_writes_the_data_of_a_release_and_nothing_else(small_release, tm
     done = command("project", small_release / "inputs", "--out", tmp_path)
     assert str(tmp_path / "data") in done.stdout
     assert [path.name for path in tmp_path.iterdir()] == ["data"]
-    assert contents(tmp_path / "data").items() <= contents(small_release / "data").items()
+    assert (
+        contents(tmp_path / "data").items() <= contents(small_release / "data").items()
+    )
     assert {"population.csv", "components.csv"} <= contents(tmp_path / "data").keys()
 
 
-def test_project_overwrites_neither_a_release_nor_a_file_of_the_users(own_release, tmp_path):
+def test_project_overwrites_neither_a_release_nor_a_file_of_the_users(
+    own_release, tmp_path
+):
     shutil.copytree(own_release / "inputs", tmp_path / "mine" / "data")
-    for out, message in ((own_release, "holds a release"), (tmp_path / "mine", "was not written by cohortbook")):
+    for out, message in (
+        (own_release, "holds a release"),
+        (tmp_path / "mine", "was not written by cohortbook"),
+    ):
         before = contents(out)
-        assert message in command("project", own_release / "inputs", "--out", out).stderr
+        assert (
+            message in command("project", own_release / "inputs", "--out", out).stderr
+        )
         assert contents(out) == before

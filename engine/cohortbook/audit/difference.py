@@ -5,7 +5,13 @@ from functools import cached_property
 import pandas as pd
 
 from cohortbook.audit import attribution
-from cohortbook.audit.changes import Change, cell_changes, changed_rows, mapping_changes, setting_changes
+from cohortbook.audit.changes import (
+    Change,
+    cell_changes,
+    changed_rows,
+    mapping_changes,
+    setting_changes,
+)
 from cohortbook.audit.edition import Edition
 from cohortbook.publish.document import Folder
 
@@ -29,13 +35,23 @@ class Difference:
             *mapping_changes("software", self.old.software, self.new.software),
             *self._office_changes(),
         ]
-        totals = {side: _main(e.population).groupby(["area", "year"])["population"].sum() for side, e in self._sides}
+        totals = {
+            side: _main(e.population).groupby(["area", "year"])["population"].sum()
+            for side, e in self._sides
+        }
         self.totals = pd.concat(totals, axis=1, join="inner")
         self.totals["change"] = self.totals["new"] - self.totals["old"]
         self.years = sorted(map(int, self.totals.index.unique("year")))
-        self.areas = [code for code in self.new.vintage.areas.codes if code in set(self.totals.index.unique("area"))]
+        self.areas = [
+            code
+            for code in self.new.vintage.areas.codes
+            if code in set(self.totals.index.unique("area"))
+        ]
         self.region = self.new.vintage.settings.region.code
-        flows = [_main(e.components).set_index(["area", "period"])[list(COMPONENTS)] for _, e in self._sides]
+        flows = [
+            _main(e.components).set_index(["area", "period"])[list(COMPONENTS)]
+            for _, e in self._sides
+        ]
         self.components = (flows[1] - flows[0]).dropna().astype(int)
 
     @property
@@ -43,8 +59,13 @@ class Difference:
         return [("old", self.old), ("new", self.new)]
 
     def _office_changes(self) -> list[Change]:
-        versions = ({name: f"version {digest[:8]}" for name, digest in e.office_files.items()} for _, e in self._sides)
-        return list(mapping_changes("the office's files", next(versions), next(versions)))
+        versions = (
+            {name: f"version {digest[:8]}" for name, digest in e.office_files.items()}
+            for _, e in self._sides
+        )
+        return list(
+            mapping_changes("the office's files", next(versions), next(versions))
+        )
 
     def name(self, code: str) -> str:
         return self.new.vintage.areas.name(code)
@@ -57,12 +78,20 @@ class Difference:
         """How many cells by area, year, sex and age differ, in each series that both have and in which any do."""
         keys = ["scenario", "area", "year", "sex", "age"]
         both = self.old.population.merge(self.new.population, on=keys)
-        counts = both[both["population_x"] != both["population_y"]].groupby("scenario", sort=False).size()
+        counts = (
+            both[both["population_x"] != both["population_y"]]
+            .groupby("scenario", sort=False)
+            .size()
+        )
         return {str(name): int(count) for name, count in counts.items()}
 
     @property
     def results_differ(self) -> bool:
-        return bool(self.changed_series or self.totals["change"].any() or self.components.to_numpy().any())
+        return bool(
+            self.changed_series
+            or self.totals["change"].any()
+            or self.components.to_numpy().any()
+        )
 
     @property
     def identical(self) -> bool:
@@ -84,25 +113,44 @@ class Difference:
             .abs()
             .groupby("area")
             .max()
-            .add(self.components.abs().groupby("area").sum().sum(axis=1) / 1e9, fill_value=0)
+            .add(
+                self.components.abs().groupby("area").sum().sum(axis=1) / 1e9,
+                fill_value=0,
+            )
         )
         moved = [code for code in self.areas if code != self.region and size[code] > 0]
-        return sorted(moved, key=lambda code: (-abs(self.by_area["change"][code]), -size[code]))
+        return sorted(
+            moved, key=lambda code: (-abs(self.by_area["change"][code]), -size[code])
+        )
 
     @cached_property
     def causes(self) -> pd.DataFrame:
         """The change in the last common year, by area and cause. It has no columns where none can be told."""
-        if not self.years or not self.results_differ or not attribution.comparable(*self.vintages):
+        if (
+            not self.years
+            or not self.results_differ
+            or not attribution.comparable(*self.vintages)
+        ):
             return pd.DataFrame()
-        return attribution.attribute(*self.vintages, self.rows, self.years[-1], self.by_area)
+        return attribution.attribute(
+            *self.vintages, self.rows, self.years[-1], self.by_area
+        )
 
     @property
     def reasons(self) -> list[str]:
         """What the new vintage says of itself that the old one did not."""
         before, after = (vintage.settings for vintage in self.vintages)
-        revisions = [revision.note for revision in after.revisions if revision not in before.revisions]
-        corrections = [item.reason for item in after.corrections if item not in before.corrections]
-        exceptions = [item.reason for item in after.exceptions if item not in before.exceptions]
+        revisions = [
+            revision.note
+            for revision in after.revisions
+            if revision not in before.revisions
+        ]
+        corrections = [
+            item.reason for item in after.corrections if item not in before.corrections
+        ]
+        exceptions = [
+            item.reason for item in after.exceptions if item not in before.exceptions
+        ]
         return list(dict.fromkeys([*revisions, *corrections, *exceptions]))
 
 

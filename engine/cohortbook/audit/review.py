@@ -9,15 +9,24 @@ from cohortbook.exhibits import catalogue
 from cohortbook.exhibits.model import Row, Table, columns
 from cohortbook.exhibits.numbers import exact, listed
 from cohortbook.exhibits.view import Facts, View, sentence
-from cohortbook.inputs.loading import load
-from cohortbook.inputs.settings import COMPONENTS
 from cohortbook.projection.run import run
-from cohortbook.publish.composition import Composition, Makers
 from cohortbook.publish.document import Document, Folder, as_typed, office_at
-from cohortbook.publish.manifest import in_force
 from cohortbook.publish.monograph import title_page
+from cohortbook.publish.release.manifest import in_force
+from cohortbook.publish.text.composition import Composition, Makers
+from cohortbook.vintage.loading import load
+from cohortbook.vintage.schema.settings import COMPONENTS
 
-_TOP_LEVEL = ("base_year", "end_year", "method", "step", "open_age", "order", "control", "hold_group_quarters_apart")
+_TOP_LEVEL = (
+    "base_year",
+    "end_year",
+    "method",
+    "step",
+    "open_age",
+    "order",
+    "control",
+    "hold_group_quarters_apart",
+)
 
 
 class Review(Document):
@@ -28,10 +37,15 @@ class Review(Document):
         view, own = View(run(loaded)), office_at(office)
         facts = catalogue.facts(view)
         page = title_page(view, own, facts)
-        page = replace(page, heading="Reviewer’s pack", subheading=page.heading, notice="")
+        page = replace(
+            page, heading="Reviewer’s pack", subheading=page.heading, notice=""
+        )
         gaps, tried = balances.gaps(view.run), sensitivity.outcomes(view.vintage)
         makers: Makers = {
-            **{name: partial(maker, view) for name, maker in catalogue.makers(view).items()},
+            **{
+                name: partial(maker, view)
+                for name, maker in catalogue.makers(view).items()
+            },
             "tbl-settings": partial(_settings_table, view),
             "tbl-balances": partial(balances.table, gaps),
             "tbl-flags": partial(indicators.flags_table, view),
@@ -41,8 +55,17 @@ class Review(Document):
             "tbl-sensitivity": partial(sensitivity.region_table, view, tried),
             "tbl-area-sensitivity": partial(sensitivity.areas_table, view, tried),
         }
-        review = {**_choices(view), "failed": [name for name, gap in gaps.items() if gap.any()], **_flags(view)}
-        super().__init__(page, Composition("review", {**facts, "review": review}, makers, own, {}), own, long=False)
+        review = {
+            **_choices(view),
+            "failed": [name for name, gap in gaps.items() if gap.any()],
+            **_flags(view),
+        }
+        super().__init__(
+            page,
+            Composition("review", {**facts, "review": review}, makers, own, {}),
+            own,
+            long=False,
+        )
 
 
 def _settings_table(view: View) -> Table:
@@ -52,11 +75,34 @@ def _settings_table(view: View) -> Table:
         line = lines.get(("scenarios", view.run.scenario, *place)) or lines.get(place)
         return Row(place[-1], [as_text(value), f"line {line}" if line else "default"])
 
-    rows = [Row("General"), *(row(settings[name], name) for name in _TOP_LEVEL if settings[name] is not None)]
+    rows = [
+        Row("General"),
+        *(
+            row(settings[name], name)
+            for name in _TOP_LEVEL
+            if settings[name] is not None
+        ),
+    ]
     for component in (*COMPONENTS, *(["households"] if view.run.households else [])):
-        chosen = {name: value for name, value in settings[component].items() if value not in (None, [], {})}
-        rows += [Row(component), *(row(value, component, name) for name, value in chosen.items() if name != "note")]
-    return Table("The settings in force for the main series", "Setting", columns(("Value", "Set in vintage.yml")), rows)
+        chosen = {
+            name: value
+            for name, value in settings[component].items()
+            if value not in (None, [], {})
+        }
+        rows += [
+            Row(component),
+            *(
+                row(value, component, name)
+                for name, value in chosen.items()
+                if name != "note"
+            ),
+        ]
+    return Table(
+        "The settings in force for the main series",
+        "Setting",
+        columns(("Value", "Set in vintage.yml")),
+        rows,
+    )
 
 
 def _choices(view: View) -> Facts:
@@ -64,22 +110,39 @@ def _choices(view: View) -> Facts:
 
     def changes(block: dict[str, object]) -> str:
         return "; ".join(
-            f"{name} {as_text(value)}" for name, value in block.items() if isinstance(value, dict) and value
+            f"{name} {as_text(value)}"
+            for name, value in block.items()
+            if isinstance(value, dict) and value
         )
 
     notes = {name: getattr(settings, name).note for name in (*COMPONENTS, "households")}
     return {
-        "notes": [{"on": name.replace("_", " "), "text": sentence(note)} for name, note in notes.items() if note],
+        "notes": [
+            {"on": name.replace("_", " "), "text": sentence(note)}
+            for name, note in notes.items()
+            if note
+        ],
         "exceptions": [
             {
-                "areas": listed([view.names[place] for place in view.vintage.places(exception.areas)]),
+                "areas": listed(
+                    [
+                        view.names[place]
+                        for place in view.vintage.places(exception.areas)
+                    ]
+                ),
                 "changes": changes(block),
                 "reason": sentence(exception.reason),
             }
-            for exception, block in zip(settings.exceptions, stated["exceptions"], strict=True)
+            for exception, block in zip(
+                settings.exceptions, stated["exceptions"], strict=True
+            )
         ],
         "scenarios": [
-            {"name": name, "changes": changes(stated["scenarios"][name]), "about": scenario.description or ""}
+            {
+                "name": name,
+                "changes": changes(stated["scenarios"][name]),
+                "about": scenario.description or "",
+            }
             for name, scenario in settings.scenarios.items()
         ],
     }
@@ -90,7 +153,10 @@ def _flags(view: View) -> Facts:
     flagged = found[0].flagged
     for item in found:
         flagged = flagged | item.flagged
-    ranges = {item.name: f"{item.format(item.usual[0])} to {item.format(item.usual[1])}" for item in found}
+    ranges = {
+        item.name: f"{item.format(item.usual[0])} to {item.format(item.usual[1])}"
+        for item in found
+    }
     return {
         "flagged": view.parts(flagged),
         "outlying": exact(indicators.OUTLYING),

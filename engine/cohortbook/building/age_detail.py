@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cohortbook.agencies.wonder import ABSENT, SUPPRESSED, UNRELIABLE, ZERO
 from cohortbook.building.evidence import Evidence
 from cohortbook.building.figures import Provenance
 from cohortbook.building.region import Region
@@ -13,9 +12,15 @@ from cohortbook.building.vital_cells import PRIOR_EVENTS, RELIABLE, Window
 from cohortbook.building.wording import sentences, span, years_of
 from cohortbook.demography.arrays import CELLS, Array, ratio
 from cohortbook.exhibits.numbers import listed
-from cohortbook.inputs.labels import STEP
+from cohortbook.sources.readers.wonder import ABSENT, SUPPRESSED, UNRELIABLE, ZERO
+from cohortbook.vintage.schema.labels import STEP
 
-_STATUS_WORDS = {SUPPRESSED: "suppressed", ABSENT: "not shown", UNRELIABLE: "flagged as unreliable", ZERO: "zero"}
+_STATUS_WORDS = {
+    SUPPRESSED: "suppressed",
+    ABSENT: "not shown",
+    UNRELIABLE: "flagged as unreliable",
+    ZERO: "zero",
+}
 
 
 @dataclass(frozen=True)
@@ -27,14 +32,20 @@ class AgeDetail:
 
     @property
     def provenance(self) -> Provenance:
-        return Provenance(self.window.sources if self.window else ()) + Provenance(self.schedule.sources)
+        return Provenance(self.window.sources if self.window else ()) + Provenance(
+            self.schedule.sources
+        )
 
     def fitted(self, exposure: Array, events: Array) -> Array:
         """Rates by (county, sex, age) that give each county's events. With few, it leans on the level of all."""
-        rates = self.schedule.rates * (self.window.relative if self.window else np.ones_like(exposure))
+        rates = self.schedule.rates * (
+            self.window.relative if self.window else np.ones_like(exposure)
+        )
         expected = (rates * exposure).sum(CELLS)
         common = ratio(events.sum(), expected.sum(), 1.0)
-        level: Array = common * (events + PRIOR_EVENTS) / (common * expected + PRIOR_EVENTS)
+        level: Array = (
+            common * (events + PRIOR_EVENTS) / (common * expected + PRIOR_EVENTS)
+        )
         return rates * level[:, None, None]
 
     def account(self, region: Region, events: str) -> str:
@@ -44,11 +55,20 @@ class AgeDetail:
             return f"The sources have no local {events} by age, so the age pattern is borrowed from {nation}."
         window = self.window
         national = ~window.own & ~window.from_state
-        donor = "the state's smaller counties taken together" if window.pooled else "the state"
-        kinds = [(f"the {region.area_noun}'s own", window.own), (f"borrowed from {donor}", window.from_state)]
+        donor = (
+            "the state's smaller counties taken together"
+            if window.pooled
+            else "the state"
+        )
+        kinds = [
+            (f"the {region.area_noun}'s own", window.own),
+            (f"borrowed from {donor}", window.from_state),
+        ]
         kinds.append(("borrowed from the nation", national))
         whose = ", and ".join(
-            f"{words} for {region.count(which)}" for words, which in kinds if which[region.chosen].any()
+            f"{words} for {region.count(which)}"
+            for words, which in kinds
+            if which[region.chosen].any()
         )
         return sentences(
             f"The age pattern comes from registered {events} of {span(window.first, window.last)}. It is {whose}.",
@@ -57,7 +77,9 @@ class AgeDetail:
         )
 
 
-def age_detail(evidence: Evidence, national: National, window: Window | None, back: int = 0) -> AgeDetail:
+def age_detail(
+    evidence: Evidence, national: National, window: Window | None, back: int = 0
+) -> AgeDetail:
     end = evidence.counties.year - back * STEP
     return AgeDetail(national.during(end - STEP, end), window)
 
@@ -66,7 +88,11 @@ def _imputed(window: Window, events: str) -> str:
     cells = sum(window.statuses.values())
     if not cells:
         return ""
-    odd = [f"{window.statuses[status]:,} {words}" for status, words in _STATUS_WORDS.items() if window.statuses[status]]
+    odd = [
+        f"{window.statuses[status]:,} {words}"
+        for status, words in _STATUS_WORDS.items()
+        if window.statuses[status]
+    ]
     return sentences(
         f"The {cells:,} cells for these areas include {listed(odd)}." if odd else "",
         "A hidden count is imputed from the rates of the state, or else the nation, and never recovered from a total."

@@ -3,19 +3,30 @@
 from collections.abc import Mapping
 from pathlib import Path
 
-from cohortbook.agencies.states import State
 from cohortbook.building.folder import staged, write_text
 from cohortbook.building.settings_text import block, comment, commented_out, described
-from cohortbook.inputs.presets import PRESETS
-from cohortbook.inputs.settings import FORMAT_VERSION
-from cohortbook.inputs.settings_file import FILE
-from cohortbook.inputs.tables import TABLES
+from cohortbook.sources.states import State
+from cohortbook.vintage.reading.settings_file import FILE
+from cohortbook.vintage.schema.methods import PRESETS
+from cohortbook.vintage.schema.settings import FORMAT_VERSION
+from cohortbook.vintage.schema.tables import TABLES
 
 # With the required tables, these are the fewest that make a projection by each method.
 STARTING_TABLES = {
     "ohio": ("death_rates", "net_migration"),
-    "scripps": ("births_by_sex", "death_rates", "migrants_by_age", "national_mortality"),
-    "lancaster": ("deaths", "migrants_by_age", "national_fertility", "national_mortality", "national_migration"),
+    "scripps": (
+        "births_by_sex",
+        "death_rates",
+        "migrants_by_age",
+        "national_mortality",
+    ),
+    "lancaster": (
+        "deaths",
+        "migrants_by_age",
+        "national_fertility",
+        "national_mortality",
+        "national_migration",
+    ),
 }
 _OHIO = {
     "hold_group_quarters_apart": True,
@@ -31,10 +42,20 @@ _INTRODUCTION = (
 )
 
 
-def write_blank(folder: Path, base_year: int, end_year: int, method: str, state: State | None) -> None:
-    region = {"code": "total", "name": "My Region", "noun": "region", "area_noun": "area", "area_plural": "areas"}
+def write_blank(
+    folder: Path, base_year: int, end_year: int, method: str, state: State | None
+) -> None:
+    region = {
+        "code": "total",
+        "name": "My Region",
+        "noun": "region",
+        "area_noun": "area",
+        "area_plural": "areas",
+    }
     chosen: Mapping[str, object] = PRESETS.get(method) or _OHIO
-    blocks = {name: value for name, value in chosen.items() if isinstance(value, Mapping)}
+    blocks = {
+        name: value for name, value in chosen.items() if isinstance(value, Mapping)
+    }
     settings = {
         "format_version": FORMAT_VERSION,
         "base_year": base_year,
@@ -52,6 +73,8 @@ def write_blank(folder: Path, base_year: int, end_year: int, method: str, state:
         for name, kind in TABLES.items():
             entry = list(block({name: {"source": "Source not yet stated."}}, 2))
             lines += comment(f"{kind.title}. {kind.about}", 2)
-            lines += entry if kind.required or name in starting else commented_out(entry, 2)
+            lines += (
+                entry if kind.required or name in starting else commented_out(entry, 2)
+            )
             write_text(stage / f"{name}.csv", [",".join(kind.columns)])
         write_text(stage / FILE, lines)

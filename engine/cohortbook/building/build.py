@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
-from cohortbook.agencies.recognise import Collection, Source
 from cohortbook.building.base_tables import counted, group_quarters
 from cohortbook.building.draft import Part
 from cohortbook.building.evidence import Evidence, gather
@@ -21,10 +20,11 @@ from cohortbook.building.national_methods import NATIONAL_METHODS
 from cohortbook.building.recommended import recommended
 from cohortbook.building.request import Request
 from cohortbook.building.wording import publication_note, span
-from cohortbook.inputs.loading import load
-from cohortbook.inputs.settings import FORMAT_VERSION
-from cohortbook.projection.frames import Projection
+from cohortbook.evaluation.results import Projection
 from cohortbook.projection.run import Run, run
+from cohortbook.sources.readers.recognise import Collection, Source
+from cohortbook.vintage.loading import load
+from cohortbook.vintage.schema.settings import FORMAT_VERSION
 
 
 @dataclass(frozen=True)
@@ -53,12 +53,16 @@ def launch(request: Request, files: Collection) -> tuple[Run, list[Source]]:
     with tempfile.TemporaryDirectory(prefix="cohortbook-") as scratch:
         finished = _try_out(Path(scratch), evidence, parts) or run(load(scratch))
     tables = [table for part in parts for table in part.tables if not table.held_back]
-    return finished, list(dict.fromkeys(source for table in tables for source in table.made_from))
+    return finished, list(
+        dict.fromkeys(source for table in tables for source in table.made_from)
+    )
 
 
 def _derive(request: Request, files: Collection) -> tuple[Evidence, list[Part]]:
     evidence = gather(Library(files.sources, request), request)
-    return evidence, {"ohio": _ohio, "recommended": recommended, **NATIONAL_METHODS}[request.method](evidence)
+    return evidence, {"ohio": _ohio, "recommended": recommended, **NATIONAL_METHODS}[
+        request.method
+    ](evidence)
 
 
 def _try_out(stage: Path, evidence: Evidence, parts: list[Part]) -> Run | None:
@@ -69,7 +73,12 @@ def _try_out(stage: Path, evidence: Evidence, parts: list[Part]) -> Run | None:
     finished = run(load(stage))
     if evidence.request.method != "ohio":
         return finished
-    _add(stage, evidence, parts, limited_paths(evidence, Projection(finished).migration_rates()))
+    _add(
+        stage,
+        evidence,
+        parts,
+        limited_paths(evidence, Projection(finished).migration_rates()),
+    )
     return None if parts[-1].tables else finished
 
 
@@ -102,21 +111,32 @@ def _top_level(evidence: Evidence) -> dict[str, object]:
         "base_year": request.base_year,
         "end_year": request.end_year,
         "method": request.method,
-        "control": "region" if len(region.area_codes) > 1 and not request.counties else "none",
+        "control": "region"
+        if len(region.area_codes) > 1 and not request.counties
+        else "none",
         "hold_group_quarters_apart": evidence.quarters.known,
-        "region": {name: getattr(region, name) for name in ("code", "name", "noun", "area_noun", "area_plural")},
+        "region": {
+            name: getattr(region, name)
+            for name in ("code", "name", "noun", "area_noun", "area_plural")
+        },
         "publication": {"note": publication_note(request)},
     }
 
 
-def _report(title: str, evidence: Evidence, parts: list[Part], files: Collection) -> Report:
+def _report(
+    title: str, evidence: Evidence, parts: list[Part], files: Collection
+) -> Report:
     tables = [table for part in parts for table in part.tables]
     uses: dict[Source, list[str]] = defaultdict(list)
     for table in tables:
         for source in table.made_from:
             uses[source].append(table.name + " (switched off)" * bool(table.held_back))
     library = evidence.picker.library
-    unused = [(source.name, library.why_unused(source, uses)) for source in files.sources if source not in uses]
+    unused = [
+        (source.name, library.why_unused(source, uses))
+        for source in files.sources
+        if source not in uses
+    ]
     return Report(
         title,
         int(evidence.counties.population[evidence.counties.chosen].sum()),

@@ -11,8 +11,17 @@ from cohortbook.building.migration import cohort_residuals
 from cohortbook.building.mortality import Mortality
 from cohortbook.building.region import Region
 from cohortbook.building.wording import sentences
-from cohortbook.demography.arrays import AGE, CELLS, FEMALE, MALE, Array, Mask, ratio, total
-from cohortbook.inputs.labels import SEXES
+from cohortbook.demography.arrays import (
+    AGE,
+    CELLS,
+    FEMALE,
+    MALE,
+    Array,
+    Mask,
+    ratio,
+    total,
+)
+from cohortbook.vintage.schema.labels import SEXES
 
 # A cohort of n has a chance variance of about 0.4 / n in its rate; this weight suits true differences of about 0.06.
 PRIOR_SURVIVORS = 100
@@ -32,26 +41,47 @@ class CohortRates:
 
     def as_rates(self, region: Region, residuals: Table) -> Table:
         """`residuals` is the table of the migrants as first derived, whose period and sources these share."""
-        rates = ratio(region.with_sum(self.rates * self.survivors), region.with_sum(self.survivors))
+        rates = ratio(
+            region.with_sum(self.rates * self.survivors),
+            region.with_sum(self.survivors),
+        )
         rates[1:] = self.rates[region.chosen]
         return self._table("migration_by_age", region, residuals, rate=rates.round(5))
 
     def as_counts(self, region: Region, residuals: Table) -> Table:
         migrants = region.with_sum((self.rates * self.survivors).round(1)).round(1)
-        counts = self._table("migrants_by_age", region, residuals, net_migrants=migrants)
-        return replace(counts, estimated="The net migration rates by age and sex, times the survivors of each cohort.")
+        counts = self._table(
+            "migrants_by_age", region, residuals, net_migrants=migrants
+        )
+        return replace(
+            counts,
+            estimated="The net migration rates by age and sex, times the survivors of each cohort.",
+        )
 
-    def _table(self, name: str, region: Region, residuals: Table, **column: Array) -> Table:
-        keys = {"area": region.codes, "period": [residuals.rows["period"].iloc[0]], "sex": SEXES, "age": AGES}
+    def _table(
+        self, name: str, region: Region, residuals: Table, **column: Array
+    ) -> Table:
+        keys = {
+            "area": region.codes,
+            "period": [residuals.rows["period"].iloc[0]],
+            "sex": SEXES,
+            "age": AGES,
+        }
         estimated = sentences(residuals.estimated, self.account)
-        return replace(residuals, name=name, rows=tidy_rows(keys, **column), estimated=estimated)
+        return replace(
+            residuals, name=name, rows=tidy_rows(keys, **column), estimated=estimated
+        )
 
 
-def cohort_rates(evidence: Evidence, deaths: Mortality, level: Array | None = None, about: str = "") -> CohortRates:
+def cohort_rates(
+    evidence: Evidence, deaths: Mortality, level: Array | None = None, about: str = ""
+) -> CohortRates:
     """`level` is each county's rate at all ages, which `about` describes. By default it is the observed one."""
     region, counties = evidence.region, evidence.counties
     migrants, survivors = cohort_residuals(evidence, deaths)
-    rates = steadied(migrants, survivors, _of_like_counties(counties, migrants, survivors))
+    rates = steadied(
+        migrants, survivors, _of_like_counties(counties, migrants, survivors)
+    )
     level = ratio(migrants.sum(CELLS), survivors.sum(CELLS)) if level is None else level
     collapsed = level < -LARGEST_LOSS
     rates = at_level(rates, survivors, np.maximum(level, -LARGEST_LOSS)[:, None, None])
@@ -77,7 +107,9 @@ def steadied(migrants: Array, survivors: Array, prior: Array) -> Array:
 
 def at_level(rates: Array, survivors: Array, level: Array) -> Array:
     """Scale every cohort's growth alike, so that the rate at all ages is `level`."""
-    return (1 + rates) * ratio((1 + level) * total(survivors), total((1 + rates) * survivors), 1.0) - 1
+    return (1 + rates) * ratio(
+        (1 + level) * total(survivors), total((1 + rates) * survivors), 1.0
+    ) - 1
 
 
 def with_sexes_in_balance(rates: Array, excess: Array) -> tuple[Array, Mask]:
@@ -96,7 +128,9 @@ def with_sexes_in_balance(rates: Array, excess: Array) -> tuple[Array, Mask]:
 def _male_excess(counties: Counties) -> Array:
     """The log of each county's sex ratio over its state's, by (county, age)."""
     people, states = counties.population + 1, counties.states
-    whole = np.stack([people[states == state].sum(0) for state in range(states.max() + 1)])[states]
+    whole = np.stack(
+        [people[states == state].sum(0) for state in range(states.max() + 1)]
+    )[states]
     shares = people / whole
     return np.asarray(np.log(shares[:, MALE] / shares[:, FEMALE]))
 
@@ -106,6 +140,10 @@ def _of_like_counties(counties: Counties, migrants: Array, survivors: Array) -> 
     size, rates = counties.population.sum(CELLS), np.zeros_like(migrants[:, 0])
     for state in np.unique(counties.states):
         here = counties.states == state
-        alike = (size[here] <= LIKE_SIZE * size[here, None]) & (size[here, None] <= LIKE_SIZE * size[here])
-        rates[here] = ratio(alike @ migrants[here].sum(1), alike @ survivors[here].sum(1))
+        alike = (size[here] <= LIKE_SIZE * size[here, None]) & (
+            size[here, None] <= LIKE_SIZE * size[here]
+        )
+        rates[here] = ratio(
+            alike @ migrants[here].sum(1), alike @ survivors[here].sum(1)
+        )
     return rates[:, None]

@@ -7,16 +7,16 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from cohortbook.agencies.reading import APRIL_1, BASE, CENSUS, JULY, JULY_1
-from cohortbook.agencies.recognise import Source
-from cohortbook.agencies.states import STATES
 from cohortbook.building.crosswalk import read_changes
 from cohortbook.building.library import Library
 from cohortbook.building.request import Request
 from cohortbook.demography.arrays import Array, Mask
 from cohortbook.errors import CohortbookError, some
-from cohortbook.inputs.areas import Areas
-from cohortbook.inputs.labels import SEXES, STEP, age_labels
+from cohortbook.sources.readers.reading import APRIL_1, BASE, CENSUS, JULY, JULY_1
+from cohortbook.sources.readers.recognise import Source
+from cohortbook.sources.states import STATES
+from cohortbook.vintage.areas import Areas
+from cohortbook.vintage.schema.labels import SEXES, STEP, age_labels
 
 OPEN_AGE = 85
 AGES = age_labels(OPEN_AGE)
@@ -53,7 +53,9 @@ def five_year_cells(rows: pd.DataFrame, year: int, basis: str) -> pd.DataFrame:
     """One date's rows of `ages` or `quarters`, by county, with a column for each sex and age group."""
     rows = rows[rows["year"] == year]
     rows = rows[rows["basis"] == basis]
-    cell = (rows["sex"] == SEXES[1]) * len(AGES) + rows["age"].clip(upper=OPEN_AGE) // STEP
+    cell = (rows["sex"] == SEXES[1]) * len(AGES) + rows["age"].clip(
+        upper=OPEN_AGE
+    ) // STEP
     cells = rows["population"].groupby([rows["area"], cell]).sum().unstack()
     return counties_only(cells.reindex(columns=range(len(SEXES) * len(AGES))))
 
@@ -73,10 +75,16 @@ def find_counties(library: Library, request: Request) -> Counties:
     ]
     taken = []
     for state in request.state.members:
-        able = [(source, basis, states[state]) for source, basis, states in offers if state in states]
+        able = [
+            (source, basis, states[state])
+            for source, basis, states in offers
+            if state in states
+        ]
         able = [offer for offer in able if offer[1] != JULY] or able
         most = max((cells.to_numpy().sum() for *_, cells in able), default=0)
-        taken += [offer for offer in able if offer[2].to_numpy().sum() >= WHOLE * most][:1]
+        taken += [offer for offer in able if offer[2].to_numpy().sum() >= WHOLE * most][
+            :1
+        ]
     if not taken or len(taken) < len(request.state.members):
         raise _no_base(library, request, {cells.index[0][:2] for *_, cells in taken})
     cells = pd.concat(cells for *_, cells in taken).sort_index()
@@ -84,23 +92,38 @@ def find_counties(library: Library, request: Request) -> Counties:
     codes, names = tuple(cells.index), _names(library, sources, list(cells.index))
     population = cells.to_numpy(float).reshape(-1, *CELL_SHAPE)
     bases = frozenset(basis for _, basis, _ in taken)
-    return Counties(codes, names, _chosen(request, codes, names), population, year, bases, sources)
+    return Counties(
+        codes, names, _chosen(request, codes, names), population, year, bases, sources
+    )
 
 
 def _no_base(library: Library, request: Request, found: set[str]) -> CohortbookError:
-    lacking = [STATES[state].name for state in request.state.members if state not in found]
-    years = sorted({year for _, rows in library.of("ages") for year in rows["year"].unique()}, reverse=True)
-    other = f" These files would serve for {some(years)}." if years and len(request.state.members) == 1 else ""
+    lacking = [
+        STATES[state].name for state in request.state.members if state not in found
+    ]
+    years = sorted(
+        {year for _, rows in library.of("ages") for year in rows["year"].unique()},
+        reverse=True,
+    )
+    other = (
+        f" These files would serve for {some(years)}."
+        if years and len(request.state.members) == 1
+        else ""
+    )
     return CohortbookError(
         f"No file gives the counties of {some(lacking)} by age and sex in {request.base_year}. Add the census's table "
         f"P12 or the county estimates by age and sex (cc-est…-agesex) after --from.{other}"
     )
 
 
-def _names(library: Library, sources: tuple[Source, ...], codes: list[str]) -> tuple[str, ...]:
+def _names(
+    library: Library, sources: tuple[Source, ...], codes: list[str]
+) -> tuple[str, ...]:
     """The base file's names, with the accents that another file has for the same name."""
     names: dict[str, str] = {}
-    for _, rows in sorted(library.of("names"), key=lambda holding: holding[0] not in sources):
+    for _, rows in sorted(
+        library.of("names"), key=lambda holding: holding[0] not in sources
+    ):
         for code, name in zip(rows["area"], rows["name"], strict=True):
             if _unaccented(name) == names.setdefault(code, name):
                 names[code] = name
@@ -116,13 +139,23 @@ def _chosen(request: Request, codes: tuple[str, ...], names: tuple[str, ...]) ->
     for text in request.counties:
         try:
             wanted.append(
-                areas.find(request.state.code + text.zfill(3) if text.isdecimal() and len(text) < 4 else text)
+                areas.find(
+                    request.state.code + text.zfill(3)
+                    if text.isdecimal() and len(text) < 4
+                    else text
+                )
             )
         except ValueError as error:
             near = "".join(str(error).partition(" Did you mean")[1:]).rstrip("?")
             hint = f"{near}?" if near else f" Give a FIPS code, such as {codes[0]}."
             for change in read_changes(None):
-                others = set(change.shares) if text == change.old else {change.old} if text in change.shares else set()
+                others = (
+                    set(change.shares)
+                    if text == change.old
+                    else {change.old}
+                    if text in change.shares
+                    else set()
+                )
                 if now := sorted(others & set(codes)):
                     hint = f" It changed in {change.year}. Use {some(now)}."
             raise CohortbookError(

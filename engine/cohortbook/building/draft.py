@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
-from cohortbook.agencies.recognise import Source
 from cohortbook.demography.arrays import Array
+from cohortbook.sources.readers.recognise import Source
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,9 @@ class Part:
 
 def tidy_rows(keys: Mapping[str, Sequence[object]], **columns: Array) -> pd.DataFrame:
     """Arrays whose axes are `keys`, as rows. A row with no figure in its first column is left out."""
-    rows = pd.MultiIndex.from_product([list(labels) for labels in keys.values()], names=list(keys)).to_frame(
-        index=False
-    )
-    return rows.assign(**{name: values.ravel() for name, values in columns.items()}).dropna(subset=next(iter(columns)))
+    rows = pd.MultiIndex.from_product(
+        [list(labels) for labels in keys.values()], names=list(keys)
+    ).to_frame(index=False)
+    return rows.assign(
+        **{name: values.ravel() for name, values in columns.items()}
+    ).dropna(subset=next(iter(columns)))

@@ -5,8 +5,12 @@ from functools import partial
 
 import numpy as np
 
-from cohortbook.agencies.reading import CENSUS
-from cohortbook.building.counties import CELL_SHAPE, Counties, find_counties, five_year_cells
+from cohortbook.building.counties import (
+    CELL_SHAPE,
+    Counties,
+    find_counties,
+    five_year_cells,
+)
 from cohortbook.building.crosswalk import read_changes
 from cohortbook.building.figures import Picker, Provenance
 from cohortbook.building.library import Library
@@ -18,7 +22,8 @@ from cohortbook.building.request import Request
 from cohortbook.building.schedules import National
 from cohortbook.demography.arrays import CELLS, Array
 from cohortbook.demography.life_table import life_table
-from cohortbook.inputs.labels import STEP
+from cohortbook.sources.readers.reading import CENSUS
+from cohortbook.vintage.schema.labels import STEP
 
 
 @dataclass(frozen=True)
@@ -66,14 +71,31 @@ def gather(library: Library, request: Request) -> Evidence:
     picker = Picker(library, counties, read_changes(request.crosswalk), request)
     totals = past_totals(picker)
     events = past_events(picker, totals)
-    fertility, mortality = (National(library, measure, request.base_year) for measure in ("fertility", "mortality"))
+    fertility, mortality = (
+        National(library, measure, request.base_year)
+        for measure in ("fertility", "mortality")
+    )
     death_rates = mortality.during(request.base_year - STEP, request.base_year).rates
     survival = life_table(death_rates, STEP).survival
-    births = filled(events.births, totals, (counties.population / survival)[..., 0].sum(-1))
+    births = filled(
+        events.births, totals, (counties.population / survival)[..., 0].sum(-1)
+    )
     ages = past_ages(picker, totals, births, survival)
     deaths = filled(events.deaths, totals, (ages.exposure() * death_rates).sum(CELLS))
     region, quarters = region_of(request, counties), _quarters(picker)
-    return Evidence(request, picker, region, quarters, totals, events, births, deaths, ages, fertility, mortality)
+    return Evidence(
+        request,
+        picker,
+        region,
+        quarters,
+        totals,
+        events,
+        births,
+        deaths,
+        ages,
+        fertility,
+        mortality,
+    )
 
 
 def _quarters(picker: Picker) -> Quarters:
@@ -85,4 +107,6 @@ def _quarters(picker: Picker) -> Quarters:
         return Quarters(np.zeros_like(cells), Provenance())
     cells = np.nan_to_num(cells).round()
     within = np.minimum(cells, counties.population)
-    return Quarters(within, figures.provenance, float((cells - within)[counties.chosen].sum()))
+    return Quarters(
+        within, figures.provenance, float((cells - within)[counties.chosen].sum())
+    )

@@ -14,7 +14,7 @@ from cohortbook.building.wording import derivation, sentences
 from cohortbook.demography.arrays import FEMALE, Array, ratio
 from cohortbook.demography.fertility import total_fertility
 from cohortbook.exhibits.numbers import dashed
-from cohortbook.inputs.labels import STEP
+from cohortbook.vintage.schema.labels import STEP
 
 TREND_YEARS = 10
 LARGEST_CHANGE = 0.15
@@ -23,27 +23,61 @@ FEWEST_BIRTHS = 500  # in a period; with fewer, chance alone moves a rate by ove
 
 def fertility(evidence: Evidence) -> Part:
     details = _details(evidence)
-    rates = np.stack([_rates(evidence, detail, back) for back, detail in enumerate(details)][::-1], axis=1)
+    rates = np.stack(
+        [_rates(evidence, detail, back) for back, detail in enumerate(details)][::-1],
+        axis=1,
+    )
     periods = evidence.totals.periods[-len(details) :]
-    rows = tidy_rows({"area": evidence.region.codes, "period": periods, "age": AGES[MOTHERS]}, asfr=rates.round(5))
-    provenance = sum((detail.provenance for detail in details), Provenance()) + _counts_used(evidence, len(details))
+    rows = tidy_rows(
+        {"area": evidence.region.codes, "period": periods, "age": AGES[MOTHERS]},
+        asfr=rates.round(5),
+    )
+    provenance = sum(
+        (detail.provenance for detail in details), Provenance()
+    ) + _counts_used(evidence, len(details))
     source = derivation(provenance, *(detail.schedule.credit for detail in details))
-    table = Table("fertility", rows, source, provenance.sources, _account(evidence, details))
+    table = Table(
+        "fertility", rows, source, provenance.sources, _account(evidence, details)
+    )
     if len(details) == 1:
-        note = "The sources give rates for one period only, which is too few for a trend."
-        return Part([table], "fertility", {"trend": "constant", "male_share": MALE_SHARE, "note": note})
-    return Part([table], "fertility", _trend(evidence), _unsteady(evidence, total_fertility(rates[1:], STEP)))
+        note = (
+            "The sources give rates for one period only, which is too few for a trend."
+        )
+        return Part(
+            [table],
+            "fertility",
+            {"trend": "constant", "male_share": MALE_SHARE, "note": note},
+        )
+    return Part(
+        [table],
+        "fertility",
+        _trend(evidence),
+        _unsteady(evidence, total_fertility(rates[1:], STEP)),
+    )
 
 
 def _details(evidence: Evidence) -> list[AgeDetail]:
     """The last period, then the one before. They differ in their local pattern only if both have the same counties."""
-    picker, national, base = evidence.picker, evidence.national_fertility, evidence.counties.year
+    picker, national, base = (
+        evidence.picker,
+        evidence.national_fertility,
+        evidence.counties.year,
+    )
     last = latest_window(picker, "births", national, evidence.request.last_vital_year)
     details = [age_detail(evidence, national, last)]
     if evidence.ages.steps == 2 and evidence.recorded() and evidence.recorded(back=1):
-        earlier = latest_window(picker, "births", national, base - STEP, base - 2 * STEP + 1)
-        alike = earlier and last and (earlier.own == last.own).all() and (earlier.from_state == last.from_state).all()
-        details.append(age_detail(evidence, national, earlier if alike else last, back=1))
+        earlier = latest_window(
+            picker, "births", national, base - STEP, base - 2 * STEP + 1
+        )
+        alike = (
+            earlier
+            and last
+            and (earlier.own == last.own).all()
+            and (earlier.from_state == last.from_state).all()
+        )
+        details.append(
+            age_detail(evidence, national, earlier if alike else last, back=1)
+        )
     return details
 
 
@@ -57,7 +91,11 @@ def _rates(evidence: Evidence, detail: AgeDetail, back: int) -> Array:
 
 
 def _counts_used(evidence: Evidence, periods: int) -> Provenance:
-    ages = Provenance(evidence.counties.sources) + evidence.ages.provenance + evidence.quarters.provenance
+    ages = (
+        Provenance(evidence.counties.sources)
+        + evidence.ages.provenance
+        + evidence.quarters.provenance
+    )
     return ages + evidence.events.of_last(periods)
 
 
@@ -66,9 +104,17 @@ def _account(evidence: Evidence, details: list[AgeDetail]) -> str:
     unrecorded = ~evidence.events.recorded[:, -1]
     earlier = ""
     if len(details) == 2:
-        same = "The same pattern" if details[1].window is details[0].window else "That period's own pattern"
+        same = (
+            "The same pattern"
+            if details[1].window is details[0].window
+            else "That period's own pattern"
+        )
         earlier = f"{same} serves for {dashed(periods[-2])}, by its ratio to the nation's rates of the time."
-        earlier = earlier if details[0].window else f"For {dashed(periods[-2])} it is the nation's of the time."
+        earlier = (
+            earlier
+            if details[0].window
+            else f"For {dashed(periods[-2])} it is the nation's of the time."
+        )
     return sentences(
         "These rates are modeled, not observed.",
         details[0].account(region, "births"),
@@ -84,7 +130,11 @@ def _account(evidence: Evidence, details: list[AgeDetail]) -> str:
 
 
 def _trend(evidence: Evidence) -> dict[str, object]:
-    settings: dict[str, object] = {"trend": "linear", "trend_share": 0.5, "male_share": MALE_SHARE}
+    settings: dict[str, object] = {
+        "trend": "linear",
+        "trend_share": 0.5,
+        "male_share": MALE_SHARE,
+    }
     hold_from = evidence.counties.year + TREND_YEARS
     if hold_from >= evidence.request.end_year:
         return settings
@@ -106,7 +156,11 @@ def _unsteady(evidence: Evidence, tfr: Array) -> list[dict[str, object]]:
     }
     codes = np.array(evidence.region.area_codes)
     return [
-        {"areas": codes[which].tolist(), "fertility": {"trend": "constant"}, "reason": reason}
+        {
+            "areas": codes[which].tolist(),
+            "fertility": {"trend": "constant"},
+            "reason": reason,
+        }
         for reason, which in reasons.items()
         if which.any()
     ]

@@ -9,9 +9,9 @@ from pathlib import Path
 from cohortbook.building.draft import Part, Table
 from cohortbook.building.settings_text import block, comment, commented_out, described
 from cohortbook.errors import CohortbookError
-from cohortbook.inputs.files import table_hash
-from cohortbook.inputs.settings_file import FILE
-from cohortbook.inputs.tables import TABLES
+from cohortbook.vintage.reading.files import table_hash
+from cohortbook.vintage.reading.settings_file import FILE
+from cohortbook.vintage.schema.tables import TABLES
 
 _INTRODUCTION = (
     "Edit any setting or table, then run `cohortbook check` on this folder. The monograph prints every source, "
@@ -24,9 +24,13 @@ def require_empty(folder: Path) -> None:
     try:
         taken = folder.exists() and (not folder.is_dir() or any(folder.iterdir()))
     except OSError as error:
-        raise CohortbookError(f"{folder} cannot be read ({error.strerror}). Name another folder.") from None
+        raise CohortbookError(
+            f"{folder} cannot be read ({error.strerror}). Name another folder."
+        ) from None
     if taken:
-        raise CohortbookError(f"{folder} already holds something, and `new` overwrites nothing. Name a new folder.")
+        raise CohortbookError(
+            f"{folder} already holds something, and `new` overwrites nothing. Name a new folder."
+        )
 
 
 @contextmanager
@@ -42,7 +46,9 @@ def staged(folder: Path) -> Iterator[Path]:
             yield stage
             _move_in(stage, target)
     except OSError as error:
-        raise CohortbookError(f"{folder} cannot be written ({error.strerror}). Name another folder.") from None
+        raise CohortbookError(
+            f"{folder} cannot be written ({error.strerror}). Name another folder."
+        ) from None
 
 
 def _move_in(stage: Path, target: Path) -> None:
@@ -64,23 +70,46 @@ def write_text(path: Path, lines: Sequence[str]) -> None:
 def write_tables(folder: Path, part: Part) -> None:
     for table in part.tables:
         figures = table.rows.select_dtypes(float)
-        whole = [name for name in figures.columns if (figures[name].dropna() % 1 == 0).all()]
-        rows = table.rows.assign(**{name: figures[name] + 0.0 for name in figures.columns})
+        whole = [
+            name for name in figures.columns if (figures[name].dropna() % 1 == 0).all()
+        ]
+        rows = table.rows.assign(
+            **{name: figures[name] + 0.0 for name in figures.columns}
+        )
         rows = rows.astype(dict.fromkeys(whole, "Int64")).dropna(axis=1, how="all")
-        rows.to_csv(folder / f"{table.name}.csv", index=False, lineterminator="\n", float_format=_plain)
+        rows.to_csv(
+            folder / f"{table.name}.csv",
+            index=False,
+            lineterminator="\n",
+            float_format=_plain,
+        )
 
 
 def _plain(number: object) -> str:
     return f"{number:.6f}".rstrip("0").rstrip(".")
 
 
-def write_settings(folder: Path, title: str, top: Mapping[str, object], parts: Sequence[Part]) -> None:
+def write_settings(
+    folder: Path, title: str, top: Mapping[str, object], parts: Sequence[Part]
+) -> None:
     sections = {part.section: part.settings for part in parts if part.section}
-    changed = {name: value for part in parts if not part.section for name, value in part.settings.items()}
-    ordered = sorted({**top, **changed, **sections}.items(), key=lambda setting: isinstance(setting[1], Mapping))
+    changed = {
+        name: value
+        for part in parts
+        if not part.section
+        for name, value in part.settings.items()
+    }
+    ordered = sorted(
+        {**top, **changed, **sections}.items(),
+        key=lambda setting: isinstance(setting[1], Mapping),
+    )
     lines = [*comment(title), *comment(_INTRODUCTION), "", *described(dict(ordered))]
     if exceptions := [exception for part in parts for exception in part.exceptions]:
-        lines += ["", *comment("Other settings for named areas."), *block({"exceptions": exceptions})]
+        lines += [
+            "",
+            *comment("Other settings for named areas."),
+            *block({"exceptions": exceptions}),
+        ]
     lines += ["", "tables:"]
     tables = {table.name: table for part in parts for table in part.tables}
     for table in (tables[name] for name in TABLES if name in tables):
@@ -94,7 +123,9 @@ def _entry(folder: Path, table: Table) -> dict[str, object]:
     entry = {
         "source": table.source,
         "estimated": table.estimated,
-        "made_from": [{"file": source.name, "sha256": source.sha256} for source in table.made_from],
+        "made_from": [
+            {"file": source.name, "sha256": source.sha256} for source in table.made_from
+        ],
         "sha256": table_hash((folder / f"{table.name}.csv").read_bytes()),
     }
     return {name: value for name, value in entry.items() if value}

@@ -5,9 +5,9 @@ from collections.abc import Iterable, Sequence
 
 import pandas as pd
 
-from cohortbook.agencies.recognise import Source
-from cohortbook.agencies.states import NATION
 from cohortbook.building.request import Request
+from cohortbook.sources.readers.recognise import Source
+from cohortbook.sources.states import NATION
 
 _MAY_BE_LATER = ("births", "deaths")
 Holding = tuple[Source, pd.DataFrame]
@@ -21,7 +21,10 @@ class Library:
         self._holdings: dict[str, list[Holding]] = defaultdict(list)
         self._projections: dict[str, list[Holding]] = defaultdict(list)
         self._out_of_reach: dict[Source, str] = {}
-        for source in sorted(sources, key=lambda source: (-source.reading.standing, -source.reading.edition)):
+        for source in sorted(
+            sources,
+            key=lambda source: (-source.reading.standing, -source.reading.edition),
+        ):
             self._shelve(source)
 
     def of(self, kind: str) -> Sequence[Holding]:
@@ -41,16 +44,24 @@ class Library:
         return "the method needs nothing that it holds for these years"
 
     def _shelve(self, source: Source) -> None:
-        here = {kind: self._in_place(frame) for kind, frame in source.reading.frames.items()}
+        here = {
+            kind: self._in_place(frame) for kind, frame in source.reading.frames.items()
+        }
         seen = {kind: self._in_time(kind, frame) for kind, frame in here.items()}
         for kind, frame in here.items():
             if "projected" in frame and frame["projected"].any():
                 self._projections[kind].append((source, frame[frame["projected"]]))
         if all(frame.empty for frame in here.values()):
-            self._out_of_reach[source] = f"it has nothing for {self._request.state.name}"
+            self._out_of_reach[source] = (
+                f"it has nothing for {self._request.state.name}"
+            )
         elif all(frame.empty for kind, frame in seen.items() if kind != "names"):
-            remedy = ", and --rates-through does not reach it" * (set(seen) <= set(_MAY_BE_LATER))
-            self._out_of_reach[source] = f"it is dated after {self._request.base_year}{remedy}"
+            remedy = ", and --rates-through does not reach it" * (
+                set(seen) <= set(_MAY_BE_LATER)
+            )
+            self._out_of_reach[source] = (
+                f"it is dated after {self._request.base_year}{remedy}"
+            )
         else:
             for kind, frame in seen.items():
                 if len(frame):
@@ -60,8 +71,16 @@ class Library:
         if "area" not in frame:
             return frame
         wanted = {*self._request.state.members, NATION}
-        return frame[frame["area"].isin([code for code in frame["area"].unique() if code[:2] in wanted])]
+        return frame[
+            frame["area"].isin(
+                [code for code in frame["area"].unique() if code[:2] in wanted]
+            )
+        ]
 
     def _in_time(self, kind: str, frame: pd.DataFrame) -> pd.DataFrame:
-        last = self._request.last_vital_year if kind in _MAY_BE_LATER else self._request.base_year
+        last = (
+            self._request.last_vital_year
+            if kind in _MAY_BE_LATER
+            else self._request.base_year
+        )
         return frame[frame["year"] <= last] if "year" in frame else frame

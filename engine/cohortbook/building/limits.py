@@ -16,14 +16,21 @@ FADING = 0.75
 def within_limit(rates: Array, recent: Array) -> Array:
     """`rates` are by (area, five-year period), and `recent` is each area's rate of the last ten years."""
     fading = np.outer(recent, FADING ** np.arange(1, rates.shape[1] + 1))
-    return np.clip(rates, np.minimum(fading, -LASTING_LOSS), np.maximum(fading, LASTING_GAIN))
+    return np.clip(
+        rates, np.minimum(fading, -LASTING_LOSS), np.maximum(fading, LASTING_GAIN)
+    )
 
 
 def limited_paths(evidence: Evidence, paths: pd.DataFrame) -> Part:
     """An exception for the areas whose `paths`, as the engine drew them, pass their limit."""
     region = evidence.region
-    drawn = paths.pivot(index="area", columns="period", values="assumed").reindex(region.codes)
-    net, people = region.with_sum(residuals(evidence)), region.with_sum(evidence.totals.population)
+    drawn = paths.pivot(index="area", columns="period", values="assumed").reindex(
+        region.codes
+    )
+    net, people = (
+        region.with_sum(residuals(evidence)),
+        region.with_sum(evidence.totals.population),
+    )
     recent = ratio(net[:, -2:].sum(1), people[:, -3:-1].sum(1))
     rates = drawn.to_numpy(float)
     bounded = within_limit(rates, recent)
@@ -31,12 +38,23 @@ def limited_paths(evidence: Evidence, paths: pd.DataFrame) -> Part:
     if not which.any():
         return Part()
     codes = [str(code) for code in np.array(region.codes)[which]]
-    rows = tidy_rows({"area": codes, "period": list(drawn.columns)}, rate=bounded[which].round(4))
+    rows = tidy_rows(
+        {"area": codes, "period": list(drawn.columns)}, rate=bounded[which].round(4)
+    )
     rule = (
         f"The limit is a net gain of {LASTING_GAIN:.0%} or a net loss of {LASTING_LOSS:.0%} in a period. Where it is "
         f"wider, the area's own rate of the last ten years, cut by {1 - FADING:.0%} in each period, takes its place."
     )
     estimated = "These are assumptions: the method's own paths, held within a limit."
-    table = Table("migration_rates", rows, "Computed from this vintage's history of net migration.", (), estimated)
+    table = Table(
+        "migration_rates",
+        rows,
+        "Computed from this vintage's history of net migration.",
+        (),
+        estimated,
+    )
     reason = f"The method's path would carry a boom or a bust on for decades, so it is held within a limit. {rule}"
-    return Part([table], exceptions=[{"areas": codes, "migration": {"path": "given"}, "reason": reason}])
+    return Part(
+        [table],
+        exceptions=[{"areas": codes, "migration": {"path": "given"}, "reason": reason}],
+    )

@@ -14,7 +14,7 @@ from cohortbook.building.past_totals import HISTORY_YEARS
 from cohortbook.building.wording import boundaries, derivation, sentences, span
 from cohortbook.demography.arrays import Array, Mask
 from cohortbook.exhibits.numbers import dashed, listed
-from cohortbook.inputs.labels import SEXES, STEP, period_label
+from cohortbook.vintage.schema.labels import SEXES, STEP, period_label
 
 _NOTE = (
     "A line fitted to a few past periods can run far beyond them, so each path has a ceiling as well as a floor: it "
@@ -24,8 +24,18 @@ _NOTE = (
 
 def migration(evidence: Evidence, deaths: Mortality) -> Part:
     flows = read_flows(evidence)
-    tables = [_history(evidence, flows), _pattern(evidence, deaths), *flows_table(evidence, flows)]
-    settings = {"path": "cycle", "history_years": HISTORY_YEARS, "floor": True, "ceiling": True, "note": _NOTE}
+    tables = [
+        _history(evidence, flows),
+        _pattern(evidence, deaths),
+        *flows_table(evidence, flows),
+    ]
+    settings = {
+        "path": "cycle",
+        "history_years": HISTORY_YEARS,
+        "floor": True,
+        "ceiling": True,
+        "note": _NOTE,
+    }
     return Part(tables, "migration", settings)
 
 
@@ -39,16 +49,36 @@ def _history(evidence: Evidence, flows: Flows) -> Table:
     region, totals = evidence.region, evidence.totals
     net, timed = _timed_by_flows(evidence, flows)
     known = totals.known | timed
-    known, net = np.vstack([known[region.chosen].all(0), known[region.chosen]]), region.with_sum(net)
-    spans = [(start, end) for start in range(len(totals.years)) for end in range(start + 1, len(totals.years))]
+    known, net = (
+        np.vstack([known[region.chosen].all(0), known[region.chosen]]),
+        region.with_sum(net),
+    )
+    spans = [
+        (start, end)
+        for start in range(len(totals.years))
+        for end in range(start + 1, len(totals.years))
+    ]
     values = [
-        np.where(known[:, start] & known[:, end] & ~known[:, start + 1 : end].any(1), net[:, start:end].sum(1), np.nan)
+        np.where(
+            known[:, start] & known[:, end] & ~known[:, start + 1 : end].any(1),
+            net[:, start:end].sum(1),
+            np.nan,
+        )
         for start, end in spans
     ]
-    periods = [period_label(totals.years[start], totals.years[end]) for start, end in spans]
-    rows = tidy_rows({"area": region.codes, "period": periods}, net_migrants=np.stack(values, axis=1).round())
+    periods = [
+        period_label(totals.years[start], totals.years[end]) for start, end in spans
+    ]
+    rows = tidy_rows(
+        {"area": region.codes, "period": periods},
+        net_migrants=np.stack(values, axis=1).round(),
+    )
     provenance = totals.provenance + evidence.events.provenance
-    provenance += Provenance(flows.provenance.sources) if timed[region.chosen].any() else Provenance()
+    provenance += (
+        Provenance(flows.provenance.sources)
+        if timed[region.chosen].any()
+        else Provenance()
+    )
     estimated = sentences(
         "Net migration is not counted. It is the change in population less births plus deaths, so it also holds any "
         "difference in the coverage of the censuses.",
@@ -56,17 +86,28 @@ def _history(evidence: Evidence, flows: Flows) -> Table:
         _timing(evidence, timed),
         boundaries(provenance, evidence.counties.year),
     )
-    return Table("net_migration", rows, derivation(provenance), provenance.sources, estimated)
+    return Table(
+        "net_migration", rows, derivation(provenance), provenance.sources, estimated
+    )
 
 
 def _timed_by_flows(evidence: Evidence, flows: Flows) -> tuple[Array, Mask]:
     """Share a decade's residual between its halves so that they differ as their net flows did."""
-    net, known, years = residuals(evidence), evidence.totals.known, evidence.totals.years
+    net, known, years = (
+        residuals(evidence),
+        evidence.totals.known,
+        evidence.totals.years,
+    )
     timed = np.zeros_like(known)
     for n in range(1, len(years) - 1):
-        rise = STEP * (flows.yearly_net(years[n], years[n + 1]) - flows.yearly_net(years[n - 1], years[n]))
+        rise = STEP * (
+            flows.yearly_net(years[n], years[n + 1])
+            - flows.yearly_net(years[n - 1], years[n])
+        )
         timed[:, n] = known[:, n - 1] & ~known[:, n] & known[:, n + 1] & ~np.isnan(rise)
-        halves = (net[:, n - 1 : n + 1].sum(1, keepdims=True) + np.outer(rise, [-1, 1])) / 2
+        halves = (
+            net[:, n - 1 : n + 1].sum(1, keepdims=True) + np.outer(rise, [-1, 1])
+        ) / 2
         net[timed[:, n], n - 1 : n + 1] = halves[timed[:, n]]
     return net, timed
 
@@ -74,11 +115,15 @@ def _timed_by_flows(evidence: Evidence, flows: Flows) -> tuple[Array, Mask]:
 def _unrecorded(evidence: Evidence, rows: pd.DataFrame) -> str:
     first = min(int(period[:4]) for period in rows["period"])
     gaps = (
-        ~evidence.events.recorded & evidence.counties.chosen[:, None] & (np.array(evidence.totals.years[:-1]) >= first)
+        ~evidence.events.recorded
+        & evidence.counties.chosen[:, None]
+        & (np.array(evidence.totals.years[:-1]) >= first)
     )
     if not gaps.any():
         return ""
-    periods = listed(dashed(period) for period in np.array(evidence.totals.periods)[gaps.any(0)])
+    periods = listed(
+        dashed(period) for period in np.array(evidence.totals.periods)[gaps.any(0)]
+    )
     return sentences(
         f"The sources lack births and deaths in {periods} for {evidence.region.count(gaps.sum(1) > 0)}. "
         "Those are modeled from each one's crude rates in the nearest periods.",
@@ -100,10 +145,14 @@ def _timing(evidence: Evidence, timed: Mask) -> str:
 
 def cohort_residuals(evidence: Evidence, deaths: Mortality) -> tuple[Array, Array]:
     """Net migrants, and the survivors whom they joined, by (county, sex, age reached) and summed over the steps."""
-    people = [evidence.households(population) for population in evidence.ages.populations]
+    people = [
+        evidence.households(population) for population in evidence.ages.populations
+    ]
     migrants, stayers = np.zeros_like(people[0]), np.zeros_like(people[0])
     for back in range(evidence.ages.steps):
-        expected = survivors(people[-2 - back], evidence.births[:, -1 - back], deaths.survival(back))
+        expected = survivors(
+            people[-2 - back], evidence.births[:, -1 - back], deaths.survival(back)
+        )
         migrants += people[-1 - back] - expected
         stayers += expected
     return migrants, stayers
@@ -113,12 +162,23 @@ def _pattern(evidence: Evidence, deaths: Mortality) -> Table:
     ages, region, base = evidence.ages, evidence.region, evidence.counties.year
     migrants, _ = cohort_residuals(evidence, deaths)
     first = base - STEP * ages.steps
-    keys = {"area": region.codes, "period": [period_label(first, base)], "sex": SEXES, "age": AGES}
+    keys = {
+        "area": region.codes,
+        "period": [period_label(first, base)],
+        "sex": SEXES,
+        "age": AGES,
+    }
     rows = tidy_rows(keys, net_migrants=region.with_sum(migrants.round(1)).round(1))
-    provenance = Provenance(evidence.counties.sources) + ages.provenance + deaths.last.provenance
-    provenance += Provenance(evidence.totals.latest.sources) + evidence.events.of_last(ages.steps)
+    provenance = (
+        Provenance(evidence.counties.sources) + ages.provenance + deaths.last.provenance
+    )
+    provenance += Provenance(evidence.totals.latest.sources) + evidence.events.of_last(
+        ages.steps
+    )
     source = derivation(provenance, deaths.last.schedule.credit)
-    estimated = sentences(_pattern_account(evidence, first), boundaries(provenance, base))
+    estimated = sentences(
+        _pattern_account(evidence, first), boundaries(provenance, base)
+    )
     return Table("migrants_by_age", rows, source, provenance.sources, estimated)
 
 

@@ -8,7 +8,6 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from cohortbook.agencies.reading import APRIL_1, JULY
 from cohortbook.building.counties import counties_only
 from cohortbook.building.draft import Table, tidy_rows
 from cohortbook.building.evidence import Evidence
@@ -16,9 +15,12 @@ from cohortbook.building.figures import Provenance
 from cohortbook.building.migration import residuals
 from cohortbook.building.wording import sentences
 from cohortbook.demography.arrays import Array
-from cohortbook.inputs.labels import DECADE, STEP
+from cohortbook.sources.readers.reading import APRIL_1, JULY
+from cohortbook.vintage.schema.labels import DECADE, STEP
 
-Between = Callable[[float, float, pd.DataFrame], pd.DataFrame]  # a figure by county, from one date to another
+Between = Callable[
+    [float, float, pd.DataFrame], pd.DataFrame
+]  # a figure by county, from one date to another
 
 _ACCOUNT = (
     "In the last ten years, two parts of it are marked as nonrecurring: the change in group quarters, and the gap "
@@ -38,7 +40,9 @@ def with_nonrecurring(evidence: Evidence, table: Table) -> Table:
     if not used.sources:
         return table
     keys = {"area": region.codes, "period": evidence.totals.periods[1 - len(dates) :]}
-    rows = tidy_rows(keys, nonrecurring=region.with_sum(np.stack(columns, axis=1).round()))
+    rows = tidy_rows(
+        keys, nonrecurring=region.with_sum(np.stack(columns, axis=1).round())
+    )
     return replace(
         table,
         rows=table.rows.merge(rows, how="left"),
@@ -47,20 +51,35 @@ def with_nonrecurring(evidence: Evidence, table: Table) -> Table:
     )
 
 
-def _over(evidence: Evidence, kind: str, between: Between, start: float, end: float) -> tuple[Array, Provenance]:
+def _over(
+    evidence: Evidence, kind: str, between: Between, start: float, end: float
+) -> tuple[Array, Provenance]:
     """A period that spans a census takes each part from that decade's file."""
-    censuses = [year + APRIL_1 for year in range(int(start), int(end) + 1) if year % DECADE == 0]
+    censuses = [
+        year + APRIL_1 for year in range(int(start), int(end) + 1) if year % DECADE == 0
+    ]
     edges = [start, *(date for date in censuses if start < date < end), end]
-    parts = [evidence.picker.pick(kind, [partial(between, *span)], 1) for span in pairwise(edges)]
-    return np.sum([part.values[:, 0] for part in parts], axis=0), sum((part.provenance for part in parts), Provenance())
+    parts = [
+        evidence.picker.pick(kind, [partial(between, *span)], 1)
+        for span in pairwise(edges)
+    ]
+    return np.sum([part.values[:, 0] for part in parts], axis=0), sum(
+        (part.provenance for part in parts), Provenance()
+    )
 
 
 def _estimated_migration(start: float, end: float, rows: pd.DataFrame) -> pd.DataFrame:
     if "domestic" not in rows:
         return pd.DataFrame()
-    rows = rows[(rows["end"] > start) & (rows["start"] < end)].dropna(subset=["domestic", "international"])
+    rows = rows[(rows["end"] > start) & (rows["start"] < end)].dropna(
+        subset=["domestic", "international"]
+    )
     overlap = rows["end"].clip(upper=end) - rows["start"].clip(lower=start)
-    net = (rows["domestic"] + rows["international"]) * overlap / (rows["end"] - rows["start"])
+    net = (
+        (rows["domestic"] + rows["international"])
+        * overlap
+        / (rows["end"] - rows["start"])
+    )
     sums = pd.DataFrame({"net": net, "years": overlap}).groupby(rows["area"]).sum()
     return counties_only(sums.loc[sums["years"] == end - start, ["net"]])
 
@@ -70,5 +89,8 @@ def _quarters_change(start: float, end: float, rows: pd.DataFrame) -> pd.DataFra
     if "group_quarters" not in rows:
         return pd.DataFrame()
     julys = rows[rows["basis"] == JULY].set_index("area")
-    first, last = (julys.loc[julys["year"] == int(date), ["group_quarters"]] for date in (start, end))
+    first, last = (
+        julys.loc[julys["year"] == int(date), ["group_quarters"]]
+        for date in (start, end)
+    )
     return counties_only(last - first)

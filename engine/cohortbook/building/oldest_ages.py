@@ -4,7 +4,7 @@ import numpy as np
 
 from cohortbook.demography.arrays import Array
 from cohortbook.demography.graduation import single_year_death_rates
-from cohortbook.inputs.labels import STEP
+from cohortbook.vintage.schema.labels import STEP
 
 OLDEST = 100
 
@@ -24,12 +24,19 @@ def from_single_ages(rates: Array) -> Array:
 def from_groups(rates: Array) -> Array:
     """From five-year groups to 85+, by (sex, age). Gompertz's law divides that group and keeps its life expectancy."""
     closed = single_year_death_rates(rates, STEP)[:, :-1]
-    return np.stack([_carried_on(sex, pooled) for sex, pooled in zip(closed, rates[:, -1], strict=True)])
+    return np.stack(
+        [
+            _carried_on(sex, pooled)
+            for sex, pooled in zip(closed, rates[:, -1], strict=True)
+        ]
+    )
 
 
 def _carried_on(closed: Array, pooled: float) -> Array:
     from scipy.optimize import brentq
 
     years = np.arange(1, OLDEST + 2 - len(closed))
-    rise = brentq(lambda rise: expectancy(closed[-1] * rise**years) - 1 / pooled, 0.5, 2)
+    rise = brentq(
+        lambda rise: expectancy(closed[-1] * rise**years) - 1 / pooled, 0.5, 2
+    )
     return np.append(closed, closed[-1] * rise**years)

@@ -16,7 +16,7 @@ from cohortbook.building.oldest_ages import OLDEST, from_groups, from_single_age
 from cohortbook.building.schedules import MOTHERS, National, summarise_fertility
 from cohortbook.building.wording import citation, sentences
 from cohortbook.demography.arrays import FEMALE, Array
-from cohortbook.inputs.labels import SEXES, STEP, age_labels
+from cohortbook.vintage.schema.labels import SEXES, STEP, age_labels
 
 
 @dataclass(frozen=True)
@@ -31,11 +31,14 @@ def chosen_series(holdings: Sequence[Holding], base_year: int) -> list[Holding]:
     """The files of the latest projection made by the base year; failing any, of the earliest made after it."""
     editions: dict[tuple[int, str], list[Holding]] = defaultdict(list)
     for source, rows in holdings:
-        editions[source.reading.edition, source.reading.publisher].append((source, rows))
+        editions[source.reading.edition, source.reading.publisher].append(
+            (source, rows)
+        )
     whole = [
         key
         for key, files in editions.items()
-        if all("sex" not in rows for _, rows in files) or {*SEXES} <= {sex for _, rows in files for sex in rows["sex"]}
+        if all("sex" not in rows for _, rows in files)
+        or {*SEXES} <= {sex for _, rows in files for sex in rows["sex"]}
     ]
     in_time = [key for key in whole if key[0] <= base_year]
     return editions[max(in_time) if in_time else min(whole)] if whole else []
@@ -52,39 +55,68 @@ def made_when(made: int, base_year: int) -> str:
 
 def fertility_outlook(evidence: Evidence) -> Outlook:
     base, library = evidence.counties.year, evidence.picker.library
-    past = [evidence.national_fertility.during(year, year) for year in range(base - 2 * STEP, base + 1)]
+    past = [
+        evidence.national_fertility.during(year, year)
+        for year in range(base - 2 * STEP, base + 1)
+    ]
     rates = {schedule.years[-1]: schedule.rates[FEMALE, MOTHERS] for schedule in past}
-    series, last = chosen_series(library.projections("national_fertility"), base), max(rates)
+    series, last = (
+        chosen_series(library.projections("national_fertility"), base),
+        max(rates),
+    )
     if series:
-        later = summarise_fertility(_together(series)).pivot(index="year", columns="age", values="rate")
+        later = summarise_fertility(_together(series)).pivot(
+            index="year", columns="age", values="rate"
+        )
         years = _thinned(later.index, last, evidence.request.end_year)
-        rates |= {year: later.loc[year].reindex(AGES[MOTHERS]).to_numpy(float) for year in years}
-    rows = tidy_rows({"year": list(rates), "age": AGES[MOTHERS]}, asfr=np.stack(list(rates.values())).round(5))
-    observed = Provenance(tuple(source for schedule in past for source in schedule.sources))
+        rates |= {
+            year: later.loc[year].reindex(AGES[MOTHERS]).to_numpy(float)
+            for year in years
+        }
+    rows = tidy_rows(
+        {"year": list(rates), "age": AGES[MOTHERS]},
+        asfr=np.stack(list(rates.values())).round(5),
+    )
+    observed = Provenance(
+        tuple(source for schedule in past for source in schedule.sources)
+    )
     credit = max(schedule.credit for schedule in past)
     how = "Each group's rate is the mean of its single ages."
-    return _outlook("national_fertility", rows, observed, credit, series, last, base, how)
+    return _outlook(
+        "national_fertility", rows, observed, credit, series, last, base, how
+    )
 
 
 def mortality_outlook(evidence: Evidence, reach: int = 0) -> Outlook:
     """`reach` is the years beyond the projection's own that a lead may call for."""
     base, library = evidence.counties.year, evidence.picker.library
     first = base - STEP - reach
-    files = [(source, rows[~rows["projected"]]) for source, rows in library.of("national_mortality")]
+    files = [
+        (source, rows[~rows["projected"]])
+        for source, rows in library.of("national_mortality")
+    ]
     files = chosen_series([(source, rows) for source, rows in files if len(rows)], base)
     rates, credit, how = _death_rates(files, first - STEP, base), "", ""
     if not rates:
-        files, (rates, credit) = [], _shipped_death_rates(evidence.national_mortality, first, base)
+        files, (rates, credit) = (
+            [],
+            _shipped_death_rates(evidence.national_mortality, first, base),
+        )
         how = (
             "Single ages are interpolated from five-year groups. Beyond 85, the rates rise at the steady pace that "
             "keeps the schedule's life expectancy at that age."
         )
-    series, last = chosen_series(library.projections("national_mortality"), base), max(rates)
+    series, last = (
+        chosen_series(library.projections("national_mortality"), base),
+        max(rates),
+    )
     rates |= _death_rates(series, last, evidence.request.end_year + reach)
     keys = {"year": list(rates), "sex": SEXES, "age": age_labels(OLDEST, 1)}
     rows = tidy_rows(keys, death_rate=np.stack(list(rates.values())).round(6))
     observed = Provenance(tuple(source for source, _ in files))
-    return _outlook("national_mortality", rows, observed, credit, series, last, base, how)
+    return _outlook(
+        "national_mortality", rows, observed, credit, series, last, base, how
+    )
 
 
 def _together(files: Sequence[Holding]) -> pd.DataFrame:
@@ -99,21 +131,36 @@ def _thinned(years: Iterable[int], after: int, through: int) -> list[int]:
     return kept[: sum(year < through for year in kept) + 1]
 
 
-def _death_rates(files: Sequence[Holding], after: int, through: int) -> dict[int, Array]:
+def _death_rates(
+    files: Sequence[Holding], after: int, through: int
+) -> dict[int, Array]:
     """By year, each by (sex, single age). A year that lacks a sex is left out."""
     if not files:
         return {}
-    rates = _together(files).pivot(index="year", columns=["sex", "age"], values="death_rate").dropna()
+    rates = (
+        _together(files)
+        .pivot(index="year", columns=["sex", "age"], values="death_rate")
+        .dropna()
+    )
     return {
-        year: np.stack([from_single_ages(rates[sex].loc[year].sort_index().to_numpy(float)) for sex in SEXES])
+        year: np.stack(
+            [
+                from_single_ages(rates[sex].loc[year].sort_index().to_numpy(float))
+                for sex in SEXES
+            ]
+        )
         for year in _thinned(rates.index, after, through)
     }
 
 
-def _shipped_death_rates(national: National, first: int, last: int) -> tuple[dict[int, Array], str]:
+def _shipped_death_rates(
+    national: National, first: int, last: int
+) -> tuple[dict[int, Array], str]:
     past = [national.during(year, year) for year in range(first, last + 1)]
     by_year = {schedule.years[-1]: schedule.rates for schedule in past}
-    return {year: from_groups(rates) for year, rates in by_year.items()}, past[-1].credit
+    return {year: from_groups(rates) for year, rates in by_year.items()}, past[
+        -1
+    ].credit
 
 
 def _outlook(
@@ -127,11 +174,15 @@ def _outlook(
     how: str,
 ) -> Outlook:
     provenance = observed + Provenance(tuple(source for source, _ in series))
-    source = sentences(citation(provenance), f"Past rates are from {credit}." * bool(credit))
+    source = sentences(
+        citation(provenance), f"Past rates are from {credit}." * bool(credit)
+    )
     projected = rows["year"][rows["year"] > last]
     if projected.empty:
         account = f"The sources have no national projection, so the rates of {last} are held constant."
-        return Outlook(Table(name, rows, source, provenance.sources, sentences(account, how)), None)
+        return Outlook(
+            Table(name, rows, source, provenance.sources, sentences(account, how)), None
+        )
     made = series[0][0].reading.edition
     account = sentences(
         f"The rates are observed to {last} and projected from {projected.min()}, and are linear between the years "

@@ -6,13 +6,13 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from cohortbook.agencies.reading import BASE, CENSUS, JULY
 from cohortbook.building.counties import AGES, CELL_SHAPE, five_year_cells
 from cohortbook.building.figures import Picker, Provenance
 from cohortbook.building.past_totals import PastTotals
 from cohortbook.demography.arrays import AGE, CELLS, Array, ratio, total
 from cohortbook.demography.cohorts import age_forward
-from cohortbook.inputs.labels import STEP
+from cohortbook.sources.readers.reading import BASE, CENSUS, JULY
+from cohortbook.vintage.schema.labels import STEP
 
 MALE_SHARE = 0.512
 # Two censuses cannot see migration that alternates in sign from one age group to the next. This weight on second
@@ -35,7 +35,10 @@ class PastAges:
 
     def exposure(self, back: int = 0) -> Array:
         """Years lived in the last period, or in the one `back` periods before it."""
-        return _scaled(self.populations[-1 - back] + self.populations[-2 - back], self.years_lived[:, -1 - back])
+        return _scaled(
+            self.populations[-1 - back] + self.populations[-2 - back],
+            self.years_lived[:, -1 - back],
+        )
 
 
 def newborn(births: Array) -> Array:
@@ -46,15 +49,26 @@ def survivors(population: Array, births: Array, survival: Array) -> Array:
     return survival * age_forward(population, newborn(births))
 
 
-def past_ages(picker: Picker, totals: PastTotals, births: Array, survival: Array) -> PastAges:
+def past_ages(
+    picker: Picker, totals: PastTotals, births: Array, survival: Array
+) -> PastAges:
     """`births` are by (county, period), and `survival` is the nation's."""
     base = picker.counties.population
     for steps in (2, 1):
         first, provenance = from_files(picker, picker.counties.year - steps * STEP)
         if not np.isnan(first[picker.counties.chosen]).any():
-            first = _scaled(np.where(np.isnan(first), base, first), totals.population[:, -1 - steps])
-            middle = [_scaled(_midway(first, base, births.sum(0), survival), totals.population[:, -2])] * (steps - 1)
-            return PastAges((first, *middle, base), totals.years_lived, True, provenance)
+            first = _scaled(
+                np.where(np.isnan(first), base, first), totals.population[:, -1 - steps]
+            )
+            middle = [
+                _scaled(
+                    _midway(first, base, births.sum(0), survival),
+                    totals.population[:, -2],
+                )
+            ] * (steps - 1)
+            return PastAges(
+                (first, *middle, base), totals.years_lived, True, provenance
+            )
     first = _scaled(_same_shares(base, survival), totals.population[:, -2])
     return PastAges((first, base), totals.years_lived, False, Provenance())
 
@@ -63,13 +77,20 @@ def from_files(picker: Picker, year: int) -> tuple[Array, Provenance]:
     def shape(basis: str, rows: pd.DataFrame) -> pd.DataFrame:
         return five_year_cells(rows, year, basis)
 
-    order = (JULY, CENSUS, BASE) if JULY in picker.counties.bases else (CENSUS, BASE, JULY)
-    figures = picker.pick("ages", [partial(shape, basis) for basis in order], int(np.prod(CELL_SHAPE)))
+    order = (
+        (JULY, CENSUS, BASE) if JULY in picker.counties.bases else (CENSUS, BASE, JULY)
+    )
+    figures = picker.pick(
+        "ages", [partial(shape, basis) for basis in order], int(np.prod(CELL_SHAPE))
+    )
     return figures.values.reshape(-1, *CELL_SHAPE), figures.provenance
 
 
 def _scaled(cells: Array, totals: Array) -> Array:
-    return cells * ratio(np.where(np.isnan(totals), cells.sum(CELLS), totals)[:, None, None], total(cells))
+    return cells * ratio(
+        np.where(np.isnan(totals), cells.sum(CELLS), totals)[:, None, None],
+        total(cells),
+    )
 
 
 def _midway(first: Array, last: Array, births: Array, survival: Array) -> Array:
@@ -80,7 +101,13 @@ def _midway(first: Array, last: Array, births: Array, survival: Array) -> Array:
     start, end = first.sum(0), last.sum(0)
     unmoved = survivors(start, births[-2], survival)
     residual = end - survivors(unmoved, births[-1], survival)
-    whole = np.maximum(unmoved + np.stack([steady_migrants(*pair) for pair in zip(residual, survival, strict=True)]), 0)
+    whole = np.maximum(
+        unmoved
+        + np.stack(
+            [steady_migrants(*pair) for pair in zip(residual, survival, strict=True)]
+        ),
+        0,
+    )
     return whole * (ratio(first, start) + ratio(last, end)) / 2
 
 
@@ -98,6 +125,8 @@ def _same_shares(base: Array, survival: Array) -> Array:
     """The population five years earlier, if each county then had the share of each age group that it has now."""
     whole = base.sum(0)
     before = (whole / survival)[:, 1:]
-    oldest = before[:, -1:] * ratio(whole[:, -2:], whole[:, -2:].sum(AGE, keepdims=True))
+    oldest = before[:, -1:] * ratio(
+        whole[:, -2:], whole[:, -2:].sum(AGE, keepdims=True)
+    )
     earlier: Array = np.concatenate([before[:, :-1], oldest], axis=AGE)
     return ratio(base, whole) * earlier

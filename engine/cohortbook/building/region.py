@@ -4,13 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cohortbook.agencies.states import NATION, STATES
 from cohortbook.building.counties import Counties
 from cohortbook.building.request import Request
 from cohortbook.demography.arrays import Array, Mask
 from cohortbook.exhibits.numbers import listed
+from cohortbook.sources.states import NATION, STATES
 
-PART_OF_A_STATE = "total"  # the region's code, where it is not a whole state or the nation
+PART_OF_A_STATE = (
+    "total"  # the region's code, where it is not a whole state or the nation
+)
 _NOUNS = {
     "02": ("borough or census area", "boroughs and census areas"),
     "11": ("county equivalent", "county equivalents"),
@@ -37,7 +39,9 @@ class Region:
 
     def with_sum(self, values: Array) -> Array:
         """From figures for every county: the region's sum, then its own areas' figures."""
-        return np.concatenate([values[self.chosen].sum(0, keepdims=True), values[self.chosen]])
+        return np.concatenate(
+            [values[self.chosen].sum(0, keepdims=True), values[self.chosen]]
+        )
 
     def count(self, which: Mask) -> str:
         """How many of its areas these are, in words that follow "for"."""
@@ -51,15 +55,29 @@ class Region:
 
 def region_of(request: Request, counties: Counties) -> Region:
     state, chosen = request.state, counties.chosen
-    codes, names = tuple(str(code) for code in np.array(counties.codes)[chosen]), counties.named(chosen)
+    codes, names = (
+        tuple(str(code) for code in np.array(counties.codes)[chosen]),
+        counties.named(chosen),
+    )
     nouns = _NOUNS.get(state.code, ("county", "counties"))
     if all(name.endswith("Planning Region") for name in names):
         nouns = ("planning region", "planning regions")
     if state.code == NATION:
-        names = [f"{name}, {STATES[code[:2]].postal}" for code, name in zip(codes, names, strict=True)]
+        names = [
+            f"{name}, {STATES[code[:2]].postal}"
+            for code, name in zip(codes, names, strict=True)
+        ]
     if request.counties:
         name = listed(names) if len(names) <= 3 else f"{len(names)} {nouns[1].title()}"
-        whole = (PART_OF_A_STATE, name if state.code == NATION else f"{name}, {state.name}", "region")
+        whole = (
+            PART_OF_A_STATE,
+            name if state.code == NATION else f"{name}, {state.name}",
+            "region",
+        )
     else:
-        whole = (state.code, state.name, {NATION: "nation", "11": "district"}.get(state.code, "state"))
+        whole = (
+            state.code,
+            state.name,
+            {NATION: "nation", "11": "district"}.get(state.code, "state"),
+        )
     return Region(*whole, *nouns, codes, tuple(names), chosen)

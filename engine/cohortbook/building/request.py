@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from cohortbook.agencies.states import State
 from cohortbook.errors import CohortbookError
-from cohortbook.inputs.labels import STEP
-from cohortbook.inputs.settings import LONGEST_HORIZON
+from cohortbook.sources.states import State
+from cohortbook.vintage.schema.labels import STEP
+from cohortbook.vintage.schema.settings import LONGEST_HORIZON
 
 USUAL_HORIZON = 30
 _HORIZONS = {"scripps": 40, "lancaster": 40}
@@ -28,7 +28,9 @@ class Request:
     def __post_init__(self) -> None:
         check_years(self.base_year, self.end_year)
         if self.rates_through is not None and self.rates_through < self.base_year:
-            raise CohortbookError(f"--rates-through cannot come before the base year. Give {self.base_year} or later.")
+            raise CohortbookError(
+                f"--rates-through cannot come before the base year. Give {self.base_year} or later."
+            )
 
     @property
     def last_vital_year(self) -> int:

@@ -7,11 +7,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from cohortbook.agencies.recognise import Source
 from cohortbook.building.counties import AGES, OPEN_AGE
 from cohortbook.building.library import Library
 from cohortbook.demography.arrays import Array
-from cohortbook.inputs.labels import SEXES, STEP
+from cohortbook.sources.readers.recognise import Source
+from cohortbook.vintage.schema.labels import SEXES, STEP
 
 SHIPPED = Path(__file__).with_name("national_schedule.csv")
 MOTHERS = slice(3, 9)  # the age groups 15-19 to 44
@@ -35,11 +35,22 @@ class National:
     """`fertility` or `mortality` in any years. Projected rates are never taken for observed ones."""
 
     def __init__(self, library: Library, measure: str, base_year: int) -> None:
-        summarise = summarise_fertility if measure == "fertility" else summarise_mortality
-        observed = [(source, rows[~rows["projected"]]) for source, rows in library.of(f"national_{measure}")]
-        self._files = [(source, summarise(rows[rows["year"] >= 1980])) for source, rows in observed if len(rows)]
+        summarise = (
+            summarise_fertility if measure == "fertility" else summarise_mortality
+        )
+        observed = [
+            (source, rows[~rows["projected"]])
+            for source, rows in library.of(f"national_{measure}")
+        ]
+        self._files = [
+            (source, summarise(rows[rows["year"] >= 1980]))
+            for source, rows in observed
+            if len(rows)
+        ]
         shipped = _shipped()
-        self._shipped = shipped[(shipped["measure"] == measure) & (shipped["year"] <= base_year)]
+        self._shipped = shipped[
+            (shipped["measure"] == measure) & (shipped["year"] <= base_year)
+        ]
         self._measure = measure
 
     def during(self, first: int, last: int) -> Schedule:
@@ -54,10 +65,24 @@ class National:
         else:
             years = self._shipped["year"]
             nearest = years[years <= max(last, years.min())].max()
-            rows, credit, taken = self._shipped[years.between(min(first, nearest), nearest)], _CREDIT[self._measure], {}
-        rates = rows.groupby(["sex", "age"])["rate"].mean().unstack().reindex(index=SEXES, columns=AGES)
+            rows, credit, taken = (
+                self._shipped[years.between(min(first, nearest), nearest)],
+                _CREDIT[self._measure],
+                {},
+            )
+        rates = (
+            rows.groupby(["sex", "age"])["rate"]
+            .mean()
+            .unstack()
+            .reindex(index=SEXES, columns=AGES)
+        )
         sources = tuple(dict.fromkeys(source for source, _ in taken.values()))
-        return Schedule(np.nan_to_num(rates.to_numpy(float)), tuple(sorted(set(rows["year"]))), sources, credit)
+        return Schedule(
+            np.nan_to_num(rates.to_numpy(float)),
+            tuple(sorted(set(rows["year"]))),
+            sources,
+            credit,
+        )
 
 
 @cache
@@ -72,11 +97,18 @@ def _groups(rows: pd.DataFrame) -> "pd.Series[str]":
 def summarise_fertility(rows: pd.DataFrame) -> pd.DataFrame:
     """The plain mean of each group's single ages."""
     rows = rows.assign(age=_groups(rows), sex="female", rate=rows["asfr"])
-    return rows[rows["age"].isin(AGES[MOTHERS])].groupby(["year", "sex", "age"])[["rate"]].mean().reset_index()
+    return (
+        rows[rows["age"].isin(AGES[MOTHERS])]
+        .groupby(["year", "sex", "age"])[["rate"]]
+        .mean()
+        .reset_index()
+    )
 
 
 def summarise_mortality(rows: pd.DataFrame) -> pd.DataFrame:
     """Each group's deaths over its years lived in the life table."""
-    rows = rows.assign(age=_groups(rows), deaths=rows["death_rate"] * rows["years_lived"])
+    rows = rows.assign(
+        age=_groups(rows), deaths=rows["death_rate"] * rows["years_lived"]
+    )
     sums = rows.groupby(["year", "sex", "age"])[["deaths", "years_lived"]].sum()
     return (sums["deaths"] / sums["years_lived"]).rename("rate").reset_index()

@@ -7,21 +7,25 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from pydantic import BaseModel
 
-from cohortbook.inputs.settings import Settings
+from cohortbook.vintage.schema.settings import Settings
 
 WIDTH = 120
 
 
 def comment(text: str, indent: int = 0) -> list[str]:
     lead = f"{' ' * indent}# "
-    return textwrap.wrap(text, WIDTH, initial_indent=lead, subsequent_indent=lead, break_on_hyphens=False)
+    return textwrap.wrap(
+        text, WIDTH, initial_indent=lead, subsequent_indent=lead, break_on_hyphens=False
+    )
 
 
 def commented_out(lines: Sequence[str], indent: int) -> list[str]:
     return [f"{line[:indent]}# {line[indent:]}" for line in lines]
 
 
-def described(settings: Mapping[str, object], model: type[BaseModel] = Settings, indent: int = 0) -> Iterator[str]:
+def described(
+    settings: Mapping[str, object], model: type[BaseModel] = Settings, indent: int = 0
+) -> Iterator[str]:
     """Settings, with the description that the schema has for each."""
     for name, value in settings.items():
         field = model.model_fields[name]
@@ -53,8 +57,16 @@ def block(settings: Mapping[str, object], indent: int = 0) -> Iterator[str]:
                 first, *rest = block(item, indent + 4)
                 yield from (f"{pad}  - {first.lstrip()}", *rest)
         elif isinstance(value, list):
-            yield from _wrapped(f"{name}: [{', '.join(map(_scalar, value))}]", pad, f"{pad}  ")
-        elif isinstance(value, str) and name in ("source", "estimated", "note", "reason", "description"):
+            yield from _wrapped(
+                f"{name}: [{', '.join(map(_scalar, value))}]", pad, f"{pad}  "
+            )
+        elif isinstance(value, str) and name in (
+            "source",
+            "estimated",
+            "note",
+            "reason",
+            "description",
+        ):
             yield from (f"{pad}{name}: >-", *_wrapped(value, f"{pad}  ", f"{pad}  "))
         else:
             yield f"{pad}{name}: {_scalar(value)}"
@@ -62,7 +74,12 @@ def block(settings: Mapping[str, object], indent: int = 0) -> Iterator[str]:
 
 def _wrapped(text: str, first: str, later: str) -> list[str]:
     return textwrap.wrap(
-        text, WIDTH, initial_indent=first, subsequent_indent=later, break_on_hyphens=False, break_long_words=False
+        text,
+        WIDTH,
+        initial_indent=first,
+        subsequent_indent=later,
+        break_on_hyphens=False,
+        break_long_words=False,
     )
 
 

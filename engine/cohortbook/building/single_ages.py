@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from cohortbook.agencies.reading import BASE, CENSUS, JULY
 from cohortbook.building.counties import AGES, OPEN_AGE, Counties
 from cohortbook.building.draft import Table, tidy_rows
 from cohortbook.building.evidence import Evidence
@@ -15,7 +14,8 @@ from cohortbook.building.wording import citation, sentences
 from cohortbook.demography.arrays import AGE, CELLS, Array
 from cohortbook.demography.graduation import graduate
 from cohortbook.demography.rounding import apportion, nearest
-from cohortbook.inputs.labels import SEXES, STEP, age_labels
+from cohortbook.sources.readers.reading import BASE, CENSUS, JULY
+from cohortbook.vintage.schema.labels import SEXES, STEP, age_labels
 
 _TRACE = 1e-6  # lets a group be divided where its shape is empty
 
@@ -23,18 +23,29 @@ _TRACE = 1e-6  # lets a group be divided where its shape is empty
 def in_single_ages(evidence: Evidence, grouped: Table) -> Table:
     """`grouped` is the table in five-year groups. It stands if no file is finer, and the engine then graduates it."""
     counties, region = evidence.counties, evidence.region
-    shape, groups = graduate(counties.population, STEP), np.full(len(counties.codes), len(AGES))
+    shape, groups = (
+        graduate(counties.population, STEP),
+        np.full(len(counties.codes), len(AGES)),
+    )
     provenance = Provenance(counties.sources)
     for source, rows in _finest_first(evidence):
         starts, cells = _counts(rows, counties)
         finer = ~np.isnan(cells).any(CELLS) & (groups < len(starts))
         if (finer & counties.chosen).any():
-            shape[finer], groups[finer] = _divided(cells[finer], starts, shape[finer]), len(starts)
+            shape[finer], groups[finer] = (
+                _divided(cells[finer], starts, shape[finer]),
+                len(starts),
+            )
             provenance += Provenance((source,))
     if (groups[counties.chosen] == len(AGES)).all():
         return grouped
     single = _divided(counties.population, list(range(0, OPEN_AGE + 1, STEP)), shape)
-    keys = {"area": region.codes, "year": [counties.year], "sex": SEXES, "age": age_labels(OPEN_AGE, 1)}
+    keys = {
+        "area": region.codes,
+        "year": [counties.year],
+        "sex": SEXES,
+        "age": age_labels(OPEN_AGE, 1),
+    }
     graduated = groups <= OPEN_AGE
     estimated = sentences(
         grouped.estimated,
@@ -44,7 +55,13 @@ def in_single_ages(evidence: Evidence, grouped: Table) -> Table:
         * (provenance.sources != counties.sources),
     )
     rows = tidy_rows(keys, population=region.with_sum(single))
-    return replace(grouped, rows=rows, source=citation(provenance), made_from=provenance.sources, estimated=estimated)
+    return replace(
+        grouped,
+        rows=rows,
+        source=citation(provenance),
+        made_from=provenance.sources,
+        estimated=estimated,
+    )
 
 
 def _finest_first(evidence: Evidence) -> list[Holding]:
@@ -55,7 +72,13 @@ def _finest_first(evidence: Evidence) -> list[Holding]:
         for basis in (JULY,) if JULY in counties.bases else (CENSUS, BASE):
             if (dated := rows[rows["basis"] == basis])["age"].nunique() > len(AGES):
                 offers.append((source, dated))
-    return sorted(offers, key=lambda offer: (-offer[1]["age"].nunique(), offer[0] not in counties.sources))
+    return sorted(
+        offers,
+        key=lambda offer: (
+            -offer[1]["age"].nunique(),
+            offer[0] not in counties.sources,
+        ),
+    )
 
 
 def _counts(rows: pd.DataFrame, counties: Counties) -> tuple[list[int], Array]:

@@ -15,7 +15,11 @@ def span(first: int, last: int) -> str:
 def years_of(years: Iterable[int]) -> str:
     """A run of years as a span, and any other set as a list."""
     ordered = sorted(set(years))
-    return span(ordered[0], ordered[-1]) if ordered[-1] - ordered[0] < len(ordered) else listed(ordered)
+    return (
+        span(ordered[0], ordered[-1])
+        if ordered[-1] - ordered[0] < len(ordered)
+        else listed(ordered)
+    )
 
 
 def sentences(*parts: str) -> str:
@@ -36,15 +40,21 @@ def publication_note(request: Request, apart_from: str = "") -> str:
 
 def citation(provenance: Provenance) -> str:
     """The source of figures that are given as published."""
-    return sentences(*(f"{publisher}, {titles}." for publisher, titles in _by_publisher(provenance).items()))
+    return sentences(
+        *(
+            f"{publisher}, {titles}."
+            for publisher, titles in _by_publisher(provenance).items()
+        )
+    )
 
 
 def derivation(provenance: Provenance, *others: str) -> str:
     """The source of figures that were computed from the files, and from any `others`."""
-    cited = [f"the {publisher} ({titles})" for publisher, titles in _by_publisher(provenance).items()]
-    return (
-        f"Derived from data of {listed(cited)}{''.join(f', with {other}' for other in dict.fromkeys(others) if other)}."
-    )
+    cited = [
+        f"the {publisher} ({titles})"
+        for publisher, titles in _by_publisher(provenance).items()
+    ]
+    return f"Derived from data of {listed(cited)}{''.join(f', with {other}' for other in dict.fromkeys(others) if other)}."
 
 
 def _by_publisher(provenance: Provenance) -> dict[str, str]:
@@ -59,10 +69,12 @@ def boundaries(provenance: Provenance, base_year: int) -> str:
     if not provenance.changes:
         return ""
     notes = dict.fromkeys(
-        f"{change.note} ({change.year})" for change in sorted(provenance.changes, key=lambda c: c.year)
+        f"{change.note} ({change.year})"
+        for change in sorted(provenance.changes, key=lambda c: c.year)
     )
     divided = any(change.divides for change in provenance.changes)
     return sentences(
         f"Earlier figures are restated for the boundaries of {base_year}. {'. '.join(notes)}.",
-        "Divided figures are shared in fixed proportions, so the parts have the past rates of the whole." * divided,
+        "Divided figures are shared in fixed proportions, so the parts have the past rates of the whole."
+        * divided,
     )

@@ -18,7 +18,18 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-for command in (render, preview, project, check, new, init, diff, verify, explain, backtest):
+for command in (
+    render,
+    preview,
+    project,
+    check,
+    new,
+    init,
+    diff,
+    verify,
+    explain,
+    backtest,
+):
     app.command()(command)
 
 

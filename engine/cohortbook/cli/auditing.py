@@ -14,8 +14,15 @@ MOST_SHOWN = 15
 
 
 def verify(
-    release: Annotated[Path, typer.Argument(metavar="RELEASE", help="A folder that `render` wrote.")],
-    full: Annotated[bool, typer.Option("--full", help="Also typeset the documents again, and compare them.")] = False,
+    release: Annotated[
+        Path, typer.Argument(metavar="RELEASE", help="A folder that `render` wrote.")
+    ],
+    full: Annotated[
+        bool,
+        typer.Option(
+            "--full", help="Also typeset the documents again, and compare them."
+        ),
+    ] = False,
 ) -> None:
     """Recompute a release from the inputs that it carries. Exit with 1 if an input or an output has changed."""
     from cohortbook.audit import verification
@@ -27,17 +34,33 @@ def verify(
     if any(finding.fails for finding in findings):
         say(f"FAILED: {release} is not as it was published.")
         raise typer.Exit(1)
-    if any(finding.kind == "other software" and "the inputs give" in finding.text for finding in findings):
-        say(f"{release} is as it was published, but this software does not give the same results.")
+    if any(
+        finding.kind == "other software" and "the inputs give" in finding.text
+        for finding in findings
+    ):
+        say(
+            f"{release} is as it was published, but this software does not give the same results."
+        )
     else:
-        say(f"Verified: {release} is as it was published, and its inputs give its results.")
+        say(
+            f"Verified: {release} is as it was published, and its inputs give its results."
+        )
 
 
 def diff(
-    old: Annotated[str, typer.Argument(metavar="OLD", help="The earlier release, or a vintage.")],
-    new: Annotated[str, typer.Argument(metavar="NEW", help="The later release, or a vintage.")],
-    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Write a correction notice in this folder.")] = None,
-    everything: Annotated[bool, typer.Option("--all", help="List every changed cell and area.")] = False,
+    old: Annotated[
+        str, typer.Argument(metavar="OLD", help="The earlier release, or a vintage.")
+    ],
+    new: Annotated[
+        str, typer.Argument(metavar="NEW", help="The later release, or a vintage.")
+    ],
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="Write a correction notice in this folder."),
+    ] = None,
+    everything: Annotated[
+        bool, typer.Option("--all", help="List every changed cell and area.")
+    ] = False,
 ) -> None:
     """Say which input cells and settings changed, and the effect by area, year and component."""
     from cohortbook.audit.difference import Difference
@@ -48,7 +71,9 @@ def diff(
             for finding in edition.altered.values():
                 say(f"Warning: in {edition.folder}, {finding.text}")
         if difference.identical and (difference.old.altered or difference.new.altered):
-            say("No other difference was found. `cohortbook verify` shows what differs in those files.")
+            say(
+                "No other difference was found. `cohortbook verify` shows what differs in those files."
+            )
         elif difference.identical:
             say("Nothing changed: the inputs, settings and results are the same.")
         else:
@@ -68,7 +93,9 @@ def _show_changes(difference: "Difference", most: int | None) -> None:
         for change in difference.cells(table, most):
             say(f"  {change}")
         if most and len(rows) > most:
-            say(f"  ... and {len(rows) - most:,} more rows of {table}; --all lists them.")
+            say(
+                f"  ... and {len(rows) - most:,} more rows of {table}; --all lists them."
+            )
     for change in (*difference.settings, *difference.means):
         say(f"  {change}")
     if not (difference.rows or difference.settings):
@@ -80,7 +107,9 @@ def _show_effects(difference: "Difference", most: int | None) -> None:
     from cohortbook.cli.tables import show
 
     if not difference.years:
-        say("\nThe two have no area and year in common, so their results cannot be compared.")
+        say(
+            "\nThe two have no area and year in common, so their results cannot be compared."
+        )
         return
     if not difference.results_differ:
         say("\nThe populations and their components are the same.")
@@ -91,6 +120,10 @@ def _show_effects(difference: "Difference", most: int | None) -> None:
     for make in (tables.areas_table, tables.years_table, tables.causes_table):
         show(make(difference, top))
     if len(top) < len(difference.moved):
-        say(f"\n{len(difference.moved) - len(top):,} more areas changed by less; --all lists them.")
+        say(
+            f"\n{len(difference.moved) - len(top):,} more areas changed by less; --all lists them."
+        )
     for series, count in difference.changed_series.items():
-        say(f'Cells by area, year, sex and age that differ in the series "{series}": {count:,}.')
+        say(
+            f'Cells by area, year, sex and age that differ in the series "{series}": {count:,}.'
+        )

@@ -15,28 +15,42 @@ if TYPE_CHECKING:
 
 def backtest(
     vintage: VintageArgument,
-    more: Annotated[list[Path] | None, typer.Argument(hidden=True, metavar="PATH")] = None,
+    more: Annotated[
+        list[Path] | None, typer.Argument(hidden=True, metavar="PATH")
+    ] = None,
     sources: Annotated[
         list[Path] | None,
-        typer.Option("--from", metavar="PATH ...", help="Files or folders of later censuses and estimates."),
+        typer.Option(
+            "--from",
+            metavar="PATH ...",
+            help="Files or folders of later censuses and estimates.",
+        ),
     ] = None,
     others: Annotated[
         list[str] | None,
-        typer.Option("--with", metavar="VINTAGE", help="Score this vintage beside it. Repeat it for several."),
+        typer.Option(
+            "--with",
+            metavar="VINTAGE",
+            help="Score this vintage beside it. Repeat it for several.",
+        ),
     ] = None,
     year: Annotated[
         int | None,
-        typer.Option(help="The year to break down. By default the last census, or failing one the last estimate."),
+        typer.Option(
+            help="The year to break down. By default the last census, or failing one the last estimate."
+        ),
     ] = None,
 ) -> None:
     """Score a vintage against later censuses and estimates, beside three simple baselines."""
     from cohortbook.building.later import score
-    from cohortbook.inputs.loading import load
     from cohortbook.projection.run import run
+    from cohortbook.vintage.loading import load
 
     with plain_errors():
         if more and not sources:
-            raise CohortbookError(f"Put --from before {more[0]} if it is a source, or --with if it is a vintage.")
+            raise CohortbookError(
+                f"Put --from before {more[0]} if it is a source, or --with if it is a vintage."
+            )
         runs = _named([run(load(name)) for name in (vintage, *(others or ()))])
         trials = score(runs, [*(sources or ()), *(more or ())])
         _tell(runs, trials, _chosen(trials, year))
@@ -47,7 +61,13 @@ def _named(runs: list["Run"]) -> dict[str, "Run"]:
     methods = [run.vintage.settings.method for run in runs]
     folders = [run.vintage.folder.resolve().name for run in runs]
     numbered = [f"{n + 1}: {folder}" for n, folder in enumerate(folders)]
-    return dict(zip(next(n for n in (methods, folders, numbered) if len(set(n)) == len(runs)), runs, strict=True))
+    return dict(
+        zip(
+            next(n for n in (methods, folders, numbered) if len(set(n)) == len(runs)),
+            runs,
+            strict=True,
+        )
+    )
 
 
 def _chosen(trials: list["Trial"], year: int | None) -> "Trial":
@@ -55,7 +75,9 @@ def _chosen(trials: list["Trial"], year: int | None) -> "Trial":
         return max(trials, key=lambda trial: (trial.kind != "estimate", trial.year))
     by_year = {trial.year: trial for trial in trials}
     if year not in by_year:
-        raise CohortbookError(f"{year} is not scored. Give --year one of {some(by_year)}.")
+        raise CohortbookError(
+            f"{year} is not scored. Give --year one of {some(by_year)}."
+        )
     return by_year[year]
 
 
@@ -64,7 +86,9 @@ def _tell(runs: dict[str, "Run"], trials: list["Trial"], trial: "Trial") -> None
     from cohortbook.exhibits import scores
 
     name = next(iter(runs.values())).vintage.areas.names[0]
-    say(f"{name}, launched in {trial.launch} and scored on the {trial.kind} of {trial.year}.")
+    say(
+        f"{name}, launched in {trial.launch} and scored on the {trial.kind} of {trial.year}."
+    )
     show(scores.overall_table(trial))
     show(scores.horizon_table(trials))
     for table in (scores.size_table, scores.growth_table, scores.age_table):

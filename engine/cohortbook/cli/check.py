@@ -16,6 +16,8 @@ def check(vintage: VintageArgument) -> None:
         say(f"{'corrected' if problem.resolution else problem.severity}: {problem}")
         if problem.resolution:
             say(f"    The vintage corrects it: {problem.resolution}")
-    say(f"Errors: {errors}. Open doubts: {len(problems) - errors - resolved}. Corrected: {resolved}.")
+    say(
+        f"Errors: {errors}. Open doubts: {len(problems) - errors - resolved}. Corrected: {resolved}."
+    )
     if errors:
         raise typer.Exit(1)

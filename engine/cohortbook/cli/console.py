@@ -10,14 +10,20 @@ import typer
 from cohortbook.errors import CohortbookError
 
 VintageArgument = Annotated[
-    str, typer.Argument(metavar="VINTAGE", help="A vintage's folder, or the name of a bundled one such as ohio-2000.")
+    str,
+    typer.Argument(
+        metavar="VINTAGE",
+        help="A vintage's folder, or the name of a bundled one such as ohio-2000.",
+    ),
 ]
 
 
 def say(text: object, error: bool = False) -> None:
     """Print a line. A console that cannot show a character gets its escape instead of a crash."""
     encoding = (sys.stderr if error else sys.stdout).encoding or "utf-8"
-    typer.echo(str(text).encode(encoding, "backslashreplace").decode(encoding), err=error)
+    typer.echo(
+        str(text).encode(encoding, "backslashreplace").decode(encoding), err=error
+    )
 
 
 @contextmanager

@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from cohortbook.agencies.states import STATES, State, find_state
 from cohortbook.cli.console import plain_errors, say
 from cohortbook.errors import CohortbookError
+from cohortbook.sources.states import STATES, State, find_state
 
 if TYPE_CHECKING:
     from cohortbook.building.build import Report
@@ -28,50 +28,97 @@ class Method(StrEnum):
 
 
 def new(
-    folder: Annotated[Path, typer.Argument(metavar="DIR", help="The vintage's folder: new, or empty.")],
-    more: Annotated[list[Path] | None, typer.Argument(hidden=True, metavar="PATH")] = None,
-    state: Annotated[str | None, typer.Option(metavar="ST", help="A state, such as OH, or US for all.")] = None,
+    folder: Annotated[
+        Path, typer.Argument(metavar="DIR", help="The vintage's folder: new, or empty.")
+    ],
+    more: Annotated[
+        list[Path] | None, typer.Argument(hidden=True, metavar="PATH")
+    ] = None,
+    state: Annotated[
+        str | None,
+        typer.Option(metavar="ST", help="A state, such as OH, or US for all."),
+    ] = None,
     base_year: Annotated[
-        int | None, typer.Option(metavar="YEAR", min=1000, max=2799, help="The base population's year.")
+        int | None,
+        typer.Option(
+            metavar="YEAR", min=1000, max=2799, help="The base population's year."
+        ),
     ] = None,
     end_year: Annotated[
-        int | None, typer.Option(metavar="YEAR", help="By default, 30 years on; 40 under scripps and lancaster.")
+        int | None,
+        typer.Option(
+            metavar="YEAR",
+            help="By default, 30 years on; 40 under scripps and lancaster.",
+        ),
     ] = None,
     method: Annotated[Method, typer.Option(help="The method.")] = Method.recommended,
     county: Annotated[
-        list[str] | None, typer.Option(metavar="FIPS", help="Only this county. Repeat it for several.")
+        list[str] | None,
+        typer.Option(metavar="FIPS", help="Only this county. Repeat it for several."),
     ] = None,
     sources: Annotated[
         list[Path] | None,
-        typer.Option("--from", metavar="PATH ...", help="Public files or folders. Without it, files are downloaded."),
+        typer.Option(
+            "--from",
+            metavar="PATH ...",
+            help="Public files or folders. Without it, files are downloaded.",
+        ),
     ] = None,
-    crosswalk: Annotated[Path | None, typer.Option(metavar="FILE", help="Your own changes to counties.")] = None,
+    crosswalk: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Your own changes to counties.")
+    ] = None,
     pool_unmatched: Annotated[
-        bool, typer.Option("--pool-unmatched", help="Give new areas the pooled past of the counties they replaced.")
+        bool,
+        typer.Option(
+            "--pool-unmatched",
+            help="Give new areas the pooled past of the counties they replaced.",
+        ),
     ] = False,
     rates_through: Annotated[
-        int | None, typer.Option(metavar="YEAR", help="Allow births and deaths by age up to this later year.")
+        int | None,
+        typer.Option(
+            metavar="YEAR", help="Allow births and deaths by age up to this later year."
+        ),
     ] = None,
-    blank: Annotated[bool, typer.Option("--blank", help="Write empty templates for data of your own.")] = False,
+    blank: Annotated[
+        bool,
+        typer.Option("--blank", help="Write empty templates for data of your own."),
+    ] = False,
 ) -> None:
     """Build a vintage from the public files of the Census Bureau, CDC, IRS and SSA."""
     from cohortbook.building.request import Request, usual_end
 
     with plain_errors():
         if more and not sources:
-            raise CohortbookError(f"`new` takes one folder. Put --from before {more[0]} if it is a source.")
+            raise CohortbookError(
+                f"`new` takes one folder. Put --from before {more[0]} if it is a source."
+            )
         if blank:
             if sources or county or crosswalk or pool_unmatched or rates_through:
-                raise CohortbookError("--blank reads no files. Give it only --state, the years and --method.")
+                raise CohortbookError(
+                    "--blank reads no files. Give it only --state, the years and --method."
+                )
             year = base_year or BLANK_BASE_YEAR
-            _blank(folder, year, usual_end(year, method) if end_year is None else end_year, method, state)
+            _blank(
+                folder,
+                year,
+                usual_end(year, method) if end_year is None else end_year,
+                method,
+                state,
+            )
             return
         place = _place(state, county or [])
         if base_year is None:
-            raise CohortbookError("Give the year of the base population, as in --base-year 2020.")
+            raise CohortbookError(
+                "Give the year of the base population, as in --base-year 2020."
+            )
         end = usual_end(base_year, method) if end_year is None else end_year
         options = (tuple(county or ()), crosswalk, pool_unmatched, rates_through)
-        _build(folder, Request(place, base_year, end, method.value, *options), [*(sources or ()), *(more or ())])
+        _build(
+            folder,
+            Request(place, base_year, end, method.value, *options),
+            [*(sources or ()), *(more or ())],
+        )
 
 
 def _place(state: str | None, counties: list[str]) -> State:
@@ -79,30 +126,40 @@ def _place(state: str | None, counties: list[str]) -> State:
         return find_state(state)
     codes = {code.zfill(5)[:2] for code in counties if code.isdecimal()}
     if len(codes) != 1 or not codes <= set(STATES):
-        raise CohortbookError("Give a state, as in --state OH, or --state US; or use --blank for data of your own.")
+        raise CohortbookError(
+            "Give a state, as in --state OH, or --state US; or use --blank for data of your own."
+        )
     return STATES[codes.pop()]
 
 
-def _blank(folder: Path, base_year: int, end_year: int, method: Method, state: str | None) -> None:
+def _blank(
+    folder: Path, base_year: int, end_year: int, method: Method, state: str | None
+) -> None:
     from cohortbook.building.blank import write_blank
     from cohortbook.building.request import check_years
 
     check_years(base_year, end_year)
-    write_blank(folder, base_year, end_year, method.value, find_state(state) if state else None)
-    say(f"Wrote blank templates in {folder}. Start with vintage.yml, then run: cohortbook check {folder}")
+    write_blank(
+        folder, base_year, end_year, method.value, find_state(state) if state else None
+    )
+    say(
+        f"Wrote blank templates in {folder}. Start with vintage.yml, then run: cohortbook check {folder}"
+    )
 
 
 def _build(folder: Path, request: "Request", paths: list[Path]) -> None:
-    from cohortbook.agencies.recognise import collect
     from cohortbook.building.build import build
     from cohortbook.building.folder import require_empty
+    from cohortbook.sources.readers.recognise import collect
 
     require_empty(folder)
     announce = partial(say, error=True)
     if not paths:
-        from cohortbook.agencies.downloads import download, plan
+        from cohortbook.sources.downloads import download, plan
 
-        paths = download(plan(request.state, request.base_year), announce, bars=sys.stderr.isatty())
+        paths = download(
+            plan(request.state, request.base_year), announce, bars=sys.stderr.isatty()
+        )
     announce("Reading the files ...")
     files = collect(paths)
     announce("Deriving the tables ...")
@@ -121,7 +178,9 @@ def _tell(folder: Path, report: "Report") -> None:
         say(f"  {name}: {', '.join(tables)}")
     for line in _passed_over(report.passed_over):
         say(line)
-    say(f"Wrote {folder}: {report.title}, from a base population of {report.population:,}.")
+    say(
+        f"Wrote {folder}: {report.title}, from a base population of {report.population:,}."
+    )
     say(f"Not wholly observed, as vintage.yml explains: {', '.join(report.estimated)}.")
     say(f"Next: cohortbook render {folder}")
 
@@ -130,4 +189,8 @@ def _passed_over(files: list[tuple[str, str]]) -> list[str]:
     by_reason = defaultdict(list)
     for name, reason in files:
         by_reason[reason].append(f"  {name}")
-    return [line for reason, names in by_reason.items() for line in (f"Passed over, because {reason}:", *names)]
+    return [
+        line
+        for reason, names in by_reason.items()
+        for line in (f"Passed over, because {reason}:", *names)
+    ]

@@ -10,12 +10,17 @@ from cohortbook.cli.console import VintageArgument, plain_errors, say
 
 def preview(
     vintage: VintageArgument,
-    port: Annotated[int, typer.Option(min=0, max=65535, help="The port to serve on. By default, a free one.")] = 0,
+    port: Annotated[
+        int,
+        typer.Option(
+            min=0, max=65535, help="The port to serve on. By default, a free one."
+        ),
+    ] = 0,
 ) -> None:
     """Show the monograph in a browser on this machine, and refresh it whenever an input or a chapter is saved."""
-    from cohortbook.inputs.finding import find_folder
     from cohortbook.publish import preview as previewing
     from cohortbook.publish.office import find_project
+    from cohortbook.vintage.finding import find_folder
 
     with plain_errors(), suppress(KeyboardInterrupt):
         folder = find_folder(vintage)

@@ -16,7 +16,10 @@ def show(table: Table | None) -> None:
     groups = "; ".join(label.lower() for label, _ in table.groups if label)
     say(f"\n{table.title}{f' ({groups})' if groups else ''}")
     for line in lines:
-        cells = (t.ljust(w) if flush else t.rjust(w) for t, w, flush in zip(line, widths, left, strict=False))
+        cells = (
+            t.ljust(w) if flush else t.rjust(w)
+            for t, w, flush in zip(line, widths, left, strict=False)
+        )
         say(f"  {'  '.join(cells)}".rstrip().replace("−", "-").replace("–", "-"))
     for note in table.notes:
         say(f"  {note}")

@@ -51,10 +51,21 @@ def tilt(standard: Array, midpoints: Array, evidence: list[Evidence]) -> Array:
         expected = weight * shares[:, None]
         fitted = expected.sum(CELLS)
         misfit = np.log(np.where(usable, ratio(level, fitted, 1.0), 1.0))
-        slope = ratio(expected.sum(-2) @ shapes.T, fitted[..., None]) - (shares.sum(-2) @ shapes.T)[:, None]
-        curvature = np.einsum("aei,ae,aej->aij", slope, precision, slope) + np.eye(len(shapes)) / TILT_SPREAD**2
-        pull = np.einsum("aei,ae->ai", slope, precision * misfit) - strength / TILT_SPREAD**2
-        strength += np.clip(np.linalg.solve(curvature, pull[..., None])[..., 0], -0.5, 0.5)
+        slope = (
+            ratio(expected.sum(-2) @ shapes.T, fitted[..., None])
+            - (shares.sum(-2) @ shapes.T)[:, None]
+        )
+        curvature = (
+            np.einsum("aei,ae,aej->aij", slope, precision, slope)
+            + np.eye(len(shapes)) / TILT_SPREAD**2
+        )
+        pull = (
+            np.einsum("aei,ae->ai", slope, precision * misfit)
+            - strength / TILT_SPREAD**2
+        )
+        strength += np.clip(
+            np.linalg.solve(curvature, pull[..., None])[..., 0], -0.5, 0.5
+        )
     return _tilted(standard, strength, shapes)
 
 

@@ -20,11 +20,18 @@ def steady_ratios(population: Array, whole: Array) -> Array:
     Births have no cohort before them, so their ratio is one. A person is added to each cell, so none is empty.
     """
     own, all_areas = (cells + 1 for cells in (population, whole))
-    return ratio(own, age_forward(own, own[..., 0])) / ratio(all_areas, age_forward(all_areas, all_areas[..., 0]))
+    return ratio(own, age_forward(own, own[..., 0])) / ratio(
+        all_areas, age_forward(all_areas, all_areas[..., 0])
+    )
 
 
 def blended_rates(
-    rates: Array, survivors: Array, whole: Array, steady: Array, own_share: Array, steady_share: Array
+    rates: Array,
+    survivors: Array,
+    whole: Array,
+    steady: Array,
+    own_share: Array,
+    steady_share: Array,
 ) -> Array:
     """The `whole`'s rates by age, moved part of the way to an area's own and part of the way to its `steady` ratios."""
     level = ratio(total(survivors * (1 + rates)), total(survivors * (1 + whole)), 1.0)

@@ -3,7 +3,9 @@
 from cohortbook.demography.arrays import AGE, Array
 
 
-def extrapolate(earlier: Array, later: Array, periods_ahead: Array, share: Array | float) -> Array:
+def extrapolate(
+    earlier: Array, later: Array, periods_ahead: Array, share: Array | float
+) -> Array:
     """Repeat a share of the last observed change in each period ahead. The line may pass below zero."""
     return later + periods_ahead * share * (later - earlier)
 

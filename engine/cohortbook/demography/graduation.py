@@ -19,15 +19,21 @@ def graduate(groups: Array, width: int) -> Array:
 
     below = np.cumsum(groups, axis=AGE) - groups
     boundaries = width * np.arange(groups.shape[AGE])
-    curve = PchipInterpolator(boundaries, below, axis=AGE)(np.arange(boundaries[-1] + 1))
-    return np.concatenate([np.maximum(np.diff(curve, axis=AGE), 0), groups[..., -1:]], axis=AGE)
+    curve = PchipInterpolator(boundaries, below, axis=AGE)(
+        np.arange(boundaries[-1] + 1)
+    )
+    return np.concatenate(
+        [np.maximum(np.diff(curve, axis=AGE), 0), groups[..., -1:]], axis=AGE
+    )
 
 
 def split_open(population: Array, years_lived: Array) -> Array:
     """Carry ages on to those of a longer life table, sharing out the open group as its L column does."""
     oldest = years_lived[..., population.shape[AGE] - 1 :]
     shares = ratio(oldest, oldest.sum(AGE, keepdims=True))
-    return np.concatenate([population[..., :-1], population[..., -1:] * shares], axis=AGE)
+    return np.concatenate(
+        [population[..., :-1], population[..., -1:] * shares], axis=AGE
+    )
 
 
 def single_year_death_rates(rates: Array, width: int) -> Array:
@@ -37,6 +43,10 @@ def single_year_death_rates(rates: Array, width: int) -> Array:
     place = (np.arange(count * width) + 0.5) / width - 0.5
     left = np.clip(np.floor(place).astype(int), 0, count - 2)
     logs = np.log(np.maximum(closed, 1e-12))
-    shape = np.exp(logs[..., left] + (place - left) * (logs[..., left + 1] - logs[..., left]))
+    shape = np.exp(
+        logs[..., left] + (place - left) * (logs[..., left + 1] - logs[..., left])
+    )
     scale = ratio(closed * width, fold(shape, width, count))
-    return np.concatenate([shape * np.repeat(scale, width, axis=AGE), rates[..., -1:]], axis=AGE)
+    return np.concatenate(
+        [shape * np.repeat(scale, width, axis=AGE), rates[..., -1:]], axis=AGE
+    )

@@ -7,7 +7,9 @@ import numpy as np
 from cohortbook.demography.arrays import AGE, Array, ratio
 
 RADIX = 100_000
-GOMPERTZ_SLOPE = 0.095  # Greville's ln c: how fast the force of mortality rises with age
+GOMPERTZ_SLOPE = (
+    0.095  # Greville's ln c: how fast the force of mortality rises with age
+)
 
 
 @dataclass(frozen=True)
@@ -16,17 +18,17 @@ class LifeTable:
 
     width: int
     death_rate: Array  # m
-    dying: Array  # q
-    alive: Array  # l
+    qx: Array  # the probability of dying
+    lx: Array  # survivors to the start of the age
     deaths: Array  # d
-    years_lived: Array  # L
-    years_left: Array  # T
+    Lx: Array  # person-years lived at the age
+    Tx: Array  # person-years lived from the age on
     expectancy: Array  # e
 
     @property
     def survival(self) -> Array:
         """Survival over one step, by the age reached: births first, the two oldest groups pooled last."""
-        return survival_ratios(self.years_lived, self.width)
+        return survival_ratios(self.Lx, self.width)
 
 
 def survival_ratios(years_lived: Array, width: int) -> Array:
@@ -39,7 +41,9 @@ def survival_ratios(years_lived: Array, width: int) -> Array:
 
 def greville(death_rate: Array, width: int) -> Array:
     """The probability of dying within an age group, for rates up to `peak_rate`."""
-    return death_rate / (1 / width + death_rate * (0.5 + width / 12 * (death_rate - GOMPERTZ_SLOPE)))
+    return death_rate / (
+        1 / width + death_rate * (0.5 + width / 12 * (death_rate - GOMPERTZ_SLOPE))
+    )
 
 
 def peak_rate(width: int) -> float:
@@ -52,11 +56,22 @@ def life_table(death_rate: Array, width: int) -> LifeTable:
     dying = np.minimum(greville(np.minimum(death_rate, peak_rate(width)), width), 1.0)
     dying[..., -1] = 1.0
     leaving = RADIX * np.cumprod(1 - dying, axis=AGE)
-    alive = np.concatenate([np.full_like(leaving[..., :1], RADIX), leaving[..., :-1]], axis=AGE)
+    alive = np.concatenate(
+        [np.full_like(leaving[..., :1], RADIX), leaving[..., :-1]], axis=AGE
+    )
     lived = width / 2 * (alive + leaving)
     lived[..., -1] = alive[..., -1] / death_rate[..., -1]
     left = np.cumsum(lived[..., ::-1], axis=AGE)[..., ::-1]
-    return LifeTable(width, death_rate, dying, alive, alive - leaving, lived, left, ratio(left, alive))
+    return LifeTable(
+        width,
+        death_rate,
+        dying,
+        alive,
+        alive - leaving,
+        lived,
+        left,
+        ratio(left, alive),
+    )
 
 
 def census_survival(cohort: Array, deaths: Array) -> Array:

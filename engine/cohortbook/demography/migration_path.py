@@ -14,7 +14,9 @@ def per_step(rate: Array, years: Array, step: int) -> Array:
     return result
 
 
-def mean_rate(rate: Array, start: Array, end: Array, since: Array | float, until: Array | float) -> Array:
+def mean_rate(
+    rate: Array, start: Array, end: Array, since: Array | float, until: Array | float
+) -> Array:
     """Each area's mean rate over a span of years, from observations along the last axis (NaN for none).
 
     Observations that lie inside the span count, by their length. Failing those, the ones that overlap it count, and
@@ -29,7 +31,9 @@ def mean_rate(rate: Array, start: Array, end: Array, since: Array | float, until
     return ratio((np.nan_to_num(rate) * weight).sum(-1), weight.sum(-1), np.nan)
 
 
-def two_lines(earlier: Array, later: Array, target: Array, periods: int, cycles: Mask) -> Array:
+def two_lines(
+    earlier: Array, later: Array, target: Array, periods: int, cycles: Mask
+) -> Array:
     """Rates by (period, area) that close on the target in the last period.
 
     Odd periods lie on the line from the earlier rate. Where the area cycles, even periods lie on the line from the

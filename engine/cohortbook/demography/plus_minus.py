@@ -12,7 +12,9 @@ class Spread:
     """Net migrants by cell, and how they were reached."""
 
     migrants: Array
-    shift: Array  # k, after its limit: gains were multiplied by 1 + k and losses by 1 - k
+    shift: (
+        Array  # k, after its limit: gains were multiplied by 1 + k and losses by 1 - k
+    )
     remainder: Array  # by area: what the pattern could not carry, and went in proportion to population
     withheld: Array  # by cell: departures beyond the cohort's size, taken from other cohorts instead
 

@@ -40,7 +40,9 @@ def rake_within(limit: Array, rows: Array, columns: Array) -> Array:
     for _ in range(_ROUNDS):
         for axis, wanted in ((0, columns), (1, rows)):
             room, taken = limit.sum(axis), (limit * odds / (1 + odds)).sum(axis)
-            factor = ratio(wanted * (room - taken), taken * (room - wanted), otherwise=1e6)
+            factor = ratio(
+                wanted * (room - taken), taken * (room - wanted), otherwise=1e6
+            )
             odds = np.clip(odds * np.expand_dims(factor, axis), 1e-12, 1e12)
         if np.abs((limit * odds / (1 + odds)).sum(0) - columns).max() < _CLOSE:
             break

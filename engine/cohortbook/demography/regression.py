@@ -48,8 +48,13 @@ def regress(x: Array, y: Array) -> Regression:
     """Fit y = a + b·x along the last axis. NaN marks no observation; a single date gives a level line."""
     seen = ~np.isnan(y)
     count = seen.sum(-1).astype(float)
-    mean_x, mean_y = (ratio(np.where(seen, values, 0).sum(-1), count, np.nan) for values in (x, y))
-    dx, dy = np.where(seen, x - mean_x[..., None], 0), np.where(seen, y - mean_y[..., None], 0)
+    mean_x, mean_y = (
+        ratio(np.where(seen, values, 0).sum(-1), count, np.nan) for values in (x, y)
+    )
+    dx, dy = (
+        np.where(seen, x - mean_x[..., None], 0),
+        np.where(seen, y - mean_y[..., None], 0),
+    )
     spread = (dx**2).sum(-1)
     slope = ratio((dx * dy).sum(-1), spread)
     noise = _NOISE * np.nansum(y**2, -1)
@@ -80,4 +85,11 @@ def _coefficient(estimate: Array, variance: Array, freedom: Array) -> Coefficien
     error = np.sqrt(variance)
     t = ratio(estimate, error, np.nan)
     margin = stdtrit(freedom, (1 + CONFIDENCE) / 2) * error
-    return Coefficient(estimate, error, t, 2 * stdtr(freedom, -np.abs(t)), estimate - margin, estimate + margin)
+    return Coefficient(
+        estimate,
+        error,
+        t,
+        2 * stdtr(freedom, -np.abs(t)),
+        estimate - margin,
+        estimate + margin,
+    )

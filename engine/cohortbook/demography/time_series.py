@@ -18,7 +18,10 @@ class Yearly:
     def at(self, dates: ArrayLike) -> Array:
         """Values by (date, ...)."""
         wanted = self._column(dates)
-        (before, low), (after, high) = self._nearest(wanted, earlier=True), self._nearest(wanted, earlier=False)
+        (before, low), (after, high) = (
+            self._nearest(wanted, earlier=True),
+            self._nearest(wanted, earlier=False),
+        )
         between = low + (high - low) * ratio(wanted - before, after - before)
         return np.where(np.isnan(low), high, np.where(np.isnan(high), low, between))
 
@@ -28,7 +31,9 @@ class Yearly:
         values = self.at(np.arange(first.min(), last.max() + 1))
         before = np.cumsum(values, axis=0) - values
         length = (last - first).reshape(first.shape + (1,) * (values.ndim - 1))
-        return np.asarray((before[last - first.min()] - before[first - first.min()]) / length)
+        return np.asarray(
+            (before[last - first.min()] - before[first - first.min()]) / length
+        )
 
     def since_last(self, dates: ArrayLike) -> Array:
         """The years by which each date follows the last figure; zero up to then."""
@@ -49,7 +54,9 @@ class Yearly:
         shape = np.broadcast_shapes(dates.shape, self.values.shape[1:])
         when, what = np.full(shape, np.nan), np.full(shape, np.nan)
         for n in np.argsort(self.years if earlier else -self.years):
-            found = (self.years[n] <= dates if earlier else self.years[n] >= dates) & ~np.isnan(self.values[n])
+            found = (
+                self.years[n] <= dates if earlier else self.years[n] >= dates
+            ) & ~np.isnan(self.values[n])
             np.copyto(when, self.years[n], where=found)
             np.copyto(what, self.values[n], where=found)
         return when, what
@@ -57,4 +64,6 @@ class Yearly:
 
 def faded(periods: Array, fade: tuple[float, ...]) -> Array:
     """How many periods' worth of a trend has built up, where each period keeps only its part in `fade`."""
-    return np.asarray(np.interp(periods, np.arange(len(fade) + 1), np.cumsum([0.0, *fade])))
+    return np.asarray(
+        np.interp(periods, np.arange(len(fade) + 1), np.cumsum([0.0, *fade]))
+    )

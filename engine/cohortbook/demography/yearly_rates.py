@@ -27,8 +27,13 @@ def over_cohorts(logs: Array, width: int, groups: int) -> Array:
 def moving_average(values: Array, terms: Array) -> Array:
     """A centred moving average along age, with each area's own odd number of terms. The ends are mirrored."""
     reach, ages = int(terms.max()) // 2, values.shape[AGE]
-    padded = np.pad(values, [(0, 0)] * (values.ndim - 1) + [(reach, reach)], mode="symmetric")
-    shifted = (padded[..., n : n + ages] * (abs(n - reach) <= terms // 2) for n in range(2 * reach + 1))
+    padded = np.pad(
+        values, [(0, 0)] * (values.ndim - 1) + [(reach, reach)], mode="symmetric"
+    )
+    shifted = (
+        padded[..., n : n + ages] * (abs(n - reach) <= terms // 2)
+        for n in range(2 * reach + 1)
+    )
     return np.asarray(sum(shifted) / terms)
 
 
@@ -37,11 +42,17 @@ def age_ratios(population: Array, survivors: Array) -> Array:
     return np.log((population + PRIOR_PERSONS) / (survivors + PRIOR_PERSONS))
 
 
-def yearly_migration(rates: Array, width: int, terms: Array, ratios: Array, college: Mask) -> Array:
+def yearly_migration(
+    rates: Array, width: int, terms: Array, ratios: Array, college: Mask
+) -> Array:
     """College ages take their age ratios, and a moving average spreads what those leave of the groups' rates.
 
     Taking the ratios out first keeps students from being counted twice, at college ages and again beside them.
     """
     jumps = np.where(college, ratios, 0.0)
-    rest = np.log1p(np.maximum(rates, LOWEST_RATE)) - over_cohorts(jumps, width, rates.shape[AGE])
-    return np.asarray(np.expm1(jumps + moving_average(per_year(rest, width, jumps.shape[AGE]), terms)))
+    rest = np.log1p(np.maximum(rates, LOWEST_RATE)) - over_cohorts(
+        jumps, width, rates.shape[AGE]
+    )
+    return np.asarray(
+        np.expm1(jumps + moving_average(per_year(rest, width, jumps.shape[AGE]), terms))
+    )

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
-from cohortbook.exhibits import (
+from cohortbook.exhibits.chapters import (
     adjustments,
     areas,
     base,
@@ -28,13 +28,13 @@ from cohortbook.exhibits import (
     summary,
     uncertainty,
 )
-from cohortbook.exhibits.flow_chart import flow_chart
+from cohortbook.exhibits.chapters.flow_chart import flow_chart
 from cohortbook.exhibits.marking import marked
 from cohortbook.exhibits.model import Exhibit
 from cohortbook.exhibits.numbers import COUNT, dashed, duration
 from cohortbook.exhibits.view import Facts, View, sentence
-from cohortbook.inputs.areas import REGION
-from cohortbook.inputs.settings import COMPONENTS
+from cohortbook.vintage.areas import REGION
+from cohortbook.vintage.schema.settings import COMPONENTS
 
 # A maker gives None where the vintage lacks the exhibit's data.
 Maker = Callable[[View], Exhibit | None]
@@ -69,7 +69,10 @@ _EXHIBITS: dict[str, Maker] = {
     "tbl-past-births": partial(records.events_table, table="births"),
     "tbl-past-deaths": partial(records.events_table, table="deaths"),
     "tbl-past-populations": records.populations_table,
-    **{f"tbl-flows-{flow}": partial(records.flows_table, flow=flow) for flow in records.FLOWS},
+    **{
+        f"tbl-flows-{flow}": partial(records.flows_table, flow=flow)
+        for flow in records.FLOWS
+    },
     "tbl-residual": records.residual_table,
     "tbl-components": results.components_table,
     "tbl-components-by-sex": results.components_by_sex_table,
@@ -109,14 +112,29 @@ _EXHIBITS: dict[str, Maker] = {
 
 
 def makers(view: View) -> dict[str, Maker]:
-    life_tables = {f"tbl-life-{year}": partial(mortality.life_table, year=year) for year in mortality.life_years(view)}
-    every: dict[str, Maker] = {**_EXHIBITS, **life_tables, **series.makers(view), **households.makers(view)}
+    life_tables = {
+        f"tbl-life-{year}": partial(mortality.life_table, year=year)
+        for year in mortality.life_years(view)
+    }
+    every: dict[str, Maker] = {
+        **_EXHIBITS,
+        **life_tables,
+        **series.makers(view),
+        **households.makers(view),
+    }
     return {name: partial(marked, name=name, make=make) for name, make in every.items()}
 
 
 def facts(view: View) -> Facts:
-    region, count, step, ages = view.region, len(view.names) - 1, view.settings.step, view.vintage.ages
-    notes = {component: getattr(view.settings, component).note for component in COMPONENTS}
+    region, count, step, ages = (
+        view.region,
+        len(view.names) - 1,
+        view.settings.step,
+        view.vintage.ages,
+    )
+    notes = {
+        component: getattr(view.settings, component).note for component in COMPONENTS
+    }
     return {
         "region": {"name": region.name, "noun": region.noun},
         "area": {
@@ -126,7 +144,12 @@ def facts(view: View) -> Facts:
             "first": view.names[1],
             "each": f"{'the' if view.single else 'each'} {region.area_noun}",
         },
-        "years": {"first": view.years[0], "last": view.years[-1], "step": step, "step_length": duration(step)},
+        "years": {
+            "first": view.years[0],
+            "last": view.years[-1],
+            "step": step,
+            "step_length": duration(step),
+        },
         "periods": {
             "first": view.periods[0],
             "last": view.periods[-1],
@@ -141,7 +164,10 @@ def facts(view: View) -> Facts:
         "whole": region.area_noun if view.single else region.noun,
         "w": "w" if view.yearly else "n",
         "controlled": bool(view.projected[REGION]),
-        "notes": {component: sentence(note) if note else "" for component, note in notes.items()},
+        "notes": {
+            component: sentence(note) if note else ""
+            for component, note in notes.items()
+        },
         "exceptions": provenance.exceptions(view),
         "base": base.facts(view),
         "fertility": fertility.facts(view),

@@ -10,11 +10,23 @@ from cohortbook.exhibits.view import Facts, View
 
 _PERCENTAGES = (
     *("growth", "growth_limit", "align_to", "overrides"),
-    *("decade_rate", "shift", "plausible_growth", "plausible_decline", "small_area_rate"),
+    *(
+        "decade_rate",
+        "shift",
+        "plausible_growth",
+        "plausible_decline",
+        "small_area_rate",
+    ),
 )
 
 
-def passage(view: View, component: str, setting: str, *values: object, quoting: Sequence[str] = ()) -> Facts:
+def passage(
+    view: View,
+    component: str,
+    setting: str,
+    *values: object,
+    quoting: Sequence[str] = (),
+) -> Facts:
     """Nothing if no area has one of the values in any series. Otherwise `who` has, and their settings in `quoting`.
 
     `opening("the")` starts a sentence about them, and names them unless they are everyone.
@@ -24,18 +36,34 @@ def passage(view: View, component: str, setting: str, *values: object, quoting: 
 
 def other_than(view: View, component: str, setting: str, *values: object) -> Facts:
     """The same for the areas that have none of the values, with the setting itself quoted."""
-    return _passage(view, component, setting, lambda value: value not in values, [setting])
+    return _passage(
+        view, component, setting, lambda value: value not in values, [setting]
+    )
 
 
-def _passage(view: View, component: str, setting: str, test: Callable[[object], bool], quoting: Sequence[str]) -> Facts:
+def _passage(
+    view: View,
+    component: str,
+    setting: str,
+    test: Callable[[object], bool],
+    quoting: Sequence[str],
+) -> Facts:
     """A choice that only other series make is described too, under their names."""
     runs = view.run.series
-    masks = [np.array(list(map(test, run.vintage.choice(component, setting)))) & view.projected for run in runs]
+    masks = [
+        np.array(list(map(test, run.vintage.choice(component, setting))))
+        & view.projected
+        for run in runs
+    ]
     users = [(run, mask) for run, mask in zip(runs, masks, strict=True) if mask.any()]
     if not users:
         return {}
     main = bool(masks[0].any())
-    who = view.areas(masks[0]) if main else f"the {listed([run.scenario for run, _ in users])} series"
+    who = (
+        view.areas(masks[0])
+        if main
+        else f"the {listed([run.scenario for run, _ in users])} series"
+    )
     everyone = bool((masks[0] == view.projected).all())
     facts: Facts = {
         "main": main,
@@ -44,9 +72,15 @@ def _passage(view: View, component: str, setting: str, test: Callable[[object], 
     }
     for name in quoting:
         seen = [
-            value for run, mask in users[: 1 if main else None] for value in run.vintage.choice(component, name)[mask]
+            value
+            for run, mask in users[: 1 if main else None]
+            for value in run.vintage.choice(component, name)[mask]
         ]
-        facts[name] = _quoted(name, seen, getattr(getattr(view.settings, component), name) if main else None)
+        facts[name] = _quoted(
+            name,
+            seen,
+            getattr(getattr(view.settings, component), name) if main else None,
+        )
     return facts
 
 
@@ -58,7 +92,9 @@ def _quoted(setting: str, values: list[object], usual: object) -> str:
     if all(isinstance(value, float) for value in distinct):
         distinct.sort(key=lambda value: cast("float", value))
     shown = [printable(setting, value) for value in distinct]
-    return listed([listed(value) if isinstance(value, list) else value for value in shown], "or")
+    return listed(
+        [listed(value) if isinstance(value, list) else value for value in shown], "or"
+    )
 
 
 def printable(setting: str, value: object) -> object:
@@ -69,14 +105,25 @@ def printable(setting: str, value: object) -> object:
         return exact(value)
     if isinstance(value, dict):
         word = "at ages" if setting == "age_factors" else "in"
-        ordered = sorted(value.items(), key=lambda item: int(item[0].rstrip("+").partition("-")[0]))
-        return [f"{printable(setting, figure)} {word} {dashed(key)}" for key, figure in ordered]
+        ordered = sorted(
+            value.items(), key=lambda item: int(item[0].rstrip("+").partition("-")[0])
+        )
+        return [
+            f"{printable(setting, figure)} {word} {dashed(key)}"
+            for key, figure in ordered
+        ]
     if isinstance(value, tuple):
         return [dashed(label) for label in value]
-    return dashed(value) if setting == "college_ages" and isinstance(value, str) else value
+    return (
+        dashed(value) if setting == "college_ages" and isinstance(value, str) else value
+    )
 
 
 def years_of(view: View, table: str) -> str:
     """The years that a national table covers."""
     years = view.vintage.tables[table]["year"]
-    return "–".join(dict.fromkeys(map(str, (years.min(), years.max())))) if len(years) else ""
+    return (
+        "–".join(dict.fromkeys(map(str, (years.min(), years.max()))))
+        if len(years)
+        else ""
+    )

@@ -9,7 +9,9 @@ from fontTools.ttLib import TTFont
 
 FAMILY = "Source Sans Pro"
 FOLDER = Path(str(files("font_source_sans_pro"))) / "files"
-REGULAR, ITALIC, SEMIBOLD = (FOLDER / f"SourceSansPro-{face}.ttf" for face in ("Regular", "It", "Semibold"))
+REGULAR, ITALIC, SEMIBOLD = (
+    FOLDER / f"SourceSansPro-{face}.ttf" for face in ("Regular", "It", "Semibold")
+)
 
 
 def copy_to(folder: Path) -> None:
@@ -24,7 +26,10 @@ def _advances() -> dict[str, float]:
     """Each character's width in ems, in the wider of our two weights."""
     with TTFont(SEMIBOLD, lazy=True) as font:
         metrics, em = font["hmtx"], font["head"].unitsPerEm
-        return {chr(code): metrics[glyph][0] / em for code, glyph in font.getBestCmap().items()}
+        return {
+            chr(code): metrics[glyph][0] / em
+            for code, glyph in font.getBestCmap().items()
+        }
 
 
 @lru_cache(maxsize=4096)

@@ -37,10 +37,14 @@ class Table:
     def __post_init__(self) -> None:
         for row in self.rows:
             if len(row.cells) not in (0, len(self.columns)):
-                raise ValueError(f'"{self.title}": row "{row.label}" does not have {len(self.columns)} cells')
+                raise ValueError(
+                    f'"{self.title}": row "{row.label}" does not have {len(self.columns)} cells'
+                )
 
     def is_text(self, column: int) -> bool:
-        return not any(isinstance(row.cells[column], Number) for row in self.rows if row.cells)
+        return not any(
+            isinstance(row.cells[column], Number) for row in self.rows if row.cells
+        )
 
     @property
     def groups(self) -> list[tuple[str, int]]:

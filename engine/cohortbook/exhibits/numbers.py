@@ -11,7 +11,21 @@ from numpy.typing import ArrayLike
 
 MISSING = "–"
 _MONTHS = "January February March April May June July August September October November December"
-_WORDS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten", "eleven", "twelve")
+_WORDS = (
+    "no",
+    "one",
+    "two",
+    "three",
+    "four",
+    "five",
+    "six",
+    "seven",
+    "eight",
+    "nine",
+    "ten",
+    "eleven",
+    "twelve",
+)
 
 
 class Number(float):
@@ -48,14 +62,18 @@ class Format:
         return Number(float(np.asarray(value, float)), self)
 
     def each(self, values: ArrayLike) -> list[Number]:
-        return [Number(value, self) for value in np.asarray(values, float).ravel().tolist()]
+        return [
+            Number(value, self) for value in np.asarray(values, float).ravel().tolist()
+        ]
 
     def text(self, value: float) -> str:
         if not math.isfinite(value):
             return MISSING
         if 0 <= value < self.least:
             return f"<{self.least:.{self.decimals}f}"
-        return f"{value * self.scale:z,.{self.decimals}f}{self.suffix}".replace("-", "−")
+        return f"{value * self.scale:z,.{self.decimals}f}{self.suffix}".replace(
+            "-", "−"
+        )
 
 
 COUNT = Format()
@@ -97,14 +115,21 @@ def dashed(label: str) -> str:
 class Series:
     """Values in order, such as one for each period, with what the text may say of them."""
 
-    def __init__(self, labels: Sequence[object], values: ArrayLike, format: Format) -> None:
+    def __init__(
+        self, labels: Sequence[object], values: ArrayLike, format: Format
+    ) -> None:
         self.labels = [str(label) for label in labels]
         self.numbers = format.each(values)
         self.first, self.last = self.numbers[0], self.numbers[-1]
         self.first_at, self.last_at = self.labels[0], self.labels[-1]
         self.high, self.low = max(self.numbers), min(self.numbers)
-        self.high_at, self.low_at = (self.labels[self.numbers.index(number)] for number in (self.high, self.low))
-        self.sum, self.change = format(sum(self.numbers)), format(self.last - self.first)
+        self.high_at, self.low_at = (
+            self.labels[self.numbers.index(number)] for number in (self.high, self.low)
+        )
+        self.sum, self.change = (
+            format(sum(self.numbers)),
+            format(self.last - self.first),
+        )
         self.growth = PERCENT(self.change / self.first if self.first else math.nan)
 
     def __getitem__(self, label: object) -> Number:
@@ -127,7 +152,14 @@ class Series:
     @property
     def first_negative_at(self) -> str:
         """The first label with a value below zero, or nothing."""
-        return next((label for label, value in zip(self.labels, self.numbers, strict=True) if value.printed < 0), "")
+        return next(
+            (
+                label
+                for label, value in zip(self.labels, self.numbers, strict=True)
+                if value.printed < 0
+            ),
+            "",
+        )
 
     def __str__(self) -> str:
         if len(self.numbers) == 1:
@@ -137,9 +169,16 @@ class Series:
         return f"{moves(self)} from {self.first} in {self.first_at} to {self.last} in {self.last_at}"
 
 
-def moves(value: Series | Number, up: str = "rises", down: str = "falls", level: str = "holds steady") -> str:
+def moves(
+    value: Series | Number,
+    up: str = "rises",
+    down: str = "falls",
+    level: str = "holds steady",
+) -> str:
     """The word for the direction of a series, or for the sign of a number."""
-    direction = value.direction if isinstance(value, Series) else int(np.sign(value.printed))
+    direction = (
+        value.direction if isinstance(value, Series) else int(np.sign(value.printed))
+    )
     return (level, up, down)[direction]
 
 

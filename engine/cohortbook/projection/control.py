@@ -6,7 +6,7 @@ import numpy as np
 
 from cohortbook.demography.arrays import Array
 from cohortbook.demography.raking import prorate, prorate_within
-from cohortbook.inputs.areas import PARTS, REGION
+from cohortbook.vintage.areas import PARTS, REGION
 
 
 @dataclass(frozen=True)
@@ -21,13 +21,17 @@ class Control:
         if not self.controlled:
             return _summed(cells)
         sizes = np.broadcast_to(self.sizes[PARTS, None, None], cells[PARTS].shape)
-        return np.concatenate([cells[:1], prorate(cells[PARTS], cells[REGION], fallback[PARTS], sizes)])
+        return np.concatenate(
+            [cells[:1], prorate(cells[PARTS], cells[REGION], fallback[PARTS], sizes)]
+        )
 
     def tie_within(self, cells: Array, limit: Array) -> Array:
         """No area's cell passes its `limit`."""
         if not self.controlled:
             return _summed(cells)
-        return np.concatenate([cells[:1], prorate_within(cells[PARTS], cells[REGION], limit[PARTS])])
+        return np.concatenate(
+            [cells[:1], prorate_within(cells[PARTS], cells[REGION], limit[PARTS])]
+        )
 
 
 def _summed(cells: Array) -> Array:

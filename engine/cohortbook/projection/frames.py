@@ -1,99 +1,206 @@
-"""A projection as tidy pandas frames: the public face of a run."""
+"""The tidy frames of one series. `Projection` says what each holds."""
 
-import html
-from collections.abc import Callable
+from collections.abc import Mapping, Sequence
+from dataclasses import fields
+from typing import Any
 
+import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
-from cohortbook.projection.intervals import intervals
+from cohortbook.components.borrowing import projected_areas
+from cohortbook.components.mortality.schedules import life_tables
+from cohortbook.demography.arrays import CELLS, Counts, ratio
 from cohortbook.projection.run import Run
-from cohortbook.projection.series_frames import SeriesFrames
+from cohortbook.vintage.schema.labels import SEXES
+
+HOUSEHOLD_COLUMNS = (
+    "household_population",
+    "group_quarters",
+    "households",
+    "average_size",
+    "one_person",
+    "other_nonfamily",
+    "families",
+    "families_with_children",
+)
+LIFE_TABLE_COLUMNS = {
+    "mx": "death_rate",
+    "qx": "qx",
+    "lx": "lx",
+    "dx": "deaths",
+    "Lx": "Lx",
+    "Tx": "Tx",
+    "ex": "expectancy",
+    "survival": "survival",
+}
 
 
-class Projection:
-    """The results of a vintage. Get one from `cohortbook.project`.
-
-    Each method returns a new frame that starts with `scenario`, `area` and `name`. The main scenario comes first, and
-    in each scenario the region. Counts are whole persons and add up exactly.
-    """
-
+class SeriesFrames:
     def __init__(self, run: Run) -> None:
-        self._run = run
-
-    def __repr__(self) -> str:
-        areas, settings = self._run.vintage.areas, self._run.vintage.settings
-        return f"<Projection of {areas.names[0]}, {len(areas) - 1} areas, {settings.base_year}-{settings.end_year}>"
-
-    def _repr_html_(self) -> str:
-        """In Jupyter: the region's components of change."""
-        rows = self.components()
-        rows = rows[rows["area"] == self._run.vintage.settings.region.code].drop(columns=["area", "name"])
-        table = rows.to_html(index=False, max_rows=20, formatters=dict.fromkeys(rows.columns[2:], "{:,}".format))
-        return f"<p><b>{html.escape(repr(self)[1:-1])}</b></p>{table}"
+        self.run = run
+        self._years = {"year": run.vintage.settings.years}
+        self._periods = {"period": run.vintage.settings.periods}
+        self._cells = {"sex": SEXES, "age": run.vintage.ages}
 
     def population(self) -> pd.DataFrame:
-        """`population` by year, sex and age, the base year included."""
-        return self._joined(SeriesFrames.population)
+        return self._frame(
+            {**self._years, **self._cells}, population=self.run.integerized.population
+        )
 
     def group_quarters(self) -> pd.DataFrame:
-        """The part of the population held apart as `group_quarters`, by year, sex and age."""
-        return self._joined(SeriesFrames.group_quarters)
+        return self._frame(
+            {**self._years, **self._cells},
+            group_quarters=self.run.integerized.group_quarters,
+        )
 
     def components(self) -> pd.DataFrame:
-        """`births`, `deaths`, `net_migration`, `group_quarters_change` and the closing `population`, by period."""
-        return self._joined(SeriesFrames.components)
+        whole = self.run.integerized
+        return self._frame(
+            self._periods,
+            births=whole.births.sum(-1),
+            deaths=whole.deaths.sum(-1),
+            net_migration=whole.migrants.sum(CELLS),
+            group_quarters_change=np.diff(whole.group_quarters.sum(CELLS), axis=0),
+            population=whole.population.sum(CELLS)[1:],
+        )
 
     def fertility(self) -> pd.DataFrame:
-        """`births` by period and mother's age, and the `asfr` that they imply after any control."""
-        return self._joined(SeriesFrames.fertility)
+        vintage = self.run.vintage
+        mothers = [vintage.ages.index(age) for age in vintage.mother_ages]
+        asfr = np.stack(
+            [
+                ratio(step.births, vintage.settings.step * step.women)
+                for step in self.run.steps
+            ]
+        )
+        keys = {**self._periods, "age": vintage.mother_ages}
+        return self._frame(
+            keys,
+            asfr=asfr[..., mothers],
+            births=self.run.integerized.births[..., mothers],
+        )
 
     def survival(self) -> pd.DataFrame:
-        """`survival` by period, sex and the age reached, after any scaling and control. It is NaN for no cohort."""
-        return self._joined(SeriesFrames.survival)
+        survival = np.stack(
+            [
+                ratio(step.expected, step.expected + step.deaths, np.nan)
+                for step in self.run.steps
+            ]
+        )
+        return self._frame({**self._periods, **self._cells}, survival=survival)
 
     def migrants(self) -> pd.DataFrame:
-        """`net_migrants` by period, sex and the age reached."""
-        return self._joined(SeriesFrames.migrants)
+        return self._frame(
+            {**self._periods, **self._cells},
+            net_migrants=self.run.integerized.migrants,
+        )
 
     def migration_rates(self) -> pd.DataFrame:
-        """Per step: the regression's `trend`, the `assumed` rate, and the `realised` rate after any control."""
-        return self._joined(SeriesFrames.migration_rates)
+        rates, steps = self.run.assumptions.migration, self.run.steps
+        realised = np.stack(
+            [
+                ratio(step.migrants.sum(CELLS), step.expected.sum(CELLS))
+                for step in steps
+            ]
+        )
+        asked = np.stack(
+            [ratio(step.net, step.expected.sum(CELLS), np.nan) for step in steps]
+        )
+        unblended = np.array([[step.weight == 1] for step in steps])
+        assumed = np.where(
+            rates.on_path & (rates.shift == 0) & unblended, rates.rate, asked
+        )
+        assumed = np.where(projected_areas(self.run.vintage), assumed, np.nan)
+        return self._frame(
+            self._periods, trend=rates.trend, assumed=assumed, realised=realised
+        )
 
     def migration_history(self) -> pd.DataFrame:
-        """The observations behind each regression: `period`, `source`, `x` in years, and the five-year `rate`."""
-        return self._joined(SeriesFrames.migration_history)
+        rows = self.run.assumptions.migration.history.rows[
+            ["area", "period", "source", "x", "rate"]
+        ]
+        return self._frame({}).merge(rows.astype({"area": str}), on="area")
 
     def regressions(self) -> pd.DataFrame:
-        """Each area's migration regression. A statistic that too few observations cannot give is NaN."""
-        return self._joined(SeriesFrames.regressions)
+        line = self.run.assumptions.migration.regression
+        columns = {"observations": line.observations.astype(int)}
+        for term, coefficient in (("intercept", line.intercept), ("slope", line.slope)):
+            for field in fields(coefficient):
+                columns[
+                    term if field.name == "estimate" else f"{term}_{field.name}"
+                ] = getattr(coefficient, field.name)
+        fit = {
+            name: getattr(line, name)
+            for name in ("r_squared", "adjusted_r_squared", "f", "f_p")
+        }
+        frame = self._frame({})
+        return frame.assign(
+            **columns, **fit, standard_error=np.sqrt(line.residual_variance)
+        )
 
     def life_tables(self) -> pd.DataFrame:
-        """`mx`, `qx`, `lx`, `dx`, `Lx`, `Tx`, `ex` and `survival` (by the age reached) for each set of death rates."""
-        return self._joined(SeriesFrames.life_tables)
+        vintage = self.run.vintage
+        rates = vintage.past("death_rates")
+        years = sorted(rates["year"].unique())
+        tables = [life_tables(vintage, rates[rates["year"] == year]) for year in years]
+        shape = (len(years), len(vintage.areas), len(SEXES), len(vintage.groups))
+        columns = {
+            column: np.reshape([getattr(table, name) for table in tables], shape)
+            for column, name in LIFE_TABLE_COLUMNS.items()
+        }
+        return self._frame(
+            {"year": years, "sex": SEXES, "age": vintage.groups}, **columns
+        ).dropna(subset="mx", ignore_index=True)
 
     def migration_origins(self) -> pd.DataFrame:
-        """Net migration by period as `international` and `domestic`. It is empty unless the vintage splits them."""
-        return self._joined(SeriesFrames.migration_origins)
+        net, abroad = self.run.integerized.migrants.sum(CELLS), self.run.international
+        if abroad is None:
+            return self._frame(
+                {"period": ()}, **dict.fromkeys(("international", "domestic"), net[:0])
+            )
+        return self._frame(self._periods, international=abroad, domestic=net - abroad)
 
     def households(self) -> pd.DataFrame:
-        """By year: persons in households and group quarters, households, their size, types and householders' ages.
+        found = self.run.households
+        if found is None:
+            empty = np.zeros((0, len(self.run.vintage.areas)), np.int64)
+            return self._frame({"year": ()}, **dict.fromkeys(HOUSEHOLD_COLUMNS, empty))
+        columns = {name: getattr(found, name) for name in HOUSEHOLD_COLUMNS}
+        for n, band in enumerate(found.bands):
+            columns[f"householders_{band.replace('-', '_').replace('+', '_up')}"] = (
+                found.householders[..., n]
+            )
+        return self._frame(self._years, **columns)
 
-        It is empty unless the vintage has the household tables.
-        """
-        return self._joined(SeriesFrames.households)
-
-    def intervals(self) -> pd.DataFrame:
-        """The `low` and `high` ends of the interval for each total, by projected year and `level`, 80 or 95 percent.
-
-        This frame alone has no `name`.
-        """
-        found = intervals(self._run)
-        return self._joined(lambda frames: frames.intervals(found))
+    def intervals(
+        self, levels: Sequence[int], low: Counts, high: Counts
+    ) -> pd.DataFrame:
+        """The ends of the intervals, which are given by (year, area, level)."""
+        keys = {"year": self.run.vintage.settings.years[1:], "level": levels}
+        return self._frame(keys, low=low[1:], high=high[1:]).drop(columns="name")
 
     def adjustments(self) -> pd.DataFrame:
-        """Every estimate, cap, floor, override and control, with the `persons` that it affects."""
-        return self._joined(SeriesFrames.adjustments)
+        log = self.run.adjustments.assign(scenario=self.run.scenario)
+        first = ["scenario", "area", "name"]
+        return log[[*first, *log.columns.drop(first)]]
 
-    def _joined(self, frame: Callable[[SeriesFrames], pd.DataFrame]) -> pd.DataFrame:
-        frames = [frame(SeriesFrames(run)) for run in self._run.series]
-        return pd.concat([part for part in frames if len(part)] or frames[:1], ignore_index=True)
+    def _frame(
+        self, keys: Mapping[str, Sequence[object]], **columns: NDArray[Any]
+    ) -> pd.DataFrame:
+        """Columns are arrays by (first key, area, other keys)."""
+        areas = self.run.vintage.areas
+        index = pd.MultiIndex.from_product(
+            [range(len(areas)), *map(list, keys.values())], names=["area", *keys]
+        )
+        frame = index.to_frame(index=False)
+        place = frame.pop("area").to_numpy()
+        labels = {
+            "scenario": self.run.scenario,
+            "area": pd.Index(areas.codes).take(place),
+            "name": pd.Index(areas.names).take(place),
+        }
+        values = {
+            name: column.swapaxes(0, 1).ravel() for name, column in columns.items()
+        }
+        return pd.DataFrame({**labels, **{key: frame[key] for key in keys}, **values})

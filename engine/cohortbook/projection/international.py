@@ -2,21 +2,29 @@
 
 import numpy as np
 
+from cohortbook.components.log import Log, Rule
+from cohortbook.components.national import beyond, national_series
 from cohortbook.demography.arrays import CELLS, Counts
 from cohortbook.demography.rounding import nearest
-from cohortbook.inputs.areas import PARTS, REGION
-from cohortbook.inputs.vintage import Vintage
-from cohortbook.projection.log import Log, Rule
-from cohortbook.projection.national import beyond, national_series
-from cohortbook.projection.whole import Whole
+from cohortbook.projection.integerizing import Integerized
+from cohortbook.vintage.areas import PARTS, REGION
+from cohortbook.vintage.vintage import Vintage
 
 
-def international_migrants(vintage: Vintage, whole: Whole, log: Log) -> Counts | None:
+def international_migrants(
+    vintage: Vintage, whole: Integerized, log: Log
+) -> Counts | None:
     """The nation's rate × the area's factor × its person-years, by (period, area). No factor means none."""
-    factor, settings = vintage.choice("migration", "international").astype(float), vintage.settings
+    factor, settings = (
+        vintage.choice("migration", "international").astype(float),
+        vintage.settings,
+    )
     if np.isnan(factor).all():
         return None
-    nation, people = national_series(vintage, "national_migration", "rate"), whole.population.sum(CELLS)
+    nation, people = (
+        national_series(vintage, "national_migration", "rate"),
+        whole.population.sum(CELLS),
+    )
     person_years = settings.step * (people[:-1] + people[1:]) / 2
     rate = nation.during(settings.years[:-1], settings.years[1:])
     migrants = nearest(rate[:, None] * np.nan_to_num(factor) * person_years)

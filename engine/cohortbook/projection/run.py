@@ -6,23 +6,25 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from cohortbook.components.assumptions import Assumptions, assume
+from cohortbook.components.borrowing import projected_areas
+from cohortbook.components.log import Log, Rule
 from cohortbook.demography.arrays import CELLS, Array, Counts, Mask
 from cohortbook.errors import InputError
-from cohortbook.inputs.areas import REGION
-from cohortbook.inputs.labels import period_years
-from cohortbook.inputs.settings import Settings
-from cohortbook.inputs.vintage import Vintage
-from cohortbook.projection.assumptions import Assumptions, assume
-from cohortbook.projection.borrowing import projected_areas
 from cohortbook.projection.control import Control
 from cohortbook.projection.households import Households, project_households
+from cohortbook.projection.integerizing import Integerized, round_to_persons
 from cohortbook.projection.international import international_migrants
-from cohortbook.projection.log import Log, Rule
-from cohortbook.projection.review import Review, applied_as, review_migration
+from cohortbook.projection.migration_review import Review, applied_as, review_migration
 from cohortbook.projection.step import Blend, Step, Stepper
-from cohortbook.projection.whole import Whole, round_to_persons
+from cohortbook.vintage.areas import REGION
+from cohortbook.vintage.schema.labels import period_years
+from cohortbook.vintage.schema.settings import Settings
+from cohortbook.vintage.vintage import Vintage
 
-MOST_PERSONS = 1e11  # beyond this, floats no longer hold the fractions that rounding needs
+MOST_PERSONS = (
+    1e11  # beyond this, floats no longer hold the fractions that rounding needs
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,8 +38,10 @@ class Run:
     vintage: Vintage
     assumptions: Assumptions
     steps: tuple[Step, ...]
-    whole: Whole
-    international: Counts | None  # (period, area): the part of net migration that is international
+    integerized: Integerized
+    international: (
+        Counts | None
+    )  # (period, area): the part of net migration that is international
     households: Households | None
     log: Log
     others: tuple["Run", ...] = ()
@@ -63,22 +67,38 @@ def run(vintage: Vintage) -> Run:
     given = assume(chosen, log)
     counted = _favours_counts(vintage, chosen, given)
     main = _finish(first, chosen, _reviewed(chosen, given, counted, log), None, log)
-    return replace(main, others=tuple(_other(name, vintage.under(name), main, counted) for name in others))
+    return replace(
+        main,
+        others=tuple(
+            _other(name, vintage.under(name), main, counted) for name in others
+        ),
+    )
 
 
 def _other(name: str, vintage: Vintage, main: Run, counted: Mask) -> Run:
     log = main.log.about("base")
     given = _reviewed(vintage, assume(vintage, log, main.assumptions), counted, log)
-    return _finish(name, vintage, given, Blend(main.assumptions, _weights(vintage.settings, name)), log)
+    return _finish(
+        name,
+        vintage,
+        given,
+        Blend(main.assumptions, _weights(vintage.settings, name)),
+        log,
+    )
 
 
 def _favours_counts(vintage: Vintage, main: Vintage, given: Assumptions) -> Mask:
-    if any((vintage.under(name).choice("migration", "apply") == "plausible").any() for name in vintage.settings.series):
+    if any(
+        (vintage.under(name).choice("migration", "apply") == "plausible").any()
+        for name in vintage.settings.series
+    ):
         return review_migration(main, given).favours_counts
     return np.zeros(len(vintage.areas), dtype=bool)
 
 
-def _reviewed(vintage: Vintage, given: Assumptions, counted: Mask, log: Log) -> Assumptions:
+def _reviewed(
+    vintage: Vintage, given: Assumptions, counted: Mask, log: Log
+) -> Assumptions:
     switched = counted & (vintage.choice("migration", "apply") == "plausible")
     log.add(Rule.COUNTS_FOR_RATES, given.base.population.sum(CELLS), where=switched)
     return applied_as(given, given.patterns.as_rates & ~switched)
@@ -93,18 +113,21 @@ def _weights(settings: Settings, name: str) -> Array:
     return weights
 
 
-def _finish(name: str, vintage: Vintage, given: Assumptions, blend: Blend | None, log: Log) -> Run:
+def _finish(
+    name: str, vintage: Vintage, given: Assumptions, blend: Blend | None, log: Log
+) -> Run:
     settings = vintage.settings
     control = Control(settings.control == "region", given.base.population.sum(CELLS))
     stepper, steps = Stepper(settings, given, control, blend), []
     for n, step in enumerate(stepper.steps()):
         if step.population[REGION] > MOST_PERSONS:
-            message = (
-                f"the population passes {MOST_PERSONS:,.0f} in {settings.periods[n]}. Check the rates, or end sooner."
-            )
+            message = f"the population passes {MOST_PERSONS:,.0f} in {settings.periods[n]}. Check the rates, or end sooner."
             raise InputError([vintage.lines.problem(("end_year",), message)])
         stepper.record(n, step, log)
         steps.append(step)
     whole = round_to_persons(given.base, steps, control.controlled)
-    abroad, households = international_migrants(vintage, whole, log), project_households(vintage, whole, log)
+    abroad, households = (
+        international_migrants(vintage, whole, log),
+        project_households(vintage, whole, log),
+    )
     return Run(name, vintage, given, tuple(steps), whole, abroad, households, log)

@@ -5,16 +5,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from cohortbook.components.assumptions import Assumptions
+from cohortbook.components.log import Log, Rule
 from cohortbook.demography.arrays import CELLS, FEMALE, Array
 from cohortbook.demography.cohorts import age_forward
 from cohortbook.demography.fertility import births_by_age
 from cohortbook.demography.plus_minus import Spread, spread
-from cohortbook.inputs.labels import DECADE, STEP
-from cohortbook.inputs.settings import Settings
-from cohortbook.projection.assumptions import Assumptions
 from cohortbook.projection.control import Control
-from cohortbook.projection.log import Log, Rule
-from cohortbook.projection.wanted import wanted_migration
+from cohortbook.projection.target_migration import wanted_migration
+from cohortbook.vintage.schema.labels import DECADE, STEP
+from cohortbook.vintage.schema.settings import Settings
 
 # The weight of the women left after deaths and migration among those who bear a period's children.
 LATE_WOMEN = {"births_first": 0.0, "births_midway": 0.5, "births_last": 1.0}
@@ -70,14 +70,23 @@ class Step:
 class Stepper:
     """Advances a population, keeping the region equal to the sum of its areas after every component."""
 
-    def __init__(self, settings: Settings, given: Assumptions, control: Control, blend: Blend | None = None) -> None:
+    def __init__(
+        self,
+        settings: Settings,
+        given: Assumptions,
+        control: Control,
+        blend: Blend | None = None,
+    ) -> None:
         self._settings, self._periods = settings, settings.periods
         self._given = given
         self._control = control
         self._blend = blend
 
     def steps(self) -> Iterator[Step]:
-        household, people = self._given.base.household, self._given.base.population.sum(CELLS)
+        household, people = (
+            self._given.base.household,
+            self._given.base.population.sum(CELLS),
+        )
         late = LATE_WOMEN[self._settings.order]
         for n in range(len(self._periods)):
             if n * self._settings.step % DECADE == 0:
@@ -86,13 +95,25 @@ class Stepper:
             step = self._step(n, household, women, decade_start)
             if late:
                 # The first pass finds the women who survive and migrate, and the second gives them their children.
-                step = self._step(n, household, women + late * (step.household[:, FEMALE] - women), decade_start)
+                step = self._step(
+                    n,
+                    household,
+                    women + late * (step.household[:, FEMALE] - women),
+                    decade_start,
+                )
             household, people = step.household, step.population
             yield step
 
-    def _step(self, n: int, household: Array, women: Array, decade_start: Array) -> Step:
-        tie, weight = self._control.tie, float(self._blend.weights[n]) if self._blend else 1.0
-        asfr = self._mixed(weight, lambda given: np.maximum(given.fertility.unfloored[n], 0))
+    def _step(
+        self, n: int, household: Array, women: Array, decade_start: Array
+    ) -> Step:
+        tie, weight = (
+            self._control.tie,
+            float(self._blend.weights[n]) if self._blend else 1.0,
+        )
+        asfr = self._mixed(
+            weight, lambda given: np.maximum(given.fertility.unfloored[n], 0)
+        )
         own_births = births_by_age(asfr, women, self._settings.step)
         births = tie(own_births[:, None], women[:, None])[:, 0]
         male_share = self._mixed(weight, lambda given: given.fertility.male_share)
@@ -106,7 +127,9 @@ class Stepper:
         moved = spread(pattern, net[:, None, None], expected)
         own_household = np.maximum(expected + moved.migrants, 0)
         closing = tie(own_household, expected)
-        own_quarters = self._quarters(n) * (1 + self._given.growth.rate)[:, None, None] ** (self._settings.step / STEP)
+        own_quarters = self._quarters(n) * (1 + self._given.growth.rate)[
+            :, None, None
+        ] ** (self._settings.step / STEP)
         return Step(
             weight=weight,
             women=women,
@@ -125,24 +148,40 @@ class Stepper:
             migrants=closing - expected,
             household=closing,
             group_quarters=tie(own_quarters, self._given.base.group_quarters),
-            uncontrolled=Uncontrolled(own_births, own_deaths, own_household, own_quarters),
+            uncontrolled=Uncontrolled(
+                own_births, own_deaths, own_household, own_quarters
+            ),
         )
 
     def _shares(self, weight: float) -> list[tuple[float, Assumptions]]:
         """The assumptions in force, each with its weight."""
         main = [(1 - weight, self._blend.main)] if self._blend else []
-        return [(share, given) for share, given in [(weight, self._given), *main] if share]
+        return [
+            (share, given) for share, given in [(weight, self._given), *main] if share
+        ]
 
     def _mixed(self, weight: float, rates: Callable[[Assumptions], Array]) -> Array:
-        return np.asarray(sum(share * rates(given) for share, given in self._shares(weight)))
+        return np.asarray(
+            sum(share * rates(given) for share, given in self._shares(weight))
+        )
 
-    def _wanted(self, n: int, weight: float, expected: Array, decade_start: Array) -> tuple[Array, ...]:
-        parts = [(share, wanted_migration(given, n, expected, decade_start)) for share, given in self._shares(weight)]
+    def _wanted(
+        self, n: int, weight: float, expected: Array, decade_start: Array
+    ) -> tuple[Array, ...]:
+        parts = [
+            (share, wanted_migration(given, n, expected, decade_start))
+            for share, given in self._shares(weight)
+        ]
         names = ("pattern", "net", "abandoned")
-        return tuple(np.asarray(sum(share * getattr(part, name) for share, part in parts)) for name in names)
+        return tuple(
+            np.asarray(sum(share * getattr(part, name) for share, part in parts))
+            for name in names
+        )
 
     def _newborn(self, births: Array, male_share: Array) -> Array:
-        males = self._control.tie_within((births * male_share)[:, None, None], births[:, None, None])[:, 0, 0]
+        males = self._control.tie_within(
+            (births * male_share)[:, None, None], births[:, None, None]
+        )[:, 0, 0]
         return np.stack([males, np.maximum(births - males, 0)], axis=-1)
 
     def _quarters(self, n: int) -> Array:
@@ -158,27 +197,63 @@ class Stepper:
         part = self._settings.step / STEP
         limited = (1 + growth.rate) ** part - (1 + growth.unlimited) ** part
         log.add(Rule.GROWTH_LIMITED, self._quarters(n).sum(CELLS) * limited, period)
-        log.add(Rule.PATTERN_ABANDONED, step.net * step.abandoned, period, where=step.abandoned > 0)
-        log.add(Rule.PATTERN_EXHAUSTED, step.spread.remainder[:, 0, 0] * step.pattern.any(CELLS), period)
+        log.add(
+            Rule.PATTERN_ABANDONED,
+            step.net * step.abandoned,
+            period,
+            where=step.abandoned > 0,
+        )
+        log.add(
+            Rule.PATTERN_EXHAUSTED,
+            step.spread.remainder[:, 0, 0] * step.pattern.any(CELLS),
+            period,
+        )
         log.add(Rule.COHORT_FLOOR, step.spread.withheld, period)
         if self._control.controlled:
-            log.add(Rule.BIRTHS_CONTROLLED, (step.births - before.births).sum(-1), period)
-            log.add(Rule.DEATHS_CONTROLLED, (step.deaths - before.deaths).sum(CELLS), period)
-            log.add(Rule.MIGRANTS_CONTROLLED, (step.household - before.household).sum(CELLS), period)
-            log.add(Rule.QUARTERS_CONTROLLED, (step.group_quarters - before.group_quarters).sum(CELLS), period)
+            log.add(
+                Rule.BIRTHS_CONTROLLED, (step.births - before.births).sum(-1), period
+            )
+            log.add(
+                Rule.DEATHS_CONTROLLED, (step.deaths - before.deaths).sum(CELLS), period
+            )
+            log.add(
+                Rule.MIGRANTS_CONTROLLED,
+                (step.household - before.household).sum(CELLS),
+                period,
+            )
+            log.add(
+                Rule.QUARTERS_CONTROLLED,
+                (step.group_quarters - before.group_quarters).sum(CELLS),
+                period,
+            )
 
-    def _record_rates(self, n: int, step: Step, share: float, given: Assumptions, log: Log) -> None:
+    def _record_rates(
+        self, n: int, step: Step, share: float, given: Assumptions, log: Log
+    ) -> None:
         period, fertility, rates = self._periods[n], given.fertility, given.migration
-        births, people = share * step.uncontrolled.births.sum(-1), share * step.expected.sum(CELLS)
+        births, people = (
+            share * step.uncontrolled.births.sum(-1),
+            share * step.expected.sum(CELLS),
+        )
         if (negative := fertility.unfloored[n] < -1e-12).any():
-            raised = -share * births_by_age(fertility.unfloored[n], step.women, self._settings.step)
+            raised = -share * births_by_age(
+                fertility.unfloored[n], step.women, self._settings.step
+            )
             floored = np.stack([np.zeros_like(negative), negative], axis=1)
-            log.add(Rule.FERTILITY_FLOOR, raised[:, None] * floored, period, where=floored)
+            log.add(
+                Rule.FERTILITY_FLOOR, raised[:, None] * floored, period, where=floored
+            )
         log.add(Rule.FERTILITY_BORROWED, births, period, where=fertility.borrowed)
         log.add(Rule.TREND_UNKNOWN, births, period, where=fertility.trendless)
         excess = np.maximum(given.mortality.unbounded[n] - 1, 0)
-        log.add(Rule.SURVIVAL_CAPPED, share * (step.cohorts * excess).sum(CELLS), period)
-        bound = np.nan_to_num(rates.bounded[n] - rates.unbounded[n]) * people * ~rates.overridden[n]
+        log.add(
+            Rule.SURVIVAL_CAPPED, share * (step.cohorts * excess).sum(CELLS), period
+        )
+        bound = (
+            np.nan_to_num(rates.bounded[n] - rates.unbounded[n])
+            * people
+            * ~rates.overridden[n]
+        )
         by_hand = (rates.rate[n] - np.nan_to_num(rates.bounded[n])) * people
         log.add(Rule.RATE_FLOOR, np.maximum(bound, 0), period)
         log.add(Rule.RATE_CEILING, np.minimum(bound, 0), period)

@@ -11,9 +11,9 @@ from pydantic import Field, ValidationError
 from cohortbook import bundle
 from cohortbook.errors import InputError, Problem, RenderError, suggest
 from cohortbook.exhibits import palette
-from cohortbook.inputs.files import read_bytes, read_text
-from cohortbook.inputs.settings import Section, Text
-from cohortbook.publish.staging import explained
+from cohortbook.publish.release.staging import explained
+from cohortbook.vintage.reading.files import read_bytes, read_text
+from cohortbook.vintage.schema.settings import Section, Text
 
 FILE = "cohortbook.yml"
 IN_RELEASE = "office"
@@ -48,22 +48,40 @@ class Office:
 
     def text_folders(self, name: str) -> list[Path]:
         """Where a document's chapters are sought, the office's first."""
-        return [*([self.folder / "report" / name] if self.folder else []), bundle.REPORT / name]
+        return [
+            *([self.folder / "report" / name] if self.folder else []),
+            bundle.REPORT / name,
+        ]
 
     def recolored(self, svg: str) -> str:
-        colors = {palette.BLUE: self.identity.primary_color, palette.ORANGE: self.identity.accent_color}
+        colors = {
+            palette.BLUE: self.identity.primary_color,
+            palette.ORANGE: self.identity.accent_color,
+        }
         return palette.replaced(svg, colors)
 
     def files(self) -> dict[str, bytes]:
         """What differs from ours, so that a release can be made again without the project."""
         if self.folder is None:
             return {}
-        texts = [path for pattern in ("*/*.md", "*/contents.yml") for path in (self.folder / "report").glob(pattern)]
-        names = [FILE, *filter(None, [self.identity.logo]), *(p.relative_to(self.folder).as_posix() for p in texts)]
+        texts = [
+            path
+            for pattern in ("*/*.md", "*/contents.yml")
+            for path in (self.folder / "report").glob(pattern)
+        ]
+        names = [
+            FILE,
+            *filter(None, [self.identity.logo]),
+            *(p.relative_to(self.folder).as_posix() for p in texts),
+        ]
         files = {}
         for name in names:
             content, ours = read_bytes(self.folder, name), bundle.ROOT / name
-            if not (name.startswith("report/") and ours.is_file() and ours.read_bytes() == content):
+            if not (
+                name.startswith("report/")
+                and ours.is_file()
+                and ours.read_bytes() == content
+            ):
                 files[name] = content
         return files
 
@@ -75,7 +93,11 @@ class Office:
 
 def find_project(vintage: Path) -> Path | None:
     """The project that holds the current folder. A vintage is only data, so its own folder never counts as one."""
-    folders = (folder for folder in (Path.cwd(), *Path.cwd().parents) if not folder.is_relative_to(vintage.resolve()))
+    folders = (
+        folder
+        for folder in (Path.cwd(), *Path.cwd().parents)
+        if not folder.is_relative_to(vintage.resolve())
+    )
     return next((folder for folder in folders if (folder / FILE).is_file()), None)
 
 
@@ -84,7 +106,10 @@ def read_office(folder: Path | None) -> Office:
         return Office()
     identity = _identity(read_text(folder, FILE))
     logo = read_bytes(folder, identity.logo) if identity.logo else b""
-    if identity.logo and (Path(identity.logo).suffix.lower() not in LOGO_FORMATS or len(logo) > LARGEST_LOGO):
+    if identity.logo and (
+        Path(identity.logo).suffix.lower() not in LOGO_FORMATS
+        or len(logo) > LARGEST_LOGO
+    ):
         message = f"a logo must be a PNG, JPEG or SVG file of at most {LARGEST_LOGO:,} bytes. Convert it."
         raise InputError([Problem(FILE, message, column="logo")])
     return Office(folder, identity, logo)
@@ -96,7 +121,9 @@ def _identity(text: str) -> Identity:
     except yaml.YAMLError as fault:
         mark = getattr(fault, "problem_mark", None)
         message = "this is not valid YAML. Check the indentation, and quote text that holds a colon or a brace."
-        raise InputError([Problem(FILE, message, mark.line + 1 if mark else None)]) from None
+        raise InputError(
+            [Problem(FILE, message, mark.line + 1 if mark else None)]
+        ) from None
     except ValidationError as failure:
         problems = []
         for error in failure.errors():
@@ -106,7 +133,14 @@ def _identity(text: str) -> Identity:
                 "string_pattern_mismatch": 'this is not a color. Write it in quotes, like "#0b5c8f".',
                 "less_than_equal": "this format is newer than cohortbook. Upgrade cohortbook.",
             }.get(error["type"], f"{error['msg']}.")
-            line = next((n for n, line in enumerate(text.splitlines(), 1) if line.startswith(f"{name}:")), None)
+            line = next(
+                (
+                    n
+                    for n, line in enumerate(text.splitlines(), 1)
+                    if line.startswith(f"{name}:")
+                ),
+                None,
+            )
             problems.append(Problem(FILE, message, line, name or None))
         raise InputError(problems) from None
 
@@ -114,10 +148,16 @@ def _identity(text: str) -> Identity:
 def start_project(folder: Path) -> None:
     """Copy the notebooks, chapters and bundled vintages into a new Quarto project."""
     with explained(folder):
-        if folder.exists() and (not folder.is_dir() or any(path.name != ".git" for path in folder.iterdir())):
-            raise RenderError(f"{folder} is not empty, so it is left alone. Name a new or empty folder.")
+        if folder.exists() and (
+            not folder.is_dir() or any(path.name != ".git" for path in folder.iterdir())
+        ):
+            raise RenderError(
+                f"{folder} is not empty, so it is left alone. Name a new or empty folder."
+            )
         for name in ("report", "tables"):
-            shutil.copytree(bundle.ROOT / name, folder / name, copy_function=shutil.copyfile)
+            shutil.copytree(
+                bundle.ROOT / name, folder / name, copy_function=shutil.copyfile
+            )
         (folder / "notebooks").mkdir()
         for path in (*bundle.NOTEBOOKS.glob("*.qmd"), bundle.ROOT / "_quarto.yml"):
             shutil.copyfile(path, folder / path.relative_to(bundle.ROOT))

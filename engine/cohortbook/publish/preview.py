@@ -11,9 +11,9 @@ import watchfiles
 
 from cohortbook import bundle
 from cohortbook.errors import CohortbookError, RenderError
-from cohortbook.exhibits.svg import escape
-from cohortbook.publish import builtin
+from cohortbook.exhibits.charts.svg import escape
 from cohortbook.publish.monograph import Monograph
+from cohortbook.publish.render import builtin
 
 HOST = "127.0.0.1"
 _PATIENCE = 20  # seconds before a waiting page is told to ask again
@@ -40,10 +40,14 @@ class Editions:
 
     def publish(self, html: str | None, error: str = "") -> None:
         self._good = html or self._good
-        alert = _ALERT.format("\n".join(map(escape, error.splitlines()))) if error else ""
+        alert = (
+            _ALERT.format("\n".join(map(escape, error.splitlines()))) if error else ""
+        )
         before, end, after = self._good.rpartition("</body>")
         with self._changed:
-            self.page = "".join([before, alert, _REFRESH.format(self.number + 1), end, after]).encode()
+            self.page = "".join(
+                [before, alert, _REFRESH.format(self.number + 1), end, after]
+            ).encode()
             self.number += 1
             self._changed.notify_all()
 
@@ -61,7 +65,10 @@ def served(editions: Editions, port: int) -> Iterator[str]:
         def do_GET(self) -> None:
             number = self.path.removeprefix("/edition/")
             # A web site could otherwise read the page, by pointing a name of its own at this machine.
-            if self.headers.get("Host", "").partition(":")[0] not in (HOST, "localhost"):
+            if self.headers.get("Host", "").partition(":")[0] not in (
+                HOST,
+                "localhost",
+            ):
                 self.send_error(HTTPStatus.FORBIDDEN)
             elif self.path in ("/", "/index.html"):
                 editions.wait_past(0)
@@ -86,7 +93,9 @@ def served(editions: Editions, port: int) -> Iterator[str]:
     try:
         server = ThreadingHTTPServer((HOST, port), Handler)
     except OSError as error:
-        raise RenderError(f"port {port} cannot be used ({error.strerror}). Choose another with --port.") from None
+        raise RenderError(
+            f"port {port} cannot be used ({error.strerror}). Choose another with --port."
+        ) from None
     with server:
         threading.Thread(target=server.serve_forever, daemon=True).start()
         try:
@@ -95,32 +104,51 @@ def served(editions: Editions, port: int) -> Iterator[str]:
             server.shutdown()
 
 
-def preview(vintage: Path, office: Path | None, port: int, say: Callable[[str], None]) -> None:
+def preview(
+    vintage: Path, office: Path | None, port: int, say: Callable[[str], None]
+) -> None:
     """Run until interrupted. The page is composed in this process, which has the engine loaded already."""
     editions = Editions()
     with served(editions, port) as address:
         say(f"Serving {address} until Ctrl+C")
         for _ in _saves(vintage.resolve(), office and office.resolve()):
             try:
-                editions.publish(builtin.to_html(Monograph(vintage, office).markdown(["html"])).decode())
+                editions.publish(
+                    builtin.to_html(
+                        Monograph(vintage, office).markdown(["html"])
+                    ).decode()
+                )
                 say("The page is up to date.")
-            except Exception as error:  # whatever a half-saved file causes, the next save may cure
-                message = str(error) if isinstance(error, CohortbookError) else f"{type(error).__name__}: {error}"
+            except (
+                Exception
+            ) as error:  # whatever a half-saved file causes, the next save may cure
+                message = (
+                    str(error)
+                    if isinstance(error, CohortbookError)
+                    else f"{type(error).__name__}: {error}"
+                )
                 editions.publish(None, message)
                 say(message)
 
 
 def _saves(vintage: Path, office: Path | None) -> Iterator[None]:
     """Once when the watch has begun, so that no save is missed, and then after each."""
-    sources, default = [vintage, bundle.REPORT, *([office / "report"] if office else [])], watchfiles.DefaultFilter()
+    sources, default = (
+        [vintage, bundle.REPORT, *([office / "report"] if office else [])],
+        watchfiles.DefaultFilter(),
+    )
 
     def matters(change: watchfiles.Change, name: str) -> bool:
         path = Path(name)
-        ours = any(path.is_relative_to(folder) for folder in sources) or (path.parent == office and path.is_file())
+        ours = any(path.is_relative_to(folder) for folder in sources) or (
+            path.parent == office and path.is_file()
+        )
         return ours and default(change, path.name)
 
     folders = [vintage, bundle.REPORT, *([office] if office else [])]
-    batches = watchfiles.watch(*folders, watch_filter=matters, step=30, rust_timeout=200, yield_on_timeout=True)
+    batches = watchfiles.watch(
+        *folders, watch_filter=matters, step=30, rust_timeout=200, yield_on_timeout=True
+    )
     for n, changes in enumerate(batches):
         if changes or not n:
             yield

@@ -14,12 +14,18 @@ from typing import Any
 import numpy as np
 
 from cohortbook.demography.arrays import Array
-from cohortbook.inputs.areas import PARTS, Areas
-from cohortbook.inputs.boundaries import Boundaries
+from cohortbook.vintage.areas import PARTS, Areas
+from cohortbook.vintage.boundaries import Boundaries
 
 FILE = Path(__file__).with_name("counties-10m.json")
-SOURCE = "U.S. Census Bureau, 2017 cartographic boundary files, as simplified by us-atlas."
-_RECODED = {"02270": "02158", "12025": "12086", "46113": "46102"}  # the same land under a later code
+SOURCE = (
+    "U.S. Census Bureau, 2017 cartographic boundary files, as simplified by us-atlas."
+)
+_RECODED = {
+    "02270": "02158",
+    "12025": "12086",
+    "46113": "46102",
+}  # the same land under a later code
 
 
 def county_boundaries(areas: Areas) -> Boundaries:
@@ -27,9 +33,17 @@ def county_boundaries(areas: Areas) -> Boundaries:
     counties, found, agreeing = _counties(), {}, 0
     for code, name in zip(areas.codes[PARTS], areas.names[PARTS], strict=True):
         if county := counties.get(_RECODED.get(code, code)):
-            polygons = [county["arcs"]] if county["type"] == "Polygon" else county["arcs"]
-            found[code] = [np.concatenate(list(map(_arc, ring))) for polygon in polygons for ring in polygon]
-            agreeing += _letters(name).startswith(_letters(county["properties"]["name"]))
+            polygons = (
+                [county["arcs"]] if county["type"] == "Polygon" else county["arcs"]
+            )
+            found[code] = [
+                np.concatenate(list(map(_arc, ring)))
+                for polygon in polygons
+                for ring in polygon
+            ]
+            agreeing += _letters(name).startswith(
+                _letters(county["properties"]["name"])
+            )
     return found if 2 * agreeing >= len(areas) else {}
 
 
@@ -39,14 +53,21 @@ def _topology() -> Any:
 
 
 def _counties() -> dict[str, Any]:
-    return {county["id"]: county for county in _topology()["objects"]["counties"]["geometries"] if "arcs" in county}
+    return {
+        county["id"]: county
+        for county in _topology()["objects"]["counties"]["geometries"]
+        if "arcs" in county
+    }
 
 
 def _arc(number: int) -> Array:
     """TopoJSON keeps each border once, as steps on a grid. A negative number takes it backwards."""
     topology = _topology()
     steps = np.array(topology["arcs"][number if number >= 0 else ~number], float)
-    points: Array = steps.cumsum(0) * topology["transform"]["scale"] + topology["transform"]["translate"]
+    points: Array = (
+        steps.cumsum(0) * topology["transform"]["scale"]
+        + topology["transform"]["translate"]
+    )
     return points if number >= 0 else points[::-1]
 
 

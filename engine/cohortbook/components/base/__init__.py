@@ -1,0 +1,1 @@
+"""The base population and its group quarters."""

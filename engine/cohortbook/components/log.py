@@ -1,0 +1,278 @@
+"""The record of every estimate, cap, floor, override and control, with the persons that each affects."""
+
+from dataclasses import dataclass
+from enum import Enum
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from cohortbook.demography.arrays import Array, Mask
+from cohortbook.vintage.schema.labels import SEXES
+from cohortbook.vintage.vintage import Vintage
+
+COLUMNS = (
+    "rule",
+    "kind",
+    "component",
+    "area",
+    "name",
+    "period",
+    "sex",
+    "age",
+    "persons",
+    "description",
+)
+_NOISE = 1e-6
+
+
+@dataclass(frozen=True)
+class RuleText:
+    kind: str
+    component: str
+    description: str
+    counts: str  # what `persons` counts
+
+
+class Rule(Enum):
+    """Each way in which the engine departs from its inputs."""
+
+    TABLE_ESTIMATED = RuleText(
+        "estimate", "inputs", "Input table not observed", "base population"
+    )
+    AGES_ESTIMATED = RuleText(
+        "estimate", "base", "Population by age and sex estimated", "base population"
+    )
+    QUARTERS_ESTIMATED = RuleText(
+        "estimate", "base", "Group quarters by age and sex estimated", "their residents"
+    )
+    STUDENTS_HELD_APART = RuleText(
+        "override", "base", "Students counted as group quarters", "persons moved"
+    )
+    AGES_GRADUATED = RuleText(
+        "estimate",
+        "base",
+        "Single years of age graduated from groups",
+        "base population",
+    )
+    OPEN_GROUP_SPLIT = RuleText(
+        "estimate", "base", "Open age group split by the life table", "the group"
+    )
+    GROWTH_UNKNOWN = RuleText(
+        "estimate",
+        "group_quarters",
+        "No past growth, so held constant",
+        "their residents",
+    )
+    GROWTH_LIMITED = RuleText(
+        "cap", "group_quarters", "Past growth limited", "change in the period's growth"
+    )
+    FERTILITY_BORROWED = RuleText(
+        "estimate", "fertility", "Fertility rates borrowed", "births"
+    )
+    TREND_UNKNOWN = RuleText(
+        "estimate", "fertility", "One observed period, so rates held constant", "births"
+    )
+    FERTILITY_FLOOR = RuleText(
+        "floor",
+        "fertility",
+        "Negative fertility rate raised to zero",
+        "change in births",
+    )
+    NATIONAL_FERTILITY_HELD = RuleText(
+        "estimate", "fertility", "National fertility held level", "base population"
+    )
+    MALE_SHARE_BORROWED = RuleText(
+        "estimate", "fertility", "Sex ratio at birth borrowed", "base population"
+    )
+    MALE_SHARE_LIMITED = RuleText(
+        "cap", "fertility", "Sex ratio at birth limited", "base population"
+    )
+    SURVIVAL_BORROWED = RuleText(
+        "estimate", "mortality", "Survival rates borrowed", "base population"
+    )
+    SURVIVAL_FLOOR = RuleText(
+        "floor", "mortality", "Negative survival raised to zero", "the cohort"
+    )
+    DEATH_RATE_CAPPED = RuleText(
+        "cap",
+        "mortality",
+        "Death rate limited to the life table's highest",
+        "the group",
+    )
+    OPEN_RATE_BORROWED = RuleText(
+        "estimate",
+        "mortality",
+        "Open age group given the highest death rate",
+        "the group",
+    )
+    SURVIVAL_CAPPED = RuleText(
+        "cap", "mortality", "Survival above one lowered to one", "survivors removed"
+    )
+    LEAD_FITTED = RuleText(
+        "estimate",
+        "mortality",
+        "Lead on the nation fitted to registered deaths",
+        "base population",
+    )
+    LEAD_LIMITED = RuleText(
+        "cap", "mortality", "No lead reaches registered deaths", "base population"
+    )
+    NATIONAL_MORTALITY_HELD = RuleText(
+        "estimate", "mortality", "National mortality held level", "base population"
+    )
+    RATE_FLOOR = RuleText(
+        "floor",
+        "migration",
+        "Migration rate raised to its floor",
+        "change in net migrants",
+    )
+    RATE_CEILING = RuleText(
+        "cap",
+        "migration",
+        "Migration rate lowered to its ceiling",
+        "change in net migrants",
+    )
+    RATE_OVERRIDDEN = RuleText(
+        "override", "migration", "Migration rate set by hand", "change in net migrants"
+    )
+    PATTERN_BORROWED = RuleText(
+        "estimate", "migration", "Migration pattern borrowed", "base population"
+    )
+    PATTERN_ABANDONED = RuleText(
+        "estimate", "migration", "Own pattern too small, so borrowed", "net migrants"
+    )
+    PATTERN_EXHAUSTED = RuleText(
+        "cap", "migration", "Plus-minus factor limited", "net migrants spread evenly"
+    )
+    COHORT_FLOOR = RuleText(
+        "floor",
+        "migration",
+        "Departures limited to the cohort",
+        "moved to other cohorts",
+    )
+    FEW_AT_RISK = RuleText(
+        "cap",
+        "migration",
+        "Rate of a very small cohort limited",
+        "its migrants, in or out",
+    )
+    PATTERN_ADJUSTED = RuleText(
+        "override",
+        "migration",
+        "Migration at some ages changed",
+        "migrants in one step",
+    )
+    COUNTS_FOR_RATES = RuleText(
+        "override",
+        "migration",
+        "Implausible rates replaced by counts",
+        "base population",
+    )
+    NATIONAL_MIGRATION_HELD = RuleText(
+        "estimate", "migration", "National immigration held level", "base population"
+    )
+    HOUSEHOLD_RATES_BORROWED = RuleText(
+        "estimate", "households", "Household rates borrowed", "base population"
+    )
+    HOUSEHOLDS_LIMITED = RuleText(
+        "cap", "households", "Households kept within their whole", "households"
+    )
+    BIRTHS_CONTROLLED = RuleText(
+        "control", "fertility", "Births scaled to the control", "change in births"
+    )
+    DEATHS_CONTROLLED = RuleText(
+        "control", "mortality", "Deaths scaled to the control", "change in deaths"
+    )
+    MIGRANTS_CONTROLLED = RuleText(
+        "control",
+        "migration",
+        "Migration scaled to the control",
+        "change in net migrants",
+    )
+    QUARTERS_CONTROLLED = RuleText(
+        "control",
+        "group_quarters",
+        "Group quarters scaled to the control",
+        "their change",
+    )
+
+
+@dataclass(frozen=True)
+class _Entry:
+    rule: Rule
+    period: str
+    places: tuple[NDArray[np.intp], ...]  # areas, and perhaps sexes and ages
+    persons: Array
+    ages: tuple[str, ...]
+    description: str
+
+
+class Log:
+    """Collects entries while a projection runs. Areas that are not `projected` themselves get none."""
+
+    def __init__(self, vintage: Vintage, projected: Mask) -> None:
+        self._vintage = vintage
+        self._projected = projected
+        self._entries: list[_Entry] = []
+
+    def add(
+        self,
+        rule: Rule,
+        persons: Array,
+        period: str = "",
+        where: Mask | None = None,
+        description: str = "",
+    ) -> None:
+        """Log `persons`, by area or by (area, sex, age or group), wherever they are not nil, or else `where` says."""
+        chosen = np.abs(persons) > _NOISE if where is None else where
+        if not chosen.any():
+            return
+        places = np.nonzero(
+            chosen & self._projected.reshape(-1, *[1] * (persons.ndim - 1))
+        )
+        ages = (
+            self._vintage.ages
+            if persons.shape[-1] == len(self._vintage.ages)
+            else self._vintage.groups
+        )
+        if len(places[0]):
+            self._entries.append(
+                _Entry(rule, period, places, persons[places], ages, description)
+            )
+
+    def about(self, component: str) -> "Log":
+        """A new log that starts with the entries for one component."""
+        log = Log(self._vintage, self._projected)
+        log._entries = [
+            entry for entry in self._entries if entry.rule.value.component == component
+        ]
+        return log
+
+    def frame(self) -> pd.DataFrame:
+        """Every entry, in the order of the rules, and then of area and period."""
+        if not self._entries:
+            return pd.DataFrame(columns=COLUMNS).astype({"persons": float})
+        entries = pd.concat(map(self._rows, self._entries), ignore_index=True)
+        order = entries["rule"].map(
+            {rule.name.lower(): n for n, rule in enumerate(Rule)}
+        )
+        place = entries["area"].map(self._vintage.areas.index)
+        return entries.iloc[np.lexsort((place, order))].reset_index(drop=True)
+
+    def _rows(self, entry: _Entry) -> pd.DataFrame:
+        (area, *cell), rule = entry.places, entry.rule
+        return pd.DataFrame(
+            {
+                "rule": rule.name.lower(),
+                "kind": rule.value.kind,
+                "component": rule.value.component,
+                "area": np.array(self._vintage.areas.codes)[area],
+                "name": np.array(self._vintage.areas.names)[area],
+                "period": entry.period,
+                "sex": np.array(SEXES)[cell[0]] if cell else "",
+                "age": np.array(entry.ages)[cell[1]] if cell else "",
+                "persons": np.round(entry.persons, 2) + 0.0,
+                "description": entry.description or rule.value.description,
+            }
+        )

@@ -1,0 +1,73 @@
+"""datapackage.json: the CSV files of `data/`, described to the Frictionless Data Package standard."""
+
+import hashlib
+import json
+
+import pandas as pd
+
+FILE = "datapackage.json"
+_NAME = "cohortbook-projection"
+_FIELDS = {
+    "scenario": "The series; main where there is only one.",
+    "area": "The code of the area, or of the region that the areas make up. Leading zeros are part of it.",
+    "name": "The area's name. One that a spreadsheet would take for a formula has an apostrophe before it.",
+    "year": "The year.",
+    "period": "The first and last years, such as 2000-2005.",
+    "sex": "male or female.",
+    "age": "An age group such as 0-4 or 85+, or a single year of age.",
+    "population": "Persons; in a row for a period, those at its end.",
+    "group_quarters": "Persons in group quarters.",
+    "births": "Births in the period.",
+    "deaths": "Deaths in the period.",
+    "net_migration": "In-migrants less out-migrants in the period.",
+    "net_migrants": "In-migrants less out-migrants in the period, by the age reached at its end.",
+    "group_quarters_change": "The change over the period in persons in group quarters.",
+    "level": "The percent of outcomes that the interval is meant to hold.",
+    "low": "The interval's lower end, in persons.",
+    "high": "The interval's upper end, in persons.",
+    "asfr": "Births per woman per year.",
+    "persons": "The persons whom the adjustment affects.",
+}
+_TYPES = {"i": "integer", "u": "integer", "f": "number", "b": "boolean"}
+_KEYS = ("scenario", "area", "year", "period", "sex", "age", "level")
+
+
+def resource(
+    name: str, description: str, frame: pd.DataFrame, content: bytes, keyed: bool
+) -> dict[str, object]:
+    """`keyed` says that no two rows have the same scenario, area, time, sex, age and level."""
+    fields = [
+        {"name": column, "type": _TYPES.get(frame[column].dtype.kind, "string")}
+        | ({"description": _FIELDS[column]} if column in _FIELDS else {})
+        for column in frame.columns
+    ]
+    key = (
+        {"primaryKey": [column for column in _KEYS if column in frame]} if keyed else {}
+    )
+    return {
+        "name": name,
+        "path": f"{name}.csv",
+        "description": description,
+        "profile": "tabular-data-resource",
+        "format": "csv",
+        "mediatype": "text/csv",
+        "encoding": "utf-8",
+        "bytes": len(content),
+        "hash": f"sha256:{hashlib.sha256(content).hexdigest()}",
+        "dialect": {"delimiter": ",", "lineTerminator": "\n"},
+        "schema": {"fields": fields, "missingValues": [""], **key},
+    }
+
+
+def package(title: str, resources: list[dict[str, object]]) -> bytes:
+    content = {
+        "name": _NAME,
+        "title": title,
+        "profile": "tabular-data-package",
+        "resources": resources,
+    }
+    return json.dumps(content, indent=2, ensure_ascii=False).encode() + b"\n"
+
+
+def is_ours(content: bytes) -> bool:
+    return content.split()[:3] == [b"{", b'"name":', f'"{_NAME}",'.encode()]

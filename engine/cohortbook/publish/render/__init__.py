@@ -1,0 +1,1 @@
+"""Turning a notebook into HTML and PDF."""

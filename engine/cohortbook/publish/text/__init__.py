@@ -1,0 +1,1 @@
+"""Filling in chapters, and composing them with their exhibits."""

@@ -1,0 +1,1 @@
+"""From the agencies' public files to the counts of a new vintage."""

@@ -1,0 +1,1 @@
+"""One reader for each layout of file that an agency publishes."""

@@ -1,0 +1,1 @@
+"""Reading a vintage's settings and tables, as people keep them."""

@@ -1,0 +1,1 @@
+"""What a vintage may hold: its settings, methods, tables and labels."""

@@ -1,0 +1,49 @@
+"""The labels of sexes, age groups and periods, as tables and output files spell them."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable
+
+SEXES = ("male", "female")
+STEP = 5  # years in an age group of the tables, and in the period of a rate
+DECADE = 10
+
+
+def age_labels(open_age: int, width: int = STEP) -> tuple[str, ...]:
+    """0-4, 5-9 and so on, or 0, 1 and so on, up to the open group."""
+    closed = (
+        f"{age}-{age + width - 1}" if width > 1 else str(age)
+        for age in range(0, open_age, width)
+    )
+    return (*closed, f"{open_age}+")
+
+
+def ages_like(labels: Iterable[str]) -> tuple[str, ...]:
+    """The full set of ages with the width and the open group that are most common among some labels."""
+    counts = Counter(labels)
+    open_group = max(
+        sorted(label for label in counts if label.endswith("+")),
+        key=counts.__getitem__,
+        default="85+",
+    )
+    single = sum(count for label, count in counts.items() if label.isdecimal())
+    return age_labels(youngest(open_group), 1 if 2 * single > counts.total() else STEP)
+
+
+def oldest(age: str) -> float:
+    """The last year of age in a group, which is infinite for an open one."""
+    return math.inf if age.endswith("+") else int(age.rpartition("-")[2])
+
+
+def youngest(age: str) -> int:
+    """The first year of age in a group."""
+    return int(age.rstrip("+").partition("-")[0])
+
+
+def period_label(start: int, end: int) -> str:
+    return f"{start}-{end}"
+
+
+def period_years(period: str) -> tuple[int, int]:
+    start, _, end = period.partition("-")
+    return int(start), int(end)

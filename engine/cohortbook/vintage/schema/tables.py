@@ -1,0 +1,370 @@
+"""The catalogue of tables that a vintage can hold: their columns, and what a value may be."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+
+@dataclass(frozen=True)
+class Value:
+    """A column that holds a figure or free text. An optional one may be absent, or blank in any row.
+
+    A `rate` may be typed as a percentage, and does not add up across rows.
+    """
+
+    name: str
+    low: float = 0.0
+    high: float = 1e10
+    whole: bool = False
+    text: bool = False
+    optional: bool = False
+    hint: str = ""
+    rate: bool = False
+
+
+@dataclass(frozen=True)
+class TableKind:
+    """One kind of table. Its keys identify a row; `complete` asks for every sex and age wherever there is one.
+
+    `ages` are five-year `groups` up to the population's open age; `either` those or single years; `own`, either kind
+    up to an open age of the table's own; `bands` of any width that do not overlap; or `any` at all. A table that
+    `looks_ahead` may have rows dated after the base year.
+    """
+
+    name: str
+    title: str
+    keys: tuple[str, ...]
+    values: tuple[Value, ...]
+    about: str
+    required: bool = False
+    complete: bool = False
+    ages: Literal["groups", "either", "own", "bands", "any"] = "groups"
+    looks_ahead: bool = False
+    measures: tuple[str, ...] = ()
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        return (*self.keys, *(value.name for value in self.values))
+
+
+def _persons(name: str, optional: bool = False) -> Value:
+    return Value(name, whole=True, optional=optional)
+
+
+def _share(name: str, optional: bool = False) -> Value:
+    return Value(
+        name,
+        high=1,
+        rate=True,
+        optional=optional,
+        hint="Give a fraction, so 0.25 for 25%",
+    )
+
+
+def _one_of(measures: tuple[str, ...]) -> str:
+    return (
+        "`measure` is one of "
+        + ", ".join(f"`{measure}`" for measure in measures)
+        + "; `age` is `all` for a total."
+    )
+
+
+_ASFR = Value(
+    "asfr",
+    high=1,
+    rate=True,
+    hint="Give births per woman per year, not per thousand women",
+)
+_DEATH_RATE = Value(
+    "death_rate",
+    high=2,
+    rate=True,
+    hint="Give deaths per person per year, not per thousand",
+)
+_FRACTION = "Give a fraction of the population, so 0.02 for 2%"
+_NET = Value("net_migrants", low=-1e10)
+MEASURES = (
+    "population",
+    "births",
+    "deaths",
+    "net_migration",
+    "tfr",
+    "asfr",
+    "age_share",
+    "households",
+)
+PAST_MEASURES = (
+    "population",
+    "natural_change",
+    "net_migration",
+    "household_population",
+    "group_quarters",
+    "households",
+    "householders",
+    "one_person",
+    "families",
+    "families_with_children",
+)
+
+_KINDS = (
+    TableKind(
+        "areas",
+        "Areas",
+        ("area",),
+        (Value("name", text=True),),
+        "The code and name of each area. The region is not listed.",
+        required=True,
+    ),
+    TableKind(
+        "population",
+        "Population by age and sex",
+        ("area", "year", "sex", "age"),
+        (_persons("population"),),
+        "Everyone, group quarters included. The base year is needed for the region, or else for every area. "
+        "Ages are five-year groups or single years, one or the other for each area and year.",
+        required=True,
+        complete=True,
+        ages="either",
+    ),
+    TableKind(
+        "totals",
+        "Population totals",
+        ("area", "year"),
+        (_persons("population"), _persons("group_quarters", optional=True)),
+        "Totals for areas without age detail, and for earlier years, which give past rates their denominators.",
+    ),
+    TableKind(
+        "group_quarters",
+        "Group quarters by age and sex",
+        ("area", "year", "sex", "age"),
+        (_persons("group_quarters"),),
+        "Needed for the region, or else for every area, where there are group quarters to hold apart.",
+        complete=True,
+    ),
+    TableKind(
+        "students",
+        "Students",
+        ("area", "year", "sex", "age"),
+        (_persons("students"),),
+        "Students in the base year. Each count stands for group quarters in its cell, where it is the larger.",
+    ),
+    TableKind(
+        "births",
+        "Registered births",
+        ("area", "period"),
+        (_persons("births"),),
+        "By residence.",
+    ),
+    TableKind(
+        "births_by_sex",
+        "Registered births by sex",
+        ("area", "period", "sex"),
+        (_persons("births"),),
+        "For `male_share: own`, which uses each area's latest period. An area without rows takes the region's.",
+    ),
+    TableKind(
+        "deaths",
+        "Registered deaths",
+        ("area", "period"),
+        (_persons("deaths"),),
+        "By residence.",
+    ),
+    TableKind(
+        "fertility",
+        "Fertility rates",
+        ("area", "period", "age"),
+        (_ASFR,),
+        "Observed births per woman per year. An area without rows takes the region's.",
+        required=True,
+    ),
+    TableKind(
+        "survival",
+        "Survival rates",
+        ("area", "sex", "age"),
+        (
+            Value(
+                "survival",
+                high=1,
+                rate=True,
+                hint="Give the share that survives, not a percentage",
+            ),
+        ),
+        "By the age reached: 0-4 is the survival of births, and the open group pools the two oldest.",
+        complete=True,
+    ),
+    TableKind(
+        "death_rates",
+        "Death rates",
+        ("area", "year", "sex", "age"),
+        (_DEATH_RATE,),
+        "Deaths per person per year. Each area and year makes a pair of life tables.",
+        complete=True,
+    ),
+    TableKind(
+        "cohort_deaths",
+        "Cohorts and their deaths",
+        ("area", "period", "sex", "age"),
+        (_persons("cohort"), _persons("deaths")),
+        "For census survival: each cohort at the start of five years, by the age reached, and its deaths in them.",
+        complete=True,
+    ),
+    TableKind(
+        "migration_flows",
+        "Migration flows",
+        ("area", "period"),
+        (_persons("in_migrants"), _persons("out_migrants")),
+        "Persons who moved in and out, as tax returns show them. Each row is one observation of migration.",
+    ),
+    TableKind(
+        "net_migration",
+        "Residual net migration",
+        ("area", "period"),
+        (_NET, Value("nonrecurring", low=-1e10, optional=True)),
+        "Change less natural increase. Each row is one observation of migration. `path: damped` leaves out the part "
+        "that is `nonrecurring`, such as a new prison or a change in the census's coverage.",
+    ),
+    TableKind(
+        "migration_rates",
+        "Net migration rates",
+        ("area", "period"),
+        (Value("rate", low=-1, high=5, rate=True, hint=_FRACTION),),
+        "Net migrants per person over the period. Past rows are observations; later rows serve `path: given`.",
+    ),
+    TableKind(
+        "migrants_by_age",
+        "Net migrants by age and sex",
+        ("area", "period", "sex", "age"),
+        (_NET,),
+        "Net migrants by the age reached, for plus-minus or to carry forward. An area with no rows here or in "
+        "`migration_by_age` takes the region's.",
+        complete=True,
+    ),
+    TableKind(
+        "migration_by_age",
+        "Net migration rates by age and sex",
+        ("area", "period", "sex", "age"),
+        (Value("rate", low=-1, high=20, rate=True, hint=_FRACTION),),
+        "Net migrants in five years per survivor of the cohort, by the age reached; for a longer period, the mean of "
+        "its five-year rates. Without rows, an area's rates are worked out from `migrants_by_age`.",
+        complete=True,
+    ),
+    TableKind(
+        "national_fertility",
+        "National fertility rates",
+        ("year", "age"),
+        (_ASFR,),
+        "Observed and projected births per woman, by calendar year. Rates are linear between the years given, and "
+        "level beyond them.",
+        looks_ahead=True,
+    ),
+    TableKind(
+        "national_mortality",
+        "National death rates",
+        ("year", "sex", "age"),
+        (_DEATH_RATE,),
+        "Observed and projected deaths per person, by calendar year, in five-year groups or single years of age up to "
+        "any open age. Rates are linear between the years given, and level beyond them.",
+        complete=True,
+        ages="own",
+        looks_ahead=True,
+    ),
+    TableKind(
+        "national_migration",
+        "National rates of international migration",
+        ("year",),
+        (
+            Value(
+                "rate",
+                low=-0.1,
+                high=0.1,
+                rate=True,
+                hint="Give migrants per person, not per thousand",
+            ),
+        ),
+        "Net international migrants per person, by calendar year. Rates are linear between the years given, and level "
+        "beyond them.",
+        looks_ahead=True,
+    ),
+    TableKind(
+        "household_shares",
+        "Shares of the population in households",
+        ("area", "year", "age"),
+        (_share("in_households"),),
+        "By bands of five-year groups that cover every age. Without this table, `group_quarters` gives the shares.",
+        ages="bands",
+        looks_ahead=True,
+    ),
+    TableKind(
+        "headship",
+        "Headship rates",
+        ("area", "year", "age"),
+        (_share("headship"), _share("one_person", optional=True)),
+        "Householders per person, group quarters included, and the share of those householders who live alone, by "
+        "bands of five-year groups such as 15-24. An area without rows takes the region's.",
+        ages="bands",
+        looks_ahead=True,
+    ),
+    TableKind(
+        "household_types",
+        "Household sizes and types",
+        ("area", "year"),
+        (
+            Value("size", low=1, high=20, optional=True, rate=True),
+            _share("other_nonfamily", optional=True),
+            _share("with_children", optional=True),
+        ),
+        "Persons per household, the share of households that are nonfamily with two or more persons, and the share of "
+        "families with children, observed or assumed. An area without a figure takes the region's.",
+        looks_ahead=True,
+    ),
+    TableKind(
+        "history",
+        "Past figures",
+        ("area", "measure", "year", "age"),
+        (Value("value", low=-1e10),),
+        f"Counts and estimates for the history tables and charts alone. {_one_of(PAST_MEASURES)} Natural change and "
+        "net migration are those since the last earlier year that has a population.",
+        ages="any",
+        looks_ahead=True,
+        measures=PAST_MEASURES,
+    ),
+    TableKind(
+        "past_population",
+        "Earlier population by age and sex",
+        ("area", "year", "sex", "age"),
+        (_persons("population"),),
+        "The population ten and twenty years before the base year, for the baselines of a back-test alone.",
+        complete=True,
+    ),
+    TableKind(
+        "past_projection",
+        "An earlier launch of the method",
+        ("area", "period", "age"),
+        (_persons("population"),),
+        "What the method gave for the base year when launched at the period's start, from what was known then. It "
+        "serves the evaluation chapter and the intervals alone.",
+        complete=True,
+    ),
+    TableKind(
+        "comparison",
+        "Figures for comparison",
+        ("measure", "period", "age"),
+        (Value("value", low=-math.inf, high=math.inf),),
+        "Another projection of the region, for the comparison appendix alone. "
+        f"{_one_of(MEASURES)} Populations, households and shares (in percent) are at the period's end.",
+        looks_ahead=True,
+        measures=MEASURES,
+    ),
+    TableKind(
+        "series_comparison",
+        "Series for comparison",
+        ("scenario", "measure", "year", "age"),
+        (Value("value"),),
+        "Another projection's series for the region, each under the name of the scenario to set beside it, for the "
+        "comparison appendix alone. `measure` is `population`; `age` is any band, or `all` for a total.",
+        ages="any",
+        looks_ahead=True,
+        measures=("population",),
+    ),
+)
+TABLES = {kind.name: kind for kind in _KINDS}

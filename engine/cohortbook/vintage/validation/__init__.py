@@ -1,0 +1,1 @@
+"""Faults that stop a run, and doubts that do not."""

@@ -1,0 +1,152 @@
+"""The reviewer's pack."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import cohortbook
+from cohortbook import Review
+from cohortbook.audit import balances, indicators, sensitivity
+from cohortbook.demography.life_table import implied_expectancy, life_table
+from cohortbook.exhibits.view import View
+from releases import html_text, invoke, pdf_text, squeezed
+from vintages import BIRCH, CEDAR, put, read_table, small_vintage
+
+
+def test_the_pack_joins_the_release_in_both_formats(tmp_path):
+    exceptions = [
+        {
+            "areas": [BIRCH],
+            "reason": "A <mill> opens",
+            "migration": {"overrides": {"2015-2020": 0.9}},
+        }
+    ]
+    assert (
+        invoke(
+            "render",
+            small_vintage(tmp_path / "v", exceptions=exceptions),
+            "--review",
+            "--out",
+            tmp_path / "r",
+        ).exit_code
+        == 0
+    )
+    expected = [
+        "Birch County: migration {overrides: {2015-2020: 0.9}}. A <mill> opens.",
+        "Survival rates borrowed",
+        "Every balance check holds",
+        "out of line in Birch County",
+        "Modeled and registered births and deaths",
+        "Survival rates by source",
+        "Fertility rates +10%",
+    ]
+    for read, name in ((pdf_text, "review.pdf"), (html_text, "review.html")):
+        assert [
+            text
+            for text in expected
+            if squeezed(text) not in read(tmp_path / "r", name)
+        ] == []
+    assert invoke("verify", tmp_path / "r").exit_code == 0
+
+
+def test_a_vintage_with_yearly_steps_and_several_series_has_a_pack():
+    pack = Review("lancaster-2000")
+    assert "Every balance check holds" in str(pack.front_matter())
+    assert "**high:**" in str(pack.chapters())
+
+
+@pytest.mark.parametrize(
+    ("part", "failing"),
+    [("household", {0, 2, 3}), ("deaths", {2, 4}), ("migrants", {2, 4})],
+)
+def test_the_balance_checks_notice_one_stray_person(tmp_path, part, failing):
+    run = cohortbook.project(small_vintage(tmp_path))._run
+    counts = getattr(run.integerized, part).copy()
+    counts[0, 1].flat[0] += 1
+    assert not any(gap.any() for gap in balances.gaps(run).values())
+    gaps = balances.gaps(replace(run, whole=replace(run.integerized, **{part: counts})))
+    assert {n for n, gap in enumerate(gaps.values()) if gap.any()} == failing
+
+
+def test_survival_gives_back_its_life_tables_expectancy():
+    table = life_table(0.0002 * np.exp(0.075 * np.arange(0, 90, 5)), 5)
+    assert implied_expectancy(table.survival, 5) == pytest.approx(table.expectancy[0])
+
+
+def test_ohios_one_high_fertility_county_is_flagged(ohio):
+    fertility = indicators.indicators(View(ohio._run))[0]
+    assert list(np.array(ohio._run.vintage.areas.names)[fertility.flagged]) == [
+        "Holmes County"
+    ]
+
+
+def test_rates_that_contradict_registered_births_are_flagged(tmp_path):
+    folder = small_vintage(
+        tmp_path, {"fertility": put("asfr", 0.3, area=CEDAR, age="25-29")}
+    )
+    counted, modelled, births = indicators.modelled_against_registered(
+        View(cohortbook.project(folder)._run), "births"
+    )
+    assert list(births.flagged) == [False, False, False, True]
+    first = cohortbook.project(folder).components().query(f"area == '{CEDAR}'").iloc[0]
+    earlier, base = (
+        read_table(folder, name).query(f"area == '{CEDAR}'")["population"].sum()
+        for name in ("totals", "population")
+    )
+    crude_rate = first["births"] / 5 / ((base + first["population"]) / 2)
+    assert modelled[3] == pytest.approx(
+        crude_rate * (0.25 * earlier + 0.75 * base), abs=0.2
+    )
+    assert (
+        counted[3]
+        == read_table(folder, "births").query(f"area == '{CEDAR}'")["births"].iloc[-1]
+        / 5
+    )
+
+
+def test_each_trial_is_the_projection_that_the_changed_setting_gives(tmp_path):
+    def vintage(name, scale):
+        exceptions = [
+            {"areas": [BIRCH], "reason": "Few.", "fertility": {"scale": 0.5 * scale}}
+        ]
+        return small_vintage(
+            tmp_path / name, fertility={"scale": scale}, exceptions=exceptions
+        )
+
+    usual = cohortbook.project(vintage("usual", 1))._run
+    tried = sensitivity.outcomes(usual.vintage)
+    by_hand = cohortbook.project(vintage("more", 1.1))._run.integerized.population.sum(
+        (-2, -1)
+    )
+    assert (tried["Fertility rates", "+10%"] == by_hand).all()
+    assert [
+        int(np.sign(people[-1, 0] - usual.integerized.population[-1, 0].sum()))
+        for people in tried.values()
+    ] == [
+        1,
+        -1,
+        -1,
+        1,
+        1,
+        -1,
+    ]
+
+
+def test_a_projection_and_an_exhibit_show_in_jupyter(ohio, tmp_path):
+    assert "<td>740,564</td>" in ohio._repr_html_()
+    shown = (
+        cohortbook.Monograph(small_vintage(tmp_path))
+        .exhibit("tbl-births")
+        ._repr_mimebundle_()
+    )
+    assert "<table" in shown["text/markdown"]
+
+
+def test_counties_with_large_group_quarters_keep_their_share_of_deaths(ohio):
+    *_, deaths = indicators.modelled_against_registered(View(ohio._run), "deaths")
+    prisons = [
+        ohio._run.vintage.areas.names.index(f"{name} County")
+        for name in ("Noble", "Pickaway", "Madison")
+    ]
+    assert deaths.values[prisons] == pytest.approx(deaths.median, abs=0.1)

@@ -1,0 +1,312 @@
+"""Files in the agencies' layouts, with made-up figures for three made-up counties of Delaware."""
+
+import csv
+import io
+import json
+
+COUNTIES = {
+    "10001": "Alder County",
+    "10003": "Doña Inés County",
+    "10005": "Cedar County",
+}
+P12_AGES = (
+    0,
+    5,
+    10,
+    15,
+    18,
+    20,
+    21,
+    22,
+    25,
+    30,
+    35,
+    40,
+    45,
+    50,
+    55,
+    60,
+    62,
+    65,
+    67,
+    70,
+    75,
+    80,
+    85,
+)
+GROUPS = tuple(range(0, 90, 5))
+SEXES = ("male", "female")
+
+
+def persons(code, year, sex, first, last):
+    """The made-up population aged `first` up to, but not including, `last`."""
+    size = int(code[2:]) % 7 + 1
+    return sum(
+        size * (200 - age + 2 * (year - 2000) + 3 * (sex == "female"))
+        for age in range(first, last)
+    )
+
+
+def by_age(code, year, sex, ages=GROUPS):
+    return [
+        persons(code, year, sex, first, last)
+        for first, last in zip(ages, [*ages[1:], 88], strict=True)
+    ]
+
+
+def everyone(code, year):
+    return sum(persons(code, year, sex, 0, 88) for sex in SEXES)
+
+
+def as_csv(rows, delimiter=","):
+    text = io.StringIO()
+    csv.writer(text, delimiter=delimiter, lineterminator="\n").writerows(rows)
+    return text.getvalue()
+
+
+def table_cells(code, year, ages=P12_AGES, part=1):
+    males, females = (
+        [count // part for count in by_age(code, year, sex, ages)] for sex in SEXES
+    )
+    return [sum(males + females), sum(males), *males, sum(females), *females]
+
+
+def api_table(year, variable="P012{:03d}", counties=COUNTIES, ages=P12_AGES, part=1):
+    names = [variable.format(n) for n in range(1, 2 * len(ages) + 4)]
+    rows = [
+        [
+            f"{name}, Delaware",
+            *map(str, table_cells(code, year, ages, part)),
+            None,
+            code[:2],
+            code[2:],
+        ]
+        for code, name in counties.items()
+    ]
+    return json.dumps([["NAME", *names, f"{names[0]}ERR", "state", "county"], *rows])
+
+
+def api_quarters(year):
+    """One person in twenty lives in group quarters."""
+    return api_table(
+        year, "PCO1_{:03d}N" if year == 2020 else "PCO001{:03d}", ages=GROUPS, part=20
+    )
+
+
+def download_table(year, variable="P12_{:03d}N"):
+    """As data.census.gov delivers it: a row of labels under the header, and a comma at the end of each line."""
+    names = [variable.format(n) for n in range(1, 50)]
+    rows = [
+        [f"0500000US{code}", f"{name}, Delaware", *table_cells(code, year), ""]
+        for code, name in COUNTIES.items()
+    ]
+    labels = ["Geography", "Geographic Area Name", *[" !!Total:"] * 49, ""]
+    state = ["0400000US10", "Delaware", *table_cells("10000", year), ""]
+    return "\ufeff" + as_csv([["GEO_ID", "NAME", *names, ""], labels, state, *rows])
+
+
+def factfinder_table(year, counties=COUNTIES):
+    names = [f"VD{n:02d}" if year == 2000 else f"D{n:03d}" for n in range(1, 50)]
+    labels = [
+        "Id",
+        "Id2",
+        "Geography",
+        "Total:",
+        "Male:",
+        "Male: - Under 5 years",
+        *["Another"] * 46,
+    ]
+    rows = [
+        [f"0500000US{code}", code, f"{name}, Delaware", *table_cells(code, year)]
+        for code, name in counties.items()
+    ]
+    return as_csv([["GEO.id", "GEO.id2", "GEO.display-label", *names], labels, *rows])
+
+
+def components(first, vintage, births=0.012, counties=COUNTIES):
+    """co-est…-alldata, with steady crude rates."""
+    years = range(first, vintage + 1)
+    header = [
+        "SUMLEV",
+        "STATE",
+        "COUNTY",
+        "STNAME",
+        "CTYNAME",
+        f"CENSUS{first}POP",
+        f"ESTIMATESBASE{first}",
+    ]
+    header += [
+        f"{prefix}{year}"
+        for prefix in ("POPESTIMATE", "BIRTHS", "DEATHS")
+        for year in years
+    ]
+    rows = []
+    for code, name in counties.items():
+        people = everyone(code, first)
+        events = [
+            round(rate * people / (4 if year == first else 1))
+            for rate in (births, 0.016)
+            for year in years
+        ]
+        rows.append(
+            [
+                50,
+                code[:2],
+                int(code[2:]),
+                "Delaware",
+                name,
+                people,
+                people,
+                *(everyone(code, y) for y in years),
+                *events,
+            ]
+        )
+    return as_csv([header, *rows])
+
+
+PLACE = ["SUMLEV", "STATE", "COUNTY", "STNAME", "CTYNAME"]
+
+
+def _place(code):
+    return [50, code[:2], int(code[2:]), "Delaware", COUNTIES[code]]
+
+
+def long_ages(years, column="AGEGRP", infants=False):
+    """cc-est…-alldata or syasex. `years` gives the year whose population stands under each code, from 1."""
+    ages = (
+        tuple(range(86))
+        if column == "AGE"
+        else (0, 1, *GROUPS[1:])
+        if infants
+        else GROUPS
+    )
+    rows = []
+    for code in COUNTIES:
+        for n, year in enumerate(years, start=1):
+            counts = list(
+                zip(*(by_age(code, year, sex, ages) for sex in SEXES), strict=True)
+            )
+            numbered = list(
+                enumerate(counts, start=int(column == "AGEGRP" and not infants))
+            )
+            if column == "AGEGRP":
+                numbered.append(
+                    (
+                        99 if infants else 0,
+                        [sum(sex) for sex in zip(*counts, strict=True)],
+                    )
+                )
+            rows += [
+                [*_place(code), n, group, sum(pair), *pair] for group, pair in numbered
+            ]
+    return as_csv(
+        [[*PLACE, "YEAR", column, "TOT_POP", "TOT_MALE", "TOT_FEMALE"], *rows]
+    )
+
+
+def wide_ages(years):
+    names = [f"AGE{age}{age + 4}" for age in GROUPS[:-1]] + ["AGE85PLUS"]
+    header = [
+        *PLACE,
+        "YEAR",
+        "AGE513_MALE",
+        *(f"{name}_{sex}" for sex in ("MALE", "FEM") for name in names),
+    ]
+    rows = [
+        [
+            *_place(code),
+            n,
+            1,
+            *by_age(code, year, "male"),
+            *by_age(code, year, "female"),
+        ]
+        for code in COUNTIES
+        for n, year in enumerate(years, start=1)
+    ]
+    return as_csv([header, *rows])
+
+
+def intercensal_ages():
+    """co-est00int-agesex-5yr."""
+    dates = {
+        "ESTIMATESBASE2000": 2000,
+        **{f"POPESTIMATE{y}": y for y in range(2000, 2011)},
+        "CENSUS2010POP": 2010,
+    }
+    rows = []
+    for code in COUNTIES:
+        for number, sexes in enumerate([SEXES, SEXES[:1], SEXES[1:]]):
+            for group, (first, last) in enumerate(
+                [(0, 88), *zip(GROUPS, [*GROUPS[1:], 88], strict=True)]
+            ):
+                counts = [
+                    sum(persons(code, year, sex, first, last) for sex in sexes)
+                    for year in dates.values()
+                ]
+                rows.append([*_place(code), number, group, *counts])
+    return as_csv([[*PLACE, "SEX", "AGEGRP", *dates], *rows])
+
+
+def the_1980s():
+    lines = []
+    for code, name in COUNTIES.items():
+        lines.append(
+            f"A {code} {everyone(code, 1980):9} {everyone(code, 1990):9} 0 .0 0 0 0 .0 DE {name}"
+        )
+        lines.append(
+            f"B {code} "
+            + " ".join(map(str, [500, *[400] * 8, 300, 250, *[200] * 8, 150]))
+        )
+    return "\n".join(lines) + "\n"
+
+
+def wonder_deaths(
+    rows,
+    years="2006; 2007; 2008; 2009; 2010",
+    extra=(),
+    delimiter=",",
+    shown=("True", "True"),
+):
+    """Women's deaths. Each row is (code, age, deaths, population, rate)."""
+    header = [
+        "Notes",
+        "Five-Year Age Groups",
+        "Five-Year Age Groups Code",
+        "County",
+        "County Code",
+    ]
+    body = [
+        ["", f"{age} years", age, "A County, DE", code, *figures]
+        for code, age, *figures in rows
+    ]
+    footer = [
+        "---",
+        "Dataset: Underlying Cause of Death, 1999-2020",
+        "Query Parameters:",
+        "Sex: Female",
+        *extra,
+    ]
+    footer += [f"Year/Month: {years}", "Group By: Five-Year Age Groups; County"]
+    footer += [
+        f"Show Zero Values: {shown[0]}",
+        f"Show Suppressed: {shown[1]}",
+        "---",
+        "Caveats:",
+    ]
+    table = as_csv([[*header, "Deaths", "Population", "Crude Rate"], *body], delimiter)
+    return table + "".join(f'"{line}"\n' for line in footer)
+
+
+def write(folder, files, encoding="utf-8"):
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, text in files.items():
+        (folder / name).write_bytes(text.encode(encoding))
+    return folder
+
+
+def enough_for_2010():
+    return {
+        "earlier.csv": factfinder_table(2000),
+        "base.csv": factfinder_table(2010),
+        "components.csv": components(2000, 2010),
+    }
