@@ -30,6 +30,7 @@ from cohortbook.vintage.schema.labels import period_years
 from cohortbook.vintage.schema.settings import TableEntry
 from cohortbook.vintage.schema.tables import TableKind
 
+INTEGER_KEYS = ("year", "series", "month", "made", "first_year", "last_year")
 _ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _CAUSE = re.compile(r'(?:"[^"]*")?.*?(?=\. )')  # a message's first sentence
 _THOUSANDS = re.compile(
@@ -78,7 +79,7 @@ def no_rows(kind: TableKind) -> pd.DataFrame:
 
 def _types(kind: TableKind) -> dict[str, type]:
     types: dict[str, type] = {
-        key: int if key == "year" else object for key in kind.keys
+        key: int if key in INTEGER_KEYS else object for key in kind.keys
     }
     return types | {
         value.name: object if value.text else float for value in kind.values
