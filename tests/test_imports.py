@@ -9,7 +9,7 @@ import pytest
 import cohortbook
 
 PACKAGE = Path(cohortbook.__file__).parent
-ANYWHERE = {"errors", "bundle"}
+ANYWHERE = {"errors", "bundle", "staging"}
 # Each layer may import those before it.
 LAYERS = [
     "demography",
