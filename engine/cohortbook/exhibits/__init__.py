@@ -1,1 +1,1 @@
-"""From a projection to the tables, figures and facts of its monograph. Nothing here knows an output format."""
+"""The tables, figures and facts of a monograph, apart from any output format."""

@@ -33,10 +33,10 @@ from cohortbook.exhibits.marking import marked
 from cohortbook.exhibits.model import Exhibit
 from cohortbook.exhibits.numbers import COUNT, dashed, duration
 from cohortbook.exhibits.view import Facts, View, sentence
-from cohortbook.vintage.areas import REGION
+from cohortbook.vintage.areas import PARTS, REGION
 from cohortbook.vintage.schema.settings import COMPONENTS
 
-# A maker gives None where the vintage lacks the exhibit's data.
+# A maker returns None where the vintage lacks the exhibit's data.
 Maker = Callable[[View], Exhibit | None]
 
 _EXHIBITS: dict[str, Maker] = {
@@ -85,8 +85,8 @@ _EXHIBITS: dict[str, Maker] = {
     "fig-generations": cohort_pyramids.figure,
     "tbl-past-change": history.past_table,
     "tbl-long-change": history.decades_table,
-    "fig-past-change": partial(history.figure, rates=False),
-    "fig-past-rates": partial(history.figure, rates=True),
+    "fig-past-change": history.counts_figure,
+    "fig-past-rates": history.rates_figure,
     "fig-flow": flow_chart,
     "tbl-ranking": areas.ranking_table,
     "fig-growth-map": maps.growth_map,
@@ -112,37 +112,39 @@ _EXHIBITS: dict[str, Maker] = {
 
 
 def makers(view: View) -> dict[str, Maker]:
-    life_tables = {
-        f"tbl-life-{year}": partial(mortality.life_table, year=year)
-        for year in mortality.life_years(view)
-    }
-    every: dict[str, Maker] = {
-        **_EXHIBITS,
-        **life_tables,
-        **series.makers(view),
-        **households.makers(view),
-    }
-    return {name: partial(marked, name=name, make=make) for name, make in every.items()}
+    """The maker of each exhibit that a chapter can show, by its label."""
+    every = dict(_EXHIBITS)
+    for year in mortality.life_years(view):
+        every[f"tbl-life-{year}"] = partial(mortality.life_table, year=year)
+    every |= series.makers(view)
+    every |= households.makers(view)
+    return {label: partial(_make, label, maker) for label, maker in every.items()}
+
+
+def _make(label: str, maker: Maker, view: View) -> Exhibit | None:
+    return marked(view, label, maker(view))
+
+
+def _component_notes(view: View) -> dict[str, str]:
+    """The vintage's own note on each component, or nothing where it has none."""
+    notes = {name: getattr(view.settings, name).note for name in COMPONENTS}
+    return {name: sentence(note) if note else "" for name, note in notes.items()}
 
 
 def facts(view: View) -> Facts:
-    region, count, step, ages = (
-        view.region,
-        len(view.names) - 1,
-        view.settings.step,
-        view.vintage.ages,
-    )
-    notes = {
-        component: getattr(view.settings, component).note for component in COMPONENTS
-    }
+    """The values that a chapter can print. Offices' own chapters rely on the names."""
+    region = view.region
+    step = view.settings.step
+    ages = view.vintage.ages
+    article = "the" if view.single else "each"
     return {
         "region": {"name": region.name, "noun": region.noun},
         "area": {
             "noun": region.area_noun,
             "plural": region.area_plural,
-            "count": COUNT(count),
+            "count": COUNT(len(view.names[PARTS])),
             "first": view.names[1],
-            "each": f"{'the' if view.single else 'each'} {region.area_noun}",
+            "each": f"{article} {region.area_noun}",
         },
         "years": {
             "first": view.years[0],
@@ -160,14 +162,12 @@ def facts(view: View) -> Facts:
         "ages": {"first": dashed(ages[0]), "open": ages[-1], "count": len(ages)},
         "yearly": view.yearly,
         "order": view.settings.order,
-        # What the text calls the whole, and the symbol for the width of the input tables' groups.
+        # What the text calls the region.
         "whole": region.area_noun if view.single else region.noun,
+        # The formulas' symbol for the width of the input tables' age groups.
         "w": "w" if view.yearly else "n",
         "controlled": bool(view.projected[REGION]),
-        "notes": {
-            component: sentence(note) if note else ""
-            for component, note in notes.items()
-        },
+        "notes": _component_notes(view),
         "exceptions": provenance.exceptions(view),
         "base": base.facts(view),
         "fertility": fertility.facts(view),

@@ -9,13 +9,13 @@ from fontTools.ttLib import TTFont
 
 FAMILY = "Source Sans Pro"
 FOLDER = Path(str(files("font_source_sans_pro"))) / "files"
-REGULAR, ITALIC, SEMIBOLD = (
-    FOLDER / f"SourceSansPro-{face}.ttf" for face in ("Regular", "It", "Semibold")
-)
+REGULAR = FOLDER / "SourceSansPro-Regular.ttf"
+ITALIC = FOLDER / "SourceSansPro-It.ttf"
+SEMIBOLD = FOLDER / "SourceSansPro-Semibold.ttf"
 
 
 def copy_to(folder: Path) -> None:
-    """Typst takes every font of a folder, so it gets one that holds these alone."""
+    """Copy our three faces to a folder, since Typst loads every font in one."""
     folder.mkdir(exist_ok=True)
     for file in (REGULAR, ITALIC, SEMIBOLD):
         shutil.copyfile(file, folder / file.name)
@@ -25,15 +25,14 @@ def copy_to(folder: Path) -> None:
 def _advances() -> dict[str, float]:
     """Each character's width in ems, in the wider of our two weights."""
     with TTFont(SEMIBOLD, lazy=True) as font:
-        metrics, em = font["hmtx"], font["head"].unitsPerEm
-        return {
-            chr(code): metrics[glyph][0] / em
-            for code, glyph in font.getBestCmap().items()
-        }
+        metrics = font["hmtx"]
+        em = font["head"].unitsPerEm
+        glyphs = font.getBestCmap()
+        return {chr(code): metrics[glyph][0] / em for code, glyph in glyphs.items()}
 
 
 @lru_cache(maxsize=4096)
 def ems(text: str) -> float:
-    """The width of a line of text."""
+    """The width of a line of text, in ems."""
     advances = _advances()
     return sum(advances.get(character, 1.0) for character in text)

@@ -1,62 +1,57 @@
-"""The notes that tell a reader which series an exhibit shows, and that its figures are sums of yearly ones."""
+"""Notes that say which series an exhibit shows, and that it sums yearly figures."""
 
-from collections.abc import Callable
 from dataclasses import replace
 
 from cohortbook.exhibits.model import Exhibit, Panels, Table
 from cohortbook.exhibits.numbers import words
 from cohortbook.exhibits.view import View
 
-# By how their names start: the exhibits that hold no projected figure, and those that name their own series.
-_UNPROJECTED = (
-    *(
-        "tbl-past-",
-        "tbl-flows-",
-        "tbl-life-",
-        "tbl-residual",
-        "tbl-base",
-        "tbl-sources",
-        "tbl-area-asfr",
-    ),
-    *(
-        "tbl-expectancy",
-        "tbl-census-survival",
-        "fig-single-years",
-        "fig-flow",
-        "tbl-backtest",
-        "fig-backtest",
-    ),
+# Each of these three lists holds the starts of exhibits' labels.
+_NOT_PROJECTED = (
+    "tbl-past-",
+    "tbl-flows-",
+    "tbl-life-",
+    "tbl-residual",
+    "tbl-base",
+    "tbl-sources",
+    "tbl-area-asfr",
+    "tbl-expectancy",
+    "tbl-census-survival",
+    "tbl-backtest",
+    "fig-single-years",
+    "fig-flow",
+    "fig-backtest",
 )
-_NAMED = ("tbl-series", "fig-series", "tbl-long-change")
-# The tables whose years or ages are a summary of those in the data files.
-_SUMMED = (
-    *(
-        "tbl-components",
-        "tbl-migration",
-        "tbl-distribution",
-        "tbl-area-totals",
-        "tbl-population",
-    ),
-    *("tbl-series-components", "tbl-series-population", "tbl-households"),
+_NAMING_THEIR_SERIES = ("tbl-series", "fig-series", "tbl-long-change")
+_SUMMING_YEARS = (
+    "tbl-components",
+    "tbl-migration",
+    "tbl-distribution",
+    "tbl-area-totals",
+    "tbl-population",
+    "tbl-series-components",
+    "tbl-series-population",
+    "tbl-households",
 )
 
 
-def marked(
-    view: View, name: str, make: Callable[[View], Exhibit | None]
-) -> Exhibit | None:
-    item, notes = make(view), []
-    if view.run.others and not name.startswith((*_UNPROJECTED, *_NAMED)):
+def marked(view: View, label: str, exhibit: Exhibit | None) -> Exhibit | None:
+    """Put the notes that an exhibit's label calls for before its own."""
+    notes = []
+    if view.run.others and not label.startswith(_NOT_PROJECTED + _NAMING_THEIR_SERIES):
         notes.append(
-            f"Projected figures are those of the main series, {view.run.scenario}, unless marked otherwise."
+            f"Projected figures are those of the main series, {view.run.scenario}, "
+            "unless marked otherwise."
         )
-    if view.yearly and isinstance(item, Table) and name.startswith(_SUMMED):
+    if view.yearly and isinstance(exhibit, Table) and label.startswith(_SUMMING_YEARS):
         notes.append(
-            f"Years are shown {words(view.step)} at a time. The data files have every year and single age."
+            f"Years are shown {words(view.step)} at a time. "
+            "The data files have every year and single age."
         )
-    if item is None or not notes:
-        return item
-    if isinstance(item, Panels):
+    if exhibit is None or not notes:
+        return exhibit
+    if isinstance(exhibit, Panels):
         return Panels(
-            [replace(panel, notes=[*notes, *panel.notes]) for panel in item.panels]
+            [replace(panel, notes=[*notes, *panel.notes]) for panel in exhibit.panels]
         )
-    return replace(item, notes=[*notes, *item.notes])
+    return replace(exhibit, notes=[*notes, *exhibit.notes])

@@ -1,4 +1,4 @@
-"""What an exhibit is. Rendering it is the business of `publish`."""
+"""Tables, figures and panels, as data. `publish` renders them."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -18,12 +18,12 @@ class Column:
 
 @dataclass(frozen=True)
 class Row:
-    """A row without cells is a heading for the rows under it. `code` is that of the area which the row is about."""
+    """A row of a table. One without cells is a heading for the rows under it."""
 
     label: str
     cells: Sequence[Cell] = ()
     strong: bool = False
-    code: str = ""
+    code: str = ""  # of the area that the row is about
 
 
 @dataclass(frozen=True)
@@ -35,20 +35,25 @@ class Table:
     notes: Sequence[str] = ()
 
     def __post_init__(self) -> None:
+        width = len(self.columns)
         for row in self.rows:
-            if len(row.cells) not in (0, len(self.columns)):
+            if len(row.cells) not in (0, width):
                 raise ValueError(
-                    f'"{self.title}": row "{row.label}" does not have {len(self.columns)} cells'
+                    f'"{self.title}": row "{row.label}" does not have {width} cells'
                 )
 
     def is_text(self, column: int) -> bool:
+        """Whether a column holds no number."""
         return not any(
             isinstance(row.cells[column], Number) for row in self.rows if row.cells
         )
 
     @property
     def groups(self) -> list[tuple[str, int]]:
-        """Each group's heading and its number of columns. A column outside any group counts as one of its own."""
+        """The heading of each group of columns, and how many columns it spans.
+
+        A column outside any group has an empty heading of its own.
+        """
         spans: list[tuple[str, int]] = []
         for column in self.columns:
             if column.group and spans and spans[-1][0] == column.group:
@@ -60,22 +65,22 @@ class Table:
 
 @dataclass(frozen=True)
 class Figure:
-    """A chart as SVG. `alt` says what its data show, and `data` holds them for download."""
+    """A chart or a map."""
 
     title: str
     svg: str
-    alt: str
+    alt: str  # what the data show, for a reader who cannot see the drawing
     notes: Sequence[str] = ()
-    data: Table | None = None
+    data: Table | None = None  # for download
 
 
 @dataclass(frozen=True)
 class Panel:
-    """One area's exhibits under its name, kept together. The exhibits of a `line` stand side by side."""
+    """One area's exhibits, kept together under its name."""
 
     code: str
     title: str
-    lines: Sequence[Sequence[Table | Figure]]
+    lines: Sequence[Sequence[Table | Figure]]  # one line's exhibits stand side by side
     notes: Sequence[str] = ()
 
 
@@ -92,5 +97,5 @@ def columns(labels: Iterable[object], group: str = "") -> list[Column]:
 
 
 def crossed(groups: Iterable[object], labels: Sequence[object]) -> list[Column]:
-    """The same columns under each of several headings."""
+    """Repeat the same columns under each of several headings."""
     return [column for group in groups for column in columns(labels, str(group))]

@@ -1,4 +1,4 @@
-"""Numbers that know how they are printed, and series that know which way they move."""
+"""Numbers with their printed formats, and series of them that prose can describe."""
 
 import datetime
 import math
@@ -10,22 +10,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 MISSING = "–"
-_MONTHS = "January February March April May June July August September October November December"
-_WORDS = (
-    "no",
-    "one",
-    "two",
-    "three",
-    "four",
-    "five",
-    "six",
-    "seven",
-    "eight",
-    "nine",
-    "ten",
-    "eleven",
-    "twelve",
+_MONTHS = (
+    "January February March April May June "
+    "July August September October November December"
 )
+_WORDS = "no one two three four five six seven eight nine ten eleven twelve"
 
 
 class Number(float):
@@ -47,64 +36,83 @@ class Number(float):
 
     @property
     def printed(self) -> float:
-        """The value as a reader sees it. Direction words go by this, so they never contradict the figures."""
+        """The value, scaled and rounded as it is printed.
+
+        Words such as "rises" go by this, so that they never contradict the figures.
+        """
         return round(self * self.format.scale, self.format.decimals)
 
 
 @dataclass(frozen=True)
 class Format:
+    """How a number is printed. Call it on a value to get a Number."""
+
     decimals: int = 0
     scale: int = 1
     suffix: str = ""
-    least: float = 0.0  # a positive value below this prints as "<" and this
+    least: float = 0.0  # a value from zero up to this prints as, say, "<0.001"
 
     def __call__(self, value: ArrayLike) -> Number:
         return Number(float(np.asarray(value, float)), self)
 
     def each(self, values: ArrayLike) -> list[Number]:
-        return [
-            Number(value, self) for value in np.asarray(values, float).ravel().tolist()
-        ]
+        """Every value of an array as a Number, in one flat list."""
+        flat = np.asarray(values, float).ravel().tolist()
+        return [Number(value, self) for value in flat]
 
     def text(self, value: float) -> str:
         if not math.isfinite(value):
             return MISSING
         if 0 <= value < self.least:
             return f"<{self.least:.{self.decimals}f}"
-        return f"{value * self.scale:z,.{self.decimals}f}{self.suffix}".replace(
-            "-", "−"
-        )
+        figures = f"{value * self.scale:z,.{self.decimals}f}"
+        return figures.replace("-", "−") + self.suffix
 
 
 COUNT = Format()
-TENTHS, HUNDREDTHS, THOUSANDTHS = Format(1), Format(2), Format(3)
-RATE, FINE_RATE = Format(4), Format(5)
+TENTHS = Format(1)
+HUNDREDTHS = Format(2)
+THOUSANDTHS = Format(3)
+RATE = Format(4)
+FINE_RATE = Format(5)
 PER_THOUSAND = Format(1, 1000)
-PERCENT, FINE_PERCENT = Format(1, 100, "%"), Format(2, 100, "%")
+PERCENT = Format(1, 100, "%")
+FINE_PERCENT = Format(2, 100, "%")
 # For columns whose heading says "percent".
-POINTS, FINE_POINTS = Format(1, 100), Format(2, 100)
+POINTS = Format(1, 100)
+FINE_POINTS = Format(2, 100)
 P_VALUE = Format(3, least=0.001)
 
 
 def exact(value: float, percent: bool = False) -> Number:
-    """A setting or a constant, with the decimals that it has."""
+    """A setting or a constant, with as many decimals as it needs, up to six."""
     scale = 100 if percent else 1
-    decimals = len(f"{value * scale:.6f}".rstrip("0").partition(".")[2])
-    return Format(decimals, scale, "%" if percent else "")(value)
+    suffix = "%" if percent else ""
+    fraction = f"{value * scale:.6f}".partition(".")[2]
+    decimals = len(fraction.rstrip("0"))
+    return Format(decimals, scale, suffix)(value)
 
 
 def words(count: int) -> str:
-    """A small count in words, and a larger one in figures."""
-    return _WORDS[int(count)] if 0 <= count < len(_WORDS) else f"{int(count):,}"
+    """A count up to twelve in words, and a larger one in figures."""
+    small = _WORDS.split()
+    return small[int(count)] if 0 <= count < len(small) else f"{int(count):,}"
 
 
 def duration(years: int) -> str:
-    return f"{words(years)} year{'s' * (years != 1)}"
+    """A length of time in words: "one year", "five years"."""
+    return "one year" if years == 1 else f"{words(years)} years"
 
 
 def in_words(day: datetime.date) -> str:
     """A date in English, whatever the locale."""
-    return f"{_MONTHS.split()[day.month - 1]} {day.day}, {day.year}"
+    month = _MONTHS.split()[day.month - 1]
+    return f"{month} {day.day}, {day.year}"
+
+
+def year_range(first: float, last: float) -> str:
+    """Two years with a dash between them, or one if they are the same."""
+    return str(first) if first == last else f"{first}–{last}"
 
 
 def dashed(label: str) -> str:
@@ -113,31 +121,37 @@ def dashed(label: str) -> str:
 
 
 class Series:
-    """Values in order, such as one for each period, with what the text may say of them."""
+    """Labelled values in order, such as one for each period.
+
+    It prints as a predicate: "rises from 1.8 in 2000 to 2.0 in 2030". The attributes
+    that end in `_at` are labels.
+    """
 
     def __init__(
         self, labels: Sequence[object], values: ArrayLike, format: Format
     ) -> None:
         self.labels = [str(label) for label in labels]
         self.numbers = format.each(values)
-        self.first, self.last = self.numbers[0], self.numbers[-1]
-        self.first_at, self.last_at = self.labels[0], self.labels[-1]
-        self.high, self.low = max(self.numbers), min(self.numbers)
-        self.high_at, self.low_at = (
-            self.labels[self.numbers.index(number)] for number in (self.high, self.low)
-        )
-        self.sum, self.change = (
-            format(sum(self.numbers)),
-            format(self.last - self.first),
-        )
+        self.first = self.numbers[0]
+        self.first_at = self.labels[0]
+        self.last = self.numbers[-1]
+        self.last_at = self.labels[-1]
+        self.high = max(self.numbers)
+        self.high_at = self.labels[self.numbers.index(self.high)]
+        self.low = min(self.numbers)
+        self.low_at = self.labels[self.numbers.index(self.low)]
+        self.sum = format(sum(self.numbers))
+        self.change = format(self.last - self.first)
         self.growth = PERCENT(self.change / self.first if self.first else math.nan)
 
     def __getitem__(self, label: object) -> Number:
-        """The value in a year, as in `population[2030]`, or in a period, as in `births["2025-2030"]`."""
-        return dict(zip(self.labels, self.numbers, strict=True))[dashed(str(label))]
+        """The value at a label: `population[2030]` or `births["2025-2030"]`."""
+        by_label = dict(zip(self.labels, self.numbers, strict=True))
+        return by_label[dashed(str(label))]
 
     @property
     def direction(self) -> int:
+        """The sign of the change from first to last, as they are printed."""
         return int(np.sign(self.last.printed - self.first.printed))
 
     @property
@@ -147,26 +161,26 @@ class Series:
 
     @property
     def dips(self) -> bool:
+        """Whether it is lowest somewhere between its ends."""
         return self.low.printed < min(self.first.printed, self.last.printed)
 
     @property
     def first_negative_at(self) -> str:
         """The first label with a value below zero, or nothing."""
-        return next(
-            (
-                label
-                for label, value in zip(self.labels, self.numbers, strict=True)
-                if value.printed < 0
-            ),
-            "",
-        )
+        for label, number in zip(self.labels, self.numbers, strict=True):
+            if number.printed < 0:
+                return label
+        return ""
 
     def __str__(self) -> str:
         if len(self.numbers) == 1:
             return f"is {self.first} in {self.first_at}"
         if not self.direction:
             return f"is {self.first} in both {self.first_at} and {self.last_at}"
-        return f"{moves(self)} from {self.first} in {self.first_at} to {self.last} in {self.last_at}"
+        return (
+            f"{moves(self)} from {self.first} in {self.first_at} "
+            f"to {self.last} in {self.last_at}"
+        )
 
 
 def moves(
@@ -176,13 +190,12 @@ def moves(
     level: str = "holds steady",
 ) -> str:
     """The word for the direction of a series, or for the sign of a number."""
-    direction = (
-        value.direction if isinstance(value, Series) else int(np.sign(value.printed))
-    )
-    return (level, up, down)[direction]
+    sign = value.direction if isinstance(value, Series) else int(np.sign(value.printed))
+    return {1: up, -1: down, 0: level}[sign]
 
 
 def listed(items: Iterable[object], word: str = "and") -> str:
-    """A, B and C."""
+    """Join items as prose does: "A, B and C"."""
     texts = [str(item) for item in items]
-    return f" {word} ".join(filter(None, [", ".join(texts[:-1]), *texts[-1:]]))
+    halves = [", ".join(texts[:-1]), *texts[-1:]]
+    return f" {word} ".join(half for half in halves if half)

@@ -3,10 +3,17 @@
 import re
 from collections.abc import Mapping
 
-# Darker kin of the Okabe-Ito blue, vermilion and green, which color-blind readers can tell apart.
-BLUE, ORANGE, GREEN = "#0b5c8f", "#b84e00", "#007a5a"
-INK, GREY, PALE, WASH = "#1d2429", "#59636b", "#d9dee2", "#eef3f7"
+# Darker kin of three Okabe-Ito colors, which color-blind readers can tell apart.
+BLUE = "#0b5c8f"
+ORANGE = "#b84e00"
+GREEN = "#007a5a"
+
+INK = "#1d2429"
+GREY = "#59636b"
+PALE = "#d9dee2"
+WASH = "#eef3f7"
 
 
 def replaced(svg: str, colors: Mapping[str, str]) -> str:
+    """Recolor a drawing. `colors` maps each of ours to the one that replaces it."""
     return re.sub("|".join(colors), lambda match: colors[match[0]], svg)

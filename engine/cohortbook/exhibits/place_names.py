@@ -2,18 +2,22 @@
 
 import re
 
-# Names that describe their place take an article: a union, a kind of polity "of" somewhere, or a group of islands.
+# The names that take the definite article.
 _DESCRIPTIVE = re.compile(
-    r"United \w.*|(District|State|Commonwealth|Republic|Kingdom|Province|Territory|County|City) of .+"
-    r"|(?!The )[^,]+ (Islands|Republic|Territory|Territories)|Netherlands|Philippines"
+    r"United \w.*"
+    r"|(District|State|Commonwealth|Republic|Kingdom|Province|Territory|County|City)"
+    r" of .+"
+    r"|(?!The )[^,]+ (Islands|Republic|Territory|Territories)"
+    r"|Netherlands|Philippines"
 )
 
 
 def the(name: str) -> str:
-    """Ohio stays as it is, but United States becomes "the United States"."""
+    """Add "the" to a name that takes it: "the United States", but "Ohio"."""
     return f"the {name}" if _DESCRIPTIVE.fullmatch(name) else name
 
 
 def with_a(noun: str) -> str:
-    """A county, an area."""
-    return f"{'an' if noun[:1].lower() in 'aeio' else 'a'} {noun}"
+    """Add the indefinite article to a noun: "a county", "an area"."""
+    article = "an" if noun[:1].lower() in "aeio" else "a"
+    return f"{article} {noun}"

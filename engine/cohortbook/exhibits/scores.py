@@ -1,6 +1,7 @@
 """Tables of a back-test's errors, for the terminal and the monograph alike."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from cohortbook.demography.arrays import Array
 from cohortbook.evaluation.baselines import HAMILTON_PERRY, LINEAR_TREND
 from cohortbook.evaluation.intervals import LEVELS, intervals
 from cohortbook.evaluation.scores import GROWTH, SIZES, Score, Trial, classes
-from cohortbook.exhibits.model import Cell, Column, Row, Table, columns, crossed
+from cohortbook.exhibits.model import Column, Row, Table, columns, crossed
 from cohortbook.exhibits.numbers import (
     COUNT,
     FINE_POINTS,
@@ -22,144 +23,137 @@ from cohortbook.projection.run import Run
 from cohortbook.vintage.schema.labels import DECADE
 from cohortbook.vintage.schema.tables import TABLES
 
-Scores = Mapping[str, Score]
+Scores = Mapping[str, Score]  # by method
 STATISTICS = {
     "median": "Median absolute error",
     "mean": "Mean absolute error",
     "bias": "Bias",
 }
-_BIAS = "Errors are in percent of the actual population. Bias is the mean error, positive where the projection is high."
 
 
 def overall_table(trial: Trial) -> Table:
-    totals, ages, whole = trial.totals(), trial.ages(), trial.whole()
-    by_age = any(score.count for score in ages.values())
-    rows = [
-        Row(
-            name,
-            [
-                *_cells(score),
-                *(_cells(ages[name]) if by_age else ()),
-                FINE_POINTS(whole[name]),
-            ],
-        )
-        for name, score in totals.items()
-    ]
-    heading = [
-        *crossed(["Totals", *["Five-year ages"] * by_age], ["Median", "Mean", "Bias"]),
-        Column("Sum"),
-    ]
-    scored, cells = int(trial.scored.sum()), max(score.count for score in ages.values())
-    extent = f"Every method is scored on the same {scored:,} of the {len(trial.size):,} areas"
-    extent += (
-        f", and the same {cells:,} age groups that had people in them."
-        if by_age
-        else "."
+    """Each method's errors in totals, in any age groups, and in the areas' sum."""
+    ages = trial.ages()
+    age_groups = _count(ages)
+    sum_errors = trial.whole()
+    rows = []
+    for method, score in trial.totals().items():
+        cells = _statistics(score)
+        if age_groups:
+            cells += _statistics(ages[method])
+        rows.append(Row(method, [*cells, FINE_POINTS(sum_errors[method])]))
+
+    groups = ["Totals"]
+    extent = (
+        f"Every method is scored on the same {trial.scored.sum():,} "
+        f"of the {len(trial.size):,} areas"
     )
+    if age_groups:
+        groups.append("Five-year ages")
+        extent += f", and the same {age_groups:,} age groups that had people in them"
+    heading = [*crossed(groups, ["Median", "Mean", "Bias"]), Column("Sum")]
     notes = [
-        _BIAS,
-        "The median and the mean ignore the error's sign. Sum is the error of the areas' sum.",
-        extent,
+        "Errors are in percent of the actual population. "
+        "Bias is the mean error, positive where the projection is high.",
+        "The median and the mean ignore the error's sign. "
+        "Sum is the error of the areas' sum.",
+        f"{extent}.",
+        *_missing_baselines(trial),
     ]
-    return Table(
-        f"Percent errors {_when(trial)}",
-        "Method",
-        heading,
-        rows,
-        [*notes, *_lacking(trial)],
-    )
+    return Table(f"Percent errors {_when(trial)}", "Method", heading, rows, notes)
 
 
 def horizon_table(trials: Sequence[Trial]) -> Table:
-    lines = {
+    """Errors in totals at each date on which one launch is scored."""
+    horizons = {
         f"{trial.year - trial.launch} ({trial.year}, {trial.kind})": trial.totals()
         for trial in trials
     }
-    return _breakdown(
-        f"Percent errors in totals by horizon, launched in {trials[0].launch}",
-        "Years ahead",
-        lines,
-    )
+    title = f"Percent errors in totals by horizon, launched in {trials[0].launch}"
+    return _breakdown(title, "Years ahead", horizons)
 
 
 def size_table(trial: Trial) -> Table:
+    """Errors in totals by the areas' population at the launch."""
+    sizes = _by_class(trial, trial.size, SIZES, COUNT)
     title = f"Percent errors in totals by size, {_when(trial)}"
-    return _breakdown(
-        title,
-        f"Population in {trial.launch}",
-        _by_class(trial, trial.size, SIZES, COUNT),
-    )
+    return _breakdown(title, f"Population in {trial.launch}", sizes)
 
 
 def growth_table(trial: Trial) -> Table | None:
-    lines = _by_class(
-        trial, trial.growth, GROWTH, lambda edge: exact(edge, percent=True)
-    )
+    """Errors in totals by growth before the launch, or None if that is unknown."""
+    growth = _by_class(trial, trial.growth, GROWTH, partial(exact, percent=True))
+    if not growth:
+        return None
     title = f"Percent errors in totals by past growth, {_when(trial)}"
-    return (
-        _breakdown(title, f"Growth in the decade to {trial.launch}", lines)
-        if lines
-        else None
-    )
+    return _breakdown(title, f"Growth in the decade to {trial.launch}", growth)
 
 
 def age_table(trial: Trial) -> Table | None:
-    lines = {dashed(age): trial.ages(n) for n, age in enumerate(trial.groups)}
-    lines = {age: scores for age, scores in lines.items() if _count(scores)}
-    return (
-        _breakdown(f"Percent errors by age, {_when(trial)}", "Age", lines)
-        if lines
-        else None
-    )
+    """Errors by age group, or None if no age group is scored."""
+    ages = _scored({dashed(age): trial.ages(n) for n, age in enumerate(trial.groups)})
+    if not ages:
+        return None
+    return _breakdown(f"Percent errors by age, {_when(trial)}", "Age", ages)
 
 
 def coverage_table(trial: Trial) -> Table:
+    """The share of areas whose outcome fell within each interval."""
     rows = [Row(name, POINTS.each(shares)) for name, shares in trial.coverage().items()]
+    heading = columns(f"{level}% interval" for level in LEVELS)
     title = f"Percent of areas within their intervals {_when(trial)}"
-    return Table(
-        title, "Method", columns(f"{level}% interval" for level in LEVELS), rows
-    )
+    return Table(title, "Method", heading, rows)
 
 
 def caveats(run: Run) -> Iterator[str]:
-    """What weakens the test of a run, and above all what it may have known of the years that it is scored on."""
-    vintage, base, fitted = (
-        run.vintage,
-        run.vintage.settings.base_year,
-        intervals(run).defaults.launch + DECADE,
-    )
-    national = [
-        name
-        for name in TABLES
-        if name.startswith("national_") and (vintage.tables[name]["year"] > base).any()
-    ]
-    for name in national:
-        source = vintage.settings.tables[name].source
-        yield f"{name} runs past {base}, and may have been made or revised since. Its source: {source}"
+    """What weakens a run's back-test, chiefly inputs from after its launch."""
+    settings = run.vintage.settings
+    launch = settings.base_year
+    for name in TABLES:
+        if not name.startswith("national_"):
+            continue
+        if (run.vintage.tables[name]["year"] > launch).any():
+            yield (
+                f"{name} runs past {launch}, and may have been made or revised since. "
+                f"Its source: {settings.tables[name].source}"
+            )
     if run.assumptions.base.estimated.any():
-        yield "some areas' ages at the launch are estimated, which adds to every method's errors by age."
-    if run.assumptions.migration.damps.any() and base < WEIGHTS_FITTED_TO:
-        yield f"the default weights of the damped path were fitted to data up to {WEIGHTS_FITTED_TO}."
-    if base < fitted:
-        yield f"the intervals' default widths come from errors up to {fitted}."
-    if (
-        base < fitted
-        and vintage.settings.method in ("ohio", "lancaster")
-        and vintage.settings.tables["population"].made_from
-    ):
-        yield f"any limits that `new` put on its migration were set from history up to {fitted}."
+        yield (
+            "some areas' ages at the launch are estimated, "
+            "which adds to every method's errors by age."
+        )
+    if run.assumptions.migration.damps.any() and launch < WEIGHTS_FITTED_TO:
+        yield (
+            "the default weights of the damped path were fitted to data "
+            f"up to {WEIGHTS_FITTED_TO}."
+        )
+    fitted_to = intervals(run).defaults.launch + DECADE
+    if launch < fitted_to:
+        yield f"the intervals' default widths come from errors up to {fitted_to}."
+        has_limits = settings.method in ("ohio", "lancaster")
+        if has_limits and settings.tables["population"].made_from:
+            yield (
+                "any limits that `new` put on its migration were set from history "
+                f"up to {fitted_to}."
+            )
 
 
 def _when(trial: Trial) -> str:
     return f"in {trial.year}, launched in {trial.launch}"
 
 
-def _cells(score: Score) -> list[Cell]:
-    return [FINE_POINTS(getattr(score, name)) for name in STATISTICS]
+def _statistics(score: Score) -> list[Number]:
+    return FINE_POINTS.each([getattr(score, name) for name in STATISTICS])
 
 
 def _count(scores: Scores) -> int:
+    """The number of areas or age groups on which the methods were scored."""
     return max(score.count for score in scores.values())
+
+
+def _scored(by_label: Mapping[str, Scores]) -> dict[str, Scores]:
+    """Leave out the classes in which nothing was scored."""
+    return {label: scores for label, scores in by_label.items() if _count(scores)}
 
 
 def _by_class(
@@ -168,30 +162,33 @@ def _by_class(
     edges: Sequence[float],
     shown: Callable[[float], Number],
 ) -> dict[str, Scores]:
-    def label(low: float, high: float) -> str:
-        if np.isinf(low) or np.isinf(high):
-            return f"Under {shown(high)}" if np.isinf(low) else f"{shown(low)} or more"
-        return f"{shown(low)} to {shown(high)}"
+    """Score totals in the classes into which `edges` divide the areas' `values`."""
+    by_label = {}
+    for low, high, members in classes(values, edges):
+        if np.isinf(low):
+            label = f"Under {shown(high)}"
+        elif np.isinf(high):
+            label = f"{shown(low)} or more"
+        else:
+            label = f"{shown(low)} to {shown(high)}"
+        by_label[label] = trial.totals(members)
+    return _scored(by_label)
 
-    lines = {
-        label(low, high): trial.totals(members)
-        for low, high, members in classes(values, edges)
-    }
-    return {name: scores for name, scores in lines.items() if _count(scores)}
 
-
-def _breakdown(title: str, stub: str, lines: Mapping[str, Scores]) -> Table:
-    """A column for each method, and a block of rows for each statistic."""
+def _breakdown(title: str, stub: str, by_label: Mapping[str, Scores]) -> Table:
+    """A table with a column for each method, and a block of rows for each statistic."""
     rows = []
     for statistic, heading in STATISTICS.items():
         rows.append(Row(heading))
-        for label, scores in lines.items():
+        for label, scores in by_label.items():
             values = [getattr(score, statistic) for score in scores.values()]
             rows.append(Row(label, [COUNT(_count(scores)), *FINE_POINTS.each(values)]))
-    return Table(title, stub, columns(["Areas", *next(iter(lines.values()))]), rows)
+    methods = next(iter(by_label.values()))
+    return Table(title, stub, columns(["Areas", *methods]), rows)
 
 
-def _lacking(trial: Trial) -> list[str]:
+def _missing_baselines(trial: Trial) -> list[str]:
+    """A note for each baseline that could not be run."""
     needs = {
         LINEAR_TREND: "the population",
         HAMILTON_PERRY: "the population by age and sex",

@@ -1,4 +1,4 @@
-"""A run as the exhibits see it: printed labels, totals, lists of areas and source notes."""
+"""A run as the exhibits see it: five-year totals, printed labels and source notes."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -22,18 +22,21 @@ from cohortbook.vintage.areas import PARTS, REGION
 from cohortbook.vintage.schema.labels import STEP, age_labels, youngest
 from cohortbook.vintage.schema.settings import Region
 
-Facts = dict[str, object]
+Facts = dict[str, object]  # what a chapter can print, by name
 SEXES = ("Male", "Female")
-MOST_NAMED = 12
+MOST_NAMED = 12  # areas in one sentence
 
 
 @dataclass(frozen=True)
 class AreaList:
-    """Some areas, and perhaps the region, as a sentence names them. It is false when there are none."""
+    """Some areas, and perhaps the region, as a sentence names them. False if empty.
+
+    A long list prints as "every county except ..." or as a count.
+    """
 
     region: Region
     names: Sequence[str]
-    others: Sequence[str]
+    others: Sequence[str]  # the areas that are left out
     with_region: bool
 
     def __bool__(self) -> bool:
@@ -49,115 +52,127 @@ class AreaList:
 
     @property
     def counted(self) -> str:
-        return f"{words(self.count)} {self.region.area_noun if self.count == 1 else self.region.area_plural}"
+        """The number of areas with its noun, such as "three counties"."""
+        noun = self.region.area_noun if self.count == 1 else self.region.area_plural
+        return f"{words(self.count)} {noun}"
 
     @property
     def in_full(self) -> str:
+        """Every name, however many there are."""
         return self._with_region(self._named(self.names))
 
     def __str__(self) -> str:
+        every = f"every {self.region.area_noun}"
         if self.count > 1 and self.everywhere:
-            return self._with_region(f"every {self.region.area_noun}")
+            return self._with_region(every)
         if self.count <= MOST_NAMED:
             return self.in_full
         if len(self.others) <= MOST_NAMED // 2:
-            return self._with_region(
-                f"every {self.region.area_noun} except {self._named(self.others)}"
-            )
+            return self._with_region(f"{every} except {self._named(self.others)}")
         return self._with_region(self.counted)
 
     def _with_region(self, areas: str) -> str:
-        whole = f"the {self.region.noun} as a whole" if self.with_region else ""
-        return " and ".join(filter(None, [whole, areas]))
+        if not self.with_region:
+            return areas
+        region = f"the {self.region.noun} as a whole"
+        return f"{region} and {areas}" if areas else region
 
     def _named(self, names: Sequence[str]) -> str:
+        """List names, with their shared noun said once: "Lee and Pike counties"."""
         suffix = f" {self.region.area_noun}".casefold()
         if len(names) > 1 and all(name.casefold().endswith(suffix) for name in names):
-            return f"{listed([name[: -len(suffix)] for name in names])} {self.region.area_plural}"
+            bare = [name[: -len(suffix)] for name in names]
+            return f"{listed(bare)} {self.region.area_plural}"
         return listed(names)
 
 
 class View:
-    """Stocks are by (year, area) and flows by (period, area), in whole persons.
+    """A run's results in whole persons, summed to five-year periods and age groups.
 
-    Years, periods and ages are five years apart whatever the run's step, so that no table grows with it. The arrays of
-    `run` keep the run's own steps and ages.
+    Stocks are by (year, area) and flows by (period, area). Years and ages are five
+    years apart whatever the run's step, so that a yearly run has tables of the same
+    size. The arrays of `run` keep the run's own steps and ages.
     """
 
     step = STEP
 
     def __init__(self, run: Run) -> None:
-        self.run, self.vintage, self.settings = run, run.vintage, run.vintage.settings
-        self.region, self.names = self.settings.region, run.vintage.areas.names
-        self.area_heading = (
-            self.region.area_noun[:1].upper() + self.region.area_noun[1:]
-        )
-        self.steps_each = (
-            STEP // self.settings.step
-        )  # the run's steps in a period, and its ages in a group
-        self.yearly, self.single = self.steps_each > 1, len(self.names[PARTS]) == 1
+        self.run = run
+        self.vintage = run.vintage
+        self.settings = run.vintage.settings
+
+        self.region = self.settings.region
+        self.names = self.vintage.areas.names
+        noun = self.region.area_noun
+        self.area_heading = noun[:1].upper() + noun[1:]
+        self.single = len(self.names[PARTS]) == 1
+        self.projected = projected_areas(self.vintage)
+        # The area whose inputs stand for the region's.
+        self.home = 1 if self.single and not self.projected[REGION] else REGION
+
+        # The run's steps in one period, which is also its ages in one group.
+        self.steps_each = STEP // self.settings.step
+        self.yearly = self.steps_each > 1
         self.years = self.settings.years[:: self.steps_each]
         self.periods = [dashed(period) for period in self.settings.five_year_periods]
         self.span = f"{self.years[0]}–{self.years[-1]}"
-        self.groups = age_labels(youngest(run.vintage.ages[-1]))
-        self.ages = [dashed(age) for age in self.groups]
-        self.youngest = np.array([youngest(age) for age in self.groups])
-        self.mothers = [
-            n
-            for n, group in enumerate(self.groups)
-            if group in run.vintage.mother_groups
-        ]
-        self.projected = projected_areas(run.vintage)
-        # The area whose inputs are those of the whole.
-        self.home = 1 if self.single and not self.projected[REGION] else REGION
-        self.integerized = whole = self._folded(run.integerized)
-        self.cells: Array = whole.population.astype(float)
+
+        self.groups = age_labels(youngest(self.vintage.ages[-1]))
+        self.ages = [dashed(group) for group in self.groups]
+        self.youngest = np.array([youngest(group) for group in self.groups])
+        fertile = self.vintage.mother_groups
+        self.mothers = [n for n, group in enumerate(self.groups) if group in fertile]
+
+        self.integerized = persons = self._in_fives(run.integerized)
+        self.cells: Array = persons.population.astype(float)
         self.population: Array = self.cells.sum(CELLS)
-        self.quarters: Array = whole.group_quarters.sum(CELLS).astype(float)
-        self.births: Array = whole.births.sum(-1).astype(float)
-        self.deaths: Array = whole.deaths.sum(-1).astype(float)
-        self.migrants: Array = whole.migrants.sum(CELLS).astype(float)
+        self.quarters: Array = persons.group_quarters.sum(CELLS).astype(float)
+        self.births: Array = persons.births.sum(-1).astype(float)
+        self.deaths: Array = persons.deaths.sum(-1).astype(float)
+        self.migrants: Array = persons.migrants.sum(CELLS).astype(float)
+
         expected = np.stack([step.expected for step in run.steps])
         self.expected: Array = self.mean_of_periods(self.in_groups(expected))
-        self.migration_rate = self.compounded(
-            ratio(run.integerized.migrants.sum(CELLS), expected.sum(CELLS), np.nan)
-        )
+        migrants = run.integerized.migrants.sum(CELLS)
+        step_rates = ratio(migrants, expected.sum(CELLS), np.nan)
+        self.migration_rate = self.compounded(step_rates)
         people = run.integerized.population.sum(CELLS)
-        self.person_years: Array = self.in_periods(
-            self.settings.step * (people[:-1] + people[1:]) / 2
-        )
+        person_years = self.settings.step * (people[:-1] + people[1:]) / 2
+        self.person_years: Array = self.in_periods(person_years)
 
-    def _folded(self, whole: Integerized) -> Integerized:
-        stocks = (
-            self.in_groups(stock[:: self.steps_each])
-            for stock in (whole.household, whole.group_quarters)
+    def _in_fives(self, results: Integerized) -> Integerized:
+        """Keep every fifth year's stocks, and sum the flows between them."""
+        shown = slice(None, None, self.steps_each)
+        return Integerized(
+            household=self.in_groups(results.household[shown]),
+            group_quarters=self.in_groups(results.group_quarters[shown]),
+            births=self.in_periods(self.in_groups(results.births)),
+            newborn=self.in_periods(results.newborn),
+            deaths=self.in_periods(results.deaths),
+            migrants=self.in_periods(self.in_groups(results.migrants)),
         )
-        flows = (
-            self.in_groups(whole.births),
-            whole.newborn,
-            whole.deaths,
-            self.in_groups(whole.migrants),
-        )
-        return Integerized(*stocks, *map(self.in_periods, flows))
 
     def in_groups(self, values: NDArray[Any]) -> NDArray[Any]:
-        """Add up the run's ages, on the last axis."""
+        """Sum the run's ages, on the last axis, to five-year groups."""
         return fold(values, self.steps_each, len(self.groups))
 
     def in_periods(self, values: NDArray[Any]) -> NDArray[Any]:
-        """Add up the run's steps, on the first axis."""
-        return np.asarray(values.reshape(-1, self.steps_each, *values.shape[1:]).sum(1))
+        """Sum the run's steps, on the first axis, to five-year periods."""
+        return np.asarray(self._steps_of_periods(values).sum(1))
 
     def mean_of_periods(self, values: Array) -> Array:
+        """Average the run's steps, on the first axis, within each period."""
         return np.asarray(self.in_periods(values) / self.steps_each)
 
     def compounded(self, rates: Array) -> Array:
-        """Rates by step, as rates by period."""
-        return (
-            np.prod(1 + rates.reshape(-1, self.steps_each, *rates.shape[1:]), 1) - 1
-            if self.yearly
-            else rates
-        )
+        """Compound rates per step to rates per period: prod(1 + rate) - 1."""
+        if not self.yearly:
+            return rates
+        return np.asarray(np.prod(1 + self._steps_of_periods(rates), 1) - 1)
+
+    def _steps_of_periods(self, values: NDArray[Any]) -> NDArray[Any]:
+        """Reshape (step, ...) to (period, step within it, ...)."""
+        return values.reshape(-1, self.steps_each, *values.shape[1:])
 
     @cached_property
     def path(self) -> MigrationRates:
@@ -174,27 +189,25 @@ class View:
 
     @cached_property
     def asked_rate(self) -> Array:
-        """By (step, area): the net migration rate that the assumptions ask for, before any control."""
+        """The target net migration rate, before any control, by (step, area)."""
         rates = self.run.assumptions.migration
-        asked = np.stack(
-            [
-                ratio(step.net, step.expected.sum(CELLS), np.nan)
-                for step in self.run.steps
-            ]
-        )
-        return np.where(rates.on_path & (rates.shift == 0), rates.rate, asked)
+        implied = [
+            ratio(step.net, step.expected.sum(CELLS), np.nan) for step in self.run.steps
+        ]
+        return np.where(rates.on_path & (rates.shift == 0), rates.rate, implied)
 
     @cached_property
     def series(self) -> list["View"]:
-        """Every series, this one first."""
+        """A view of every series, this one first."""
         return [self, *map(View, self.run.others)]
 
     @property
     def by_area(self) -> str:
-        """The end of a title, for a table with a row for each area."""
+        """The words " by county" for a title, or nothing if there is one area."""
         return "" if self.single else f" by {self.region.area_noun}"
 
     def titled(self, subject: str, when: object = None, area: int = REGION) -> str:
+        """A title with its place and time, such as "Births: Ohio, 2000–2030"."""
         return f"{subject}: {self.names[area]}, {when or self.span}"
 
     def by_period(self, values: ArrayLike, format: Format = COUNT) -> Series:
@@ -204,78 +217,69 @@ class View:
         return Series(self.years, values, format)
 
     def areas(self, chosen: Mask) -> AreaList:
-        """The region counts only where it is projected itself."""
-        names = np.array(self.names[PARTS], dtype=object)
+        """List the chosen areas, and the region if it is chosen and is projected."""
         with_region = bool(chosen[REGION] and self.projected[REGION])
-        return AreaList(
-            self.region,
-            list(names[chosen[PARTS]]),
-            list(names[~chosen[PARTS]]),
-            with_region,
-        )
+        return replace(self.parts(chosen), with_region=with_region)
 
     def parts(self, chosen: Mask) -> AreaList:
-        return self.areas(chosen & (np.arange(len(chosen)) != REGION))
+        """List the chosen areas, leaving out the region."""
+        names = list(compress(self.names[PARTS], chosen[PARTS]))
+        others = list(compress(self.names[PARTS], ~chosen[PARTS]))
+        return AreaList(self.region, names, others, with_region=False)
 
     def using(self, component: str, setting: str, value: object) -> AreaList:
-        return self.areas(
-            np.asarray(self.vintage.choice(component, setting) == value, dtype=bool)
-        )
+        """List the areas in which a setting has a value."""
+        chosen = self.vintage.choice(component, setting) == value
+        return self.areas(np.asarray(chosen, dtype=bool))
 
     def logged(self, rule: str) -> pd.DataFrame:
+        """The rows of the run's log of adjustments that one rule wrote."""
         log = self.run.adjustments
         return log[log["rule"] == rule]
 
     def logged_areas(self, rule: str) -> AreaList:
-        return self.areas(
-            np.isin(self.vintage.areas.codes, list(self.logged(rule)["area"].unique()))
-        )
+        """List the areas that a rule adjusted."""
+        adjusted = list(self.logged(rule)["area"].unique())
+        return self.areas(np.isin(self.vintage.areas.codes, adjusted))
 
     def area_rows(
         self, cells: Iterable[Sequence[Cell]], shown: ArrayLike = True
     ) -> list[Row]:
-        """A row for each area, under the region's, unless that would only repeat its one area's."""
+        """Make a row for the region and for each area, where `shown` is true.
+
+        The region's row is left out if it would only repeat that of its one area.
+        """
         areas = zip(self.names, self.vintage.areas.codes, cells, strict=True)
         rows = [
-            Row(name, row, n == REGION, code)
-            for n, (name, code, row) in enumerate(areas)
+            Row(name, row, strong=area == REGION, code=code)
+            for area, (name, code, row) in enumerate(areas)
         ]
         rows = list(compress(rows, np.broadcast_to(shown, len(rows))))
-        repeats = self.single and len({tuple(map(str, row.cells)) for row in rows}) == 1
-        return rows[-1:] if repeats else rows
+        if self.single and len({tuple(map(str, row.cells)) for row in rows}) == 1:
+            return rows[-1:]
+        return rows
 
     def age_rows(
         self, values: Array, format: Format, total: ArrayLike | None = None
     ) -> list[Row]:
-        """A row for each age, the last axis. The other axes make the columns."""
+        """Make a row for each age, the last axis. The other axes are the columns."""
         rows = [
             Row(age, format.each(values[..., n])) for n, age in enumerate(self.ages)
         ]
-        return (
-            rows
-            if total is None
-            else [*rows, Row("All ages", format.each(total), strong=True)]
-        )
+        if total is not None:
+            rows.append(Row("All ages", format.each(total), strong=True))
+        return rows
 
     def sources(self, *tables: str) -> list[str]:
-        """Notes that credit input tables, and that say which of them are estimated or corrected."""
-        entries = [
-            self.settings.tables[name]
-            for name in tables
-            if name in self.settings.tables
-        ]
-        notes = (
-            [
-                f"Source: {' '.join(dict.fromkeys(sentence(entry.source) for entry in entries))}"
-            ]
-            if entries
-            else []
-        )
-        notes += dict.fromkeys(
-            f"Estimated: {sentence(entry.estimated)}"
-            for entry in entries
-            if entry.estimated
-        )
+        """Notes that credit input tables, and say if any is estimated or corrected."""
+        listed_tables = self.settings.tables
+        entries = [listed_tables[name] for name in tables if name in listed_tables]
+        notes = []
+        if entries:
+            credits = dict.fromkeys(sentence(entry.source) for entry in entries)
+            notes.append(f"Source: {' '.join(credits)}")
+        estimates = [sentence(entry.estimated) for entry in entries if entry.estimated]
+        notes += [f"Estimated: {estimate}" for estimate in dict.fromkeys(estimates)]
         if any(item.table in tables for item in self.vintage.corrected):
             notes.append(
                 "Includes the corrections that are listed with the data sources."
@@ -283,41 +287,53 @@ class View:
         return notes
 
     def estimate_note(self, area: int | None = None) -> list[str]:
-        """The warning that goes beside results which rest on an estimated age structure."""
-        estimated, year = self.run.assumptions.base.estimated, self.years[0]
-        if area is not None:
-            note = f"Ages and sexes in {year} are estimated, not counted, and every later figure rests on them."
-            return [note] if estimated[area] else []
-        note = f"The figures for {self.parts(estimated)} rest on ages and sexes in {year} that are estimated, not counted."
-        return [note] if estimated.any() else []
+        """A note that an area's base ages are estimated, or that names all such areas.
+
+        The list is empty where the ages were counted.
+        """
+        estimated = self.run.assumptions.base.estimated
+        if area is None and estimated.any():
+            return [
+                f"The figures for {self.parts(estimated)} rest on ages and sexes in "
+                f"{self.years[0]} that are estimated, not counted."
+            ]
+        if area is not None and estimated[area]:
+            return [
+                f"Ages and sexes in {self.years[0]} are estimated, not counted, "
+                "and every later figure rests on them."
+            ]
+        return []
 
     def area_note(self, area: int) -> list[str]:
+        """The note on estimated ages for the results of one area, or of the region."""
         return self.region_note() if area == REGION else self.estimate_note(area)
 
     def region_note(self) -> list[str]:
-        """The region's own results rest on such estimates only where it is the sum of its areas."""
+        """A note for the region's results, if they sum areas with estimated ages."""
         return [] if self.projected[REGION] else self.estimate_note()
 
 
 def sentence(text: str) -> str:
+    """End a text with a full stop, unless it has one."""
     return text if text.rstrip("\"')”’").endswith((".", "?", "!")) else f"{text}."
 
 
 def with_region_sum(values: Array) -> Array:
-    """Counts by area, where the region's, if it has none, is the sum of its areas'."""
+    """Copy counts by area, filling any gap in the region's with the areas' sum."""
     filled = values.copy()
-    filled[REGION] = np.where(
-        np.isnan(values[REGION]), values[PARTS].sum(0), values[REGION]
-    )
+    missing = np.isnan(values[REGION])
+    filled[REGION] = np.where(missing, values[PARTS].sum(0), values[REGION])
     return filled
 
 
 def periods_of(rows: pd.DataFrame) -> list[str]:
-    """The periods that some rows cover, in order of time."""
-    return list(
-        rows.sort_values(["end", "start"], ascending=[True, False])["period"].unique()
-    )
+    """The periods that some rows cover, by their ends, and the shorter first."""
+    in_order = rows.sort_values(["end", "start"], ascending=[True, False])
+    return list(in_order["period"].unique())
 
 
 def span_of(periods: Sequence[str]) -> str:
-    return f"{min(period[:4] for period in periods)}–{max(period[-4:] for period in periods)}"
+    """The years that some periods cover, such as "1990–2000"."""
+    first = min(period[:4] for period in periods)
+    last = max(period[-4:] for period in periods)
+    return f"{first}–{last}"

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from cohortbook.demography.arrays import ratio
+from cohortbook.demography.arrays import Array, ratio
 from cohortbook.exhibits.chapters import (
     areas,
     base,
@@ -24,6 +24,7 @@ from cohortbook.exhibits.numbers import (
     FINE_PERCENT,
     PERCENT,
     THOUSANDTHS,
+    Number,
     Series,
 )
 from cohortbook.exhibits.view import SEXES, Facts, View, sentence
@@ -31,7 +32,7 @@ from cohortbook.vintage.areas import PARTS, REGION
 
 
 def population_table(view: View, area: int) -> Table:
-    cells = view.cells[:, area].swapaxes(0, 1)
+    cells = view.cells[:, area].swapaxes(0, 1)  # (sex, year, age)
     title = view.titled("Population by age and sex", area=area)
     rows = view.age_rows(cells, COUNT, cells.sum(-1))
     return Table(title, "Age", crossed(SEXES, view.years), rows, view.area_note(area))
@@ -56,57 +57,52 @@ _EXHIBITS: dict[str, Callable[[View, int], Exhibit | None]] = {
 }
 
 
-def _of_area(
-    maker: Callable[[View, int], Exhibit | None], area: int, view: View
-) -> Exhibit | None:
-    return maker(view, area)
-
-
 def makers(view: View, area: int) -> dict[str, Callable[[], Exhibit | None]]:
-    return {
-        name: partial(marked, view, name, partial(_of_area, maker, area))
-        for name, maker in _EXHIBITS.items()
-    }
+    """The maker of each exhibit that an area's profile can show, by its label."""
+
+    def make(label: str) -> Exhibit | None:
+        return marked(view, label, _EXHIBITS[label](view, area))
+
+    return {label: partial(make, label) for label in _EXHIBITS}
 
 
 def facts(view: View, area: int) -> Facts:
-    """These join the monograph's facts, in which `results` and the rest are the region's."""
-    code, found = view.vintage.areas.codes[area], view.vintage.areas.find
-    growth, last = areas.growth_rates(view), view.population[-1]
+    """An area's facts, under `county`. A profile has the monograph's facts as well."""
     tfr = fertility.total_fertility_rates(view, fertility.realised_rates(view))
+    migration_rate = np.nan_to_num(view.migration_rate[:, area])
+    migrants_by_age = view.integerized.migrants[:, area].sum((0, 1))
+    share = ratio(view.population[:, area], view.population[:, REGION])
+    other_series = []
+    for run in view.run.others:
+        last = run.integerized.population[-1, area].sum()
+        other_series.append({"name": run.scenario, "population": COUNT(last)})
+    reasons = [
+        sentence(exception.reason)
+        for exception in view.settings.exceptions
+        if area in view.vintage.places(exception.areas)
+    ]
     county = {
         "name": view.names[area],
-        "code": code,
+        "code": view.vintage.areas.codes[area],
         **results.facts(view, area),
         "births": view.by_period(view.births[:, area]),
         "deaths": view.by_period(view.deaths[:, area]),
         "tfr": view.by_period(tfr[:, area], THOUSANDTHS),
         "net": view.by_period(view.migrants[:, area]),
-        "rate": view.by_period(
-            np.nan_to_num(view.migration_rate[:, area]), FINE_PERCENT
-        ),
-        "migrants_by_age": Series(
-            view.ages, view.integerized.migrants[:, area].sum((0, 1)), COUNT
-        ),
+        "rate": view.by_period(migration_rate, FINE_PERCENT),
+        "migrants_by_age": Series(view.ages, migrants_by_age, COUNT),
         "quarters": view.by_year(view.quarters[:, area]),
-        "share": view.by_year(
-            ratio(view.population[:, area], view.population[:, REGION]), PERCENT
-        ),
-        "size_rank": COUNT(1 + (last[PARTS] > last[area]).sum()),
-        "growth_rank": COUNT(1 + (growth[PARTS] > growth[area]).sum()),
-        "series": [
-            {
-                "name": run.scenario,
-                "population": COUNT(run.integerized.population[-1, area].sum()),
-            }
-            for run in view.run.others
-        ],
+        "share": view.by_year(share, PERCENT),
+        "size_rank": _rank(view.population[-1], area),
+        "growth_rank": _rank(areas.growth_rates(view), area),
+        "series": other_series,
         "intervals": uncertainty.area_facts(view, area),
         "estimated": bool(view.run.assumptions.base.estimated[area]),
-        "exceptions": [
-            sentence(item.reason)
-            for item in view.settings.exceptions
-            if code in map(found, item.areas)
-        ],
+        "exceptions": reasons,
     }
     return {"county": county}
+
+
+def _rank(values: Array, area: int) -> Number:
+    """An area's rank among the areas, where the highest value is first."""
+    return COUNT(1 + (values[PARTS] > values[area]).sum())

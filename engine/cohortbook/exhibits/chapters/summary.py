@@ -10,8 +10,9 @@ from cohortbook.vintage.areas import REGION
 
 
 def panels(view: View, area: int = REGION) -> Panels:
+    """One panel, with a chart of the population over a table of key figures."""
     population = view.population[:, area]
-    rows = [Row("Population", COUNT.each(population), True)]
+    rows = [Row("Population", COUNT.each(population), strong=True)]
     for label, people in broad_ages(view, area).items():
         rows.append(Row(f"{label} (%)", POINTS.each(ratio(people, population))))
     rows.append(Row("Median age", TENTHS.each(median_age(view, area))))
@@ -19,13 +20,6 @@ def panels(view: View, area: int = REGION) -> Panels:
         [population_figure(view, area)],
         [Table("Key figures", "Measure", year_columns(view), rows)],
     ]
-    return Panels(
-        [
-            Panel(
-                view.vintage.areas.codes[area],
-                f"{view.names[area]} at a glance",
-                lines,
-                view.area_note(area),
-            )
-        ]
-    )
+    code = view.vintage.areas.codes[area]
+    title = f"{view.names[area]} at a glance"
+    return Panels([Panel(code, title, lines, view.area_note(area))])
