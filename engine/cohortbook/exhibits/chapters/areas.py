@@ -21,6 +21,7 @@ RANKED = 5  # areas at each end of the ranking
 
 
 def growth_rates(view: View) -> Array:
+    """Each area's relative change over the projection; NaN if it starts empty."""
     return ratio(view.population[-1], view.population[0], np.nan) - 1
 
 
@@ -33,80 +34,62 @@ class Places:
     def __getitem__(self, name: object) -> Facts:
         view = self._view
         area = view.vintage.areas.index[view.vintage.areas.find(str(name))]
-        flows = {
-            "births": view.births,
-            "deaths": view.deaths,
-            "net_migration": view.migrants,
-        }
-        series = {
-            measure: view.by_period(values[:, area])
-            for measure, values in flows.items()
-        }
         return {
             "name": view.names[area],
             "population": view.by_year(view.population[:, area]),
-            **series,
+            "births": view.by_period(view.births[:, area]),
+            "deaths": view.by_period(view.deaths[:, area]),
+            "net_migration": view.by_period(view.migrants[:, area]),
         }
 
 
 def facts(view: View) -> Facts:
+    """Which areas grow and shrink, and their sizes and changes for ranking."""
+    names = view.names[PARTS]
     change = view.population[-1] - view.population[0]
     return {
         "growing": view.parts(change > 0),
         "shrinking": view.parts(change < 0),
-        "growth": Series(
-            view.names[PARTS], np.nan_to_num(growth_rates(view)[PARTS]), PERCENT
-        ),
-        "change": Series(view.names[PARTS], change[PARTS], COUNT),
-        "largest_first": Series(view.names[PARTS], view.population[0, PARTS], COUNT),
-        "largest_last": Series(view.names[PARTS], view.population[-1, PARTS], COUNT),
+        "growth": Series(names, np.nan_to_num(growth_rates(view)[PARTS]), PERCENT),
+        "change": Series(names, change[PARTS], COUNT),
+        "largest_first": Series(names, view.population[0, PARTS], COUNT),
+        "largest_last": Series(names, view.population[-1, PARTS], COUNT),
         "natural_decrease": view.parts(view.deaths[-1] > view.births[-1]),
     }
 
 
 def ranking_table(view: View) -> Table | None:
+    """The areas with the highest and lowest growth. None if that is all of them."""
     growth = growth_rates(view)
-    order = [
-        int(area)
-        for area in 1 + np.argsort(-growth[PARTS], kind="stable")
-        if not np.isnan(growth[area])
-    ]
+    order = 1 + np.argsort(-growth[PARTS], kind="stable")
+    order = order[~np.isnan(growth[order])]
     if len(order) <= 2 * RANKED:
         return None
-    first, last = view.population[0], view.population[-1]
-    natural, migrants = (view.births - view.deaths).sum(0), view.migrants.sum(0)
+    first = view.population[0]
+    last = view.population[-1]
+    natural = (view.births - view.deaths).sum(0)
+    counts = np.column_stack([first, last, natural, view.migrants.sum(0), last - first])
+    codes = view.vintage.areas.codes
     rows = []
-    for label, chosen in (("Highest", order[:RANKED]), ("Lowest", order[-RANKED:])):
+    for label, ranked in (("Highest", order[:RANKED]), ("Lowest", order[-RANKED:])):
         rows.append(Row(label))
-        for n in chosen:
-            counts = COUNT.each(
-                [first[n], last[n], natural[n], migrants[n], last[n] - first[n]]
-            )
-            rows.append(
-                Row(
-                    view.names[n],
-                    [*counts, POINTS(growth[n])],
-                    code=view.vintage.areas.codes[n],
-                )
-            )
+        for area in ranked:
+            cells = [*COUNT.each(counts[area]), POINTS(growth[area])]
+            rows.append(Row(view.names[area], cells, code=codes[area]))
     heading = [
         *columns((view.years[0], view.years[-1]), "Population"),
         *columns(("Natural", "Migration", "Total", "Percent"), f"Change, {view.span}"),
     ]
-    notes = (
-        ["The total change includes that in group quarters."]
-        if view.quarters.any()
-        else []
-    )
-    title = view.titled(
-        f"The {view.region.area_plural} with the highest and lowest growth"
-    )
-    return Table(
-        title, view.area_heading, heading, rows, [*notes, *view.estimate_note()]
-    )
+    notes = []
+    if view.quarters.any():
+        notes.append("The total change includes that in group quarters.")
+    notes += view.estimate_note()
+    subject = f"The {view.region.area_plural} with the highest and lowest growth"
+    return Table(view.titled(subject), view.area_heading, heading, rows, notes)
 
 
 def totals_table(view: View) -> Table:
+    """Each area's population by year, with its growth over the projection."""
     cells = [
         [*COUNT.each(people), POINTS(growth)]
         for people, growth in zip(view.population.T, growth_rates(view), strict=True)
@@ -121,28 +104,16 @@ def totals_table(view: View) -> Table:
 
 
 def panels(view: View) -> Panels:
-    return Panels(
-        [_panel(view, area) for area in range(int(view.single), len(view.names))]
-    )
+    """A panel for each area, after one for the region if it has several areas."""
+    first = 1 if view.single else 0
+    return Panels([_panel(view, area) for area in range(first, len(view.names))])
 
 
 def _panel(view: View, area: int) -> Panel:
     cells = view.cells[:, area].swapaxes(0, 1)
-    by_age = Table(
-        "Population by age and sex",
-        "Age",
-        crossed(SEXES, view.years),
-        view.age_rows(cells, COUNT, cells.sum(-1)),
-    )
-    change = Table(
-        "Components of change",
-        "Both sexes",
-        columns(view.periods),
-        component_rows(view, area),
-    )
-    return Panel(
-        view.vintage.areas.codes[area],
-        view.names[area],
-        [[by_age], [change]],
-        view.area_note(area),
-    )
+    rows = view.age_rows(cells, COUNT, cells.sum(-1))
+    by_age = Table("Population by age and sex", "Age", crossed(SEXES, view.years), rows)
+    rows = component_rows(view, area)
+    change = Table("Components of change", "Both sexes", columns(view.periods), rows)
+    code = view.vintage.areas.codes[area]
+    return Panel(code, view.names[area], [[by_age], [change]], view.area_note(area))

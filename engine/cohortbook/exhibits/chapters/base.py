@@ -1,10 +1,10 @@
-"""The base population, its group quarters, and the other inputs of the run."""
+"""The base population, its group quarters, and the rates that the run starts from."""
 
 import numpy as np
 
 from cohortbook.components.mortality.schedules import SOURCES
 from cohortbook.demography.age_structure import RATE_NOISE, TILT_SPREAD
-from cohortbook.demography.arrays import ratio
+from cohortbook.demography.arrays import Array, ratio
 from cohortbook.demography.fertility import total_fertility
 from cohortbook.exhibits.charts import lines as charts
 from cohortbook.exhibits.model import Column, Figure, Row, Table, columns, crossed
@@ -24,31 +24,27 @@ from cohortbook.vintage.areas import REGION
 
 
 def facts(view: View) -> Facts:
-    base, settings = view.run.assumptions.base, view.settings
-    growth = settings.group_quarters.growth
+    """The base by sex, what in it is estimated, and how group quarters are treated."""
+    settings = view.settings.group_quarters
+    growth = settings.growth
+    males, females = COUNT.each(view.cells[0, REGION].sum(-1))
+    group_quarters = view.quarters[:, REGION]
+    share = ratio(group_quarters, view.population[:, REGION])
     return {
-        "by_sex": dict(
-            zip(
-                ("males", "females"),
-                COUNT.each(view.cells[0, REGION].sum(-1)),
-                strict=True,
-            )
-        ),
-        "estimated": view.parts(base.estimated),
+        "by_sex": {"males": males, "females": females},
+        "estimated": view.parts(view.run.assumptions.base.estimated),
         "quarters_estimated": view.logged_areas("quarters_estimated"),
         "graduated": view.logged_areas("ages_graduated"),
         "split": view.logged_areas("open_group_split"),
         "open_group": view.vintage.groups[-1],
         "rate_noise": exact(RATE_NOISE),
         "tilt_spread": exact(TILT_SPREAD),
-        "held_apart": bool(view.quarters[0, REGION]),
-        "quarters": view.by_year(view.quarters[:, REGION]),
-        "quarters_share": view.by_year(
-            ratio(view.quarters, view.population)[:, REGION], PERCENT
-        ),
+        "held_apart": bool(group_quarters[0]),
+        "quarters": view.by_year(group_quarters),
+        "quarters_share": view.by_year(share, PERCENT),
         "growth": growth if growth == "past" else exact(growth, percent=True),
         "past_growth": view.using("group_quarters", "growth", "past"),
-        "growth_limit": exact(settings.group_quarters.growth_limit, percent=True),
+        "growth_limit": exact(settings.growth_limit, percent=True),
         "growth_limited": view.logged_areas("growth_limited"),
         "growth_unknown": view.logged_areas("growth_unknown"),
         "students": view.logged_areas("students_held_apart"),
@@ -57,44 +53,37 @@ def facts(view: View) -> Facts:
 
 
 def base_table(view: View, area: int = REGION) -> Table:
+    """An area's base population by age and sex, and any group quarters in it."""
     base = view.run.assumptions.base
     parts = {"Population": base.population[area]}
+    tables = ["population"]
     if view.quarters[0, REGION]:
-        at_home = "In households" if view.run.households else "Households"
-        parts |= {
-            "Group quarters": base.group_quarters[area],
-            at_home: base.household[area],
-        }
-    values = view.in_groups(
-        np.array([[cells.sum(0), *cells] for cells in parts.values()])
-    )
+        in_households = "In households" if view.run.households else "Households"
+        parts["Group quarters"] = base.group_quarters[area]
+        parts[in_households] = base.household[area]
+        tables += ["group_quarters", "students"]
+    with_totals = np.array([[cells.sum(0), *cells] for cells in parts.values()])
+    values = view.in_groups(with_totals)
     return Table(
         view.titled("Base population by age and sex", view.years[0], area),
         "Age",
         crossed(parts, ("Total", *SEXES)),
         view.age_rows(values, COUNT, values.sum(-1)),
-        [
-            *_base_notes(view, area),
-            *view.sources(
-                "population", *(["group_quarters", "students"] * (len(parts) > 1))
-            ),
-        ],
+        [*_open_group_note(view, area), *view.sources(*tables)],
     )
 
 
-def _base_notes(view: View, area: int) -> list[str]:
-    split = (
-        view.vintage.groups[-1] != view.groups[-1]
-        and view.cells[0, area, :, len(view.vintage.groups) - 1 :].any()
-    )
-    return (
-        [f"The division of those aged {view.vintage.groups[-1]} by age is estimated."]
-        if split
-        else []
-    )
+def _open_group_note(view: View, area: int) -> list[str]:
+    """A note, if the run split the inputs' open age group and anyone is in it."""
+    groups = view.vintage.groups
+    oldest = view.cells[0, area, :, len(groups) - 1 :]
+    if groups[-1] == view.groups[-1] or not oldest.any():
+        return []
+    return [f"The division of those aged {groups[-1]} by age is estimated."]
 
 
 def single_years_figure(view: View) -> Figure | None:
+    """The region's base population by single year of age, if the run has those."""
     if not view.yearly:
         return None
     people = view.run.integerized.population[0, REGION, :, :-1]
@@ -106,70 +95,71 @@ def single_years_figure(view: View) -> Figure | None:
 
 
 def schedules_table(view: View, area: int = REGION) -> Table:
-    """Survival is that of the first period, since a region that is a sum has no rates of its own."""
-    steps, patterns = view.run.steps[: view.steps_each], view.run.assumptions.patterns
-    lived = view.in_groups(np.sum([step.expected[area] for step in steps], 0))
-    survival = ratio(
-        lived,
-        lived + view.in_groups(np.sum([step.deaths[area] for step in steps], 0)),
-        np.nan,
-    )
-    heading = columns(SEXES, "Yearly survival rate" if view.yearly else "Survival rate")
-    rows, subject = (
-        view.age_rows(survival, FINE_RATE if view.yearly else RATE),
-        "Survival",
-    )
-    note = f"The first row's survival is that of births; the last row's is that of everyone aged {view.youngest[-2]}+."
-    notes = [
-        "Survival is the mean over the period's years and the group's ages."
-        if view.yearly
-        else note
-    ]
-    moving = view.home if area == REGION and patterns.own[view.home] else area
-    if patterns.own[moving]:
-        subject += " and the pattern of migration"
-        if view.yearly or patterns.as_rates[moving]:
+    """An area's survival rates by age and sex, and its own migration pattern if any."""
+    survival = _first_period_survival(view, area)
+    if view.yearly:
+        heading = columns(SEXES, "Yearly survival rate")
+        rows = view.age_rows(survival, FINE_RATE)
+        notes = ["Survival is the mean over the period's years and the group's ages."]
+    else:
+        heading = columns(SEXES, "Survival rate")
+        rows = view.age_rows(survival, RATE)
+        notes = [
+            "The first row's survival is that of births; the last row's is that of "
+            f"everyone aged {view.youngest[-2]}+."
+        ]
+
+    subject = "Survival"
+    patterns = view.run.assumptions.patterns
+    owner = view.home if area == REGION and patterns.own[view.home] else area
+    if patterns.own[owner]:
+        subject = "Survival and the pattern of migration"
+        if view.yearly or patterns.as_rates[owner]:
             heading += columns(SEXES, f"Net migration in {words(view.step)} years (%)")
+            # Ages beyond the inputs' open group repeat its rate.
             group = np.minimum(np.arange(len(view.ages)), len(view.vintage.groups) - 1)
-            pattern = view.age_rows(patterns.group_rates[moving][:, group], POINTS)
+            pattern = view.age_rows(patterns.group_rates[owner][:, group], POINTS)
             notes.append(
-                "Migration is as the inputs give it, before any smoothing or adjustment."
+                "Migration is as the inputs give it, before any smoothing or "
+                "adjustment."
             )
         else:
             heading += columns(SEXES, "Pattern of net migrants")
-            pattern = view.age_rows(patterns.cells[moving], COUNT)
+            pattern = view.age_rows(patterns.cells[owner], COUNT)
         rows = [
             Row(left.label, [*left.cells, *right.cells])
             for left, right in zip(rows, pattern, strict=True)
         ]
-    return Table(
-        view.titled(f"{subject} by age and sex", view.periods[0], area),
-        "Age reached",
-        heading,
-        rows,
-        [
-            *notes,
-            *view.sources(
-                *_survival_tables(view), "migrants_by_age", "migration_by_age"
-            ),
-        ],
-    )
 
-
-def _survival_tables(view: View) -> list[str]:
-    return [
+    tables = [
         table
         for choice, table in SOURCES.items()
         if view.using("mortality", "survival", choice)
     ]
+    notes += view.sources(*tables, "migrants_by_age", "migration_by_age")
+    title = view.titled(f"{subject} by age and sex", view.periods[0], area)
+    return Table(title, "Age reached", heading, rows, notes)
+
+
+def _first_period_survival(view: View, area: int) -> Array:
+    """Survivors over survivors plus deaths in the first period, by (sex, age).
+
+    It is measured from the results, since a region that is the sum of its areas has
+    no rates of its own.
+    """
+    steps = view.run.steps[: view.steps_each]
+    survivors = view.in_groups(np.sum([step.expected[area] for step in steps], 0))
+    deaths = view.in_groups(np.sum([step.deaths[area] for step in steps], 0))
+    return ratio(survivors, survivors + deaths, np.nan)
 
 
 def assumptions_table(view: View) -> Table:
-    given = view.run.assumptions
-    tfr = view.mean_of_periods(
-        total_fertility(given.fertility.asfr, view.settings.step)
-    )
-    rate = view.compounded(view.asked_rate)
+    """Each projected area's fertility, mortality and migration, before any control."""
+    assumed = view.run.assumptions
+    tfr_by_step = total_fertility(assumed.fertility.asfr, view.settings.step)
+    tfr = view.mean_of_periods(tfr_by_step)
+    factors = assumed.mortality.factor * assumed.mortality.scale
+    migration = view.compounded(view.asked_rate)
     ends = sorted({0, len(view.periods) - 1})
     heading = [
         *columns([view.periods[n] for n in ends], "Total fertility"),
@@ -177,38 +167,30 @@ def assumptions_table(view: View) -> Table:
         *columns(view.periods, "Net migration rate (percent)"),
     ]
     cells = [
-        [
-            *HUNDREDTHS.each(tfr[ends, n]),
-            HUNDREDTHS(factor),
-            *FINE_POINTS.each(rate[:, n]),
-        ]
-        for n, factor in enumerate(given.mortality.factor * given.mortality.scale)
+        [*HUNDREDTHS.each([*tfr[ends, n], factor]), *FINE_POINTS.each(migration[:, n])]
+        for n, factor in enumerate(factors)
     ]
     if view.using("fertility", "male_share", "own"):
         heading.append(Column("Male share of births"))
-        cells = [
-            [*row, RATE(share)]
-            for row, share in zip(cells, given.fertility.male_share, strict=True)
-        ]
+        for row, share in zip(cells, assumed.fertility.male_share, strict=True):
+            row.append(RATE(share))
+    rates_are = "Migration is"
     if view.quarters[0, REGION]:
+        rates_are = "Migration and growth are"
         heading.append(Column("Group quarters growth (%)"))
-        cells = [
-            [*row, POINTS(rate)]
-            for row, rate in zip(cells, given.growth.rate, strict=True)
-        ]
-    rates = "Migration and growth are" if view.quarters[0, REGION] else "Migration is"
+        for row, growth in zip(cells, assumed.growth.rate, strict=True):
+            row.append(POINTS(growth))
+
+    region = view.region
     notes = [
-        f"{rates} per period. The mortality factor multiplies the probabilities of dying."
+        f"{rates_are} per period. "
+        "The mortality factor multiplies the probabilities of dying."
     ]
     if view.projected[REGION]:
         notes.append(
-            f"These are the rates before the {view.region.area_plural} are scaled to the {view.region.noun}."
+            f"These are the rates before the {region.area_plural} are scaled to the "
+            f"{region.noun}."
         )
-    title = view.titled(
-        "Assumptions"
-        if view.single
-        else f"Assumptions for each {view.region.area_noun}"
-    )
-    return Table(
-        title, view.area_heading, heading, view.area_rows(cells, view.projected), notes
-    )
+    title = "Assumptions" if view.single else f"Assumptions for each {region.area_noun}"
+    rows = view.area_rows(cells, view.projected)
+    return Table(view.titled(title), view.area_heading, heading, rows, notes)

@@ -1,5 +1,6 @@
 """The region's results beside those of another projection."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import product
 
@@ -29,7 +30,7 @@ _GAP = Format(3, 100, "%")
 
 @dataclass(frozen=True)
 class _Pair:
-    """Both projections' values by period, and perhaps by age."""
+    """One measure in this projection and in the other, by period or by year."""
 
     label: str
     ours: Array
@@ -38,37 +39,39 @@ class _Pair:
 
     @property
     def relative(self) -> Array:
+        """The difference, as a share of the other projection's figure."""
         return ratio(self.ours - self.theirs, np.abs(self.theirs), np.nan)
+
+    def rows(self) -> list[Row]:
+        return [
+            Row(self.label),
+            Row("This projection", self.format.each(self.ours)),
+            Row("The other", self.format.each(self.theirs)),
+        ]
 
 
 def _theirs(view: View, measure: str, ages: tuple[str, ...]) -> Array:
+    """The other projection's figures by (period, age); NaN where it gives none."""
     rows = view.vintage.tables["comparison"]
     rows = rows[rows["measure"] == measure].assign(area=view.region.code)
-    return np.asarray(
-        view.vintage.array(
-            rows, "value", period=view.settings.five_year_periods, age=ages
-        )[REGION]
-    )
+    periods = view.settings.five_year_periods
+    by_area = view.vintage.array(rows, "value", period=periods, age=ages)
+    return np.asarray(by_area[REGION])
 
 
 def _totals(view: View) -> list[_Pair]:
+    """The measures for all ages together that the other projection gives."""
+    tfr = total_fertility_rates(view, realised_rates(view))
     measures = {
         "population": ("Population", view.population[1:], COUNT),
         "births": ("Births", view.births, COUNT),
         "deaths": ("Deaths", view.deaths, COUNT),
         "net_migration": ("Net migration", view.migrants, COUNT),
-        "tfr": (
-            "Total fertility rate",
-            total_fertility_rates(view, realised_rates(view)),
-            THOUSANDTHS,
-        ),
+        "tfr": ("Total fertility rate", tfr, THOUSANDTHS),
     }
-    if homes := view.run.households:
-        measures["households"] = (
-            "Households",
-            homes.households[:: view.steps_each][1:].astype(float),
-            COUNT,
-        )
+    if view.run.households:
+        households = view.run.households.households[:: view.steps_each]
+        measures["households"] = ("Households", households[1:].astype(float), COUNT)
     pairs = [
         _Pair(label, ours[:, REGION], _theirs(view, measure, ("all",))[:, 0], format)
         for measure, (label, ours, format) in measures.items()
@@ -77,113 +80,105 @@ def _totals(view: View) -> list[_Pair]:
 
 
 def facts(view: View) -> Facts:
-    pairs = [pair for pair in _totals(view) if not np.isnan(pair.relative).all()]
-    entry = view.settings.tables.get("comparison") or view.settings.tables.get(
-        "series_comparison"
-    )
-    return {
-        "source": sentence(entry.source) if entry else "",
-        "largest": [
-            {"measure": p.label.lower(), "share": _GAP(np.nanmax(abs(p.relative)))}
-            for p in pairs
-        ],
-    }
+    """The other projection's source, and the largest gap from it in each measure."""
+    tables = view.settings.tables
+    entry = tables.get("comparison") or tables.get("series_comparison")
+    largest = [
+        {"measure": pair.label.lower(), "share": _GAP(np.nanmax(abs(pair.relative)))}
+        for pair in _totals(view)
+        if not np.isnan(pair.relative).all()
+    ]
+    return {"source": sentence(entry.source) if entry else "", "largest": largest}
 
 
 def totals_table(view: View) -> Table | None:
+    """Both projections' totals by period, with their differences."""
     rows = []
     for pair in _totals(view):
-        rows += [
-            Row(pair.label),
-            Row("This projection", pair.format.each(pair.ours)),
-            Row("The other", pair.format.each(pair.theirs)),
-            Row("Difference", pair.format.each(pair.ours - pair.theirs)),
-            Row("Difference (%)", FINE_POINTS.each(pair.relative)),
-        ]
+        rows += pair.rows()
+        rows.append(Row("Difference", pair.format.each(pair.ours - pair.theirs)))
+        rows.append(Row("Difference (%)", FINE_POINTS.each(pair.relative)))
+    if not rows:
+        return None
     title = view.titled("Totals in both projections")
-    return (
-        Table(title, "Measure", columns(view.periods), rows, view.sources("comparison"))
-        if rows
-        else None
-    )
+    notes = view.sources("comparison")
+    return Table(title, "Measure", columns(view.periods), rows, notes)
 
 
-def _of_ages(series: View, band: str) -> Array:
-    """The region's population in a band, by year. It is NaN where the band cuts one of the run's age groups."""
-    by_age, ages = (
-        series.run.integerized.population[:: series.steps_each, REGION].sum(1),
-        series.vintage.ages,
-    )
+def _band_population(series: View, band: str) -> Array:
+    """The region's population in a band of ages, by year.
+
+    It is NaN if the band cuts one of the run's age groups.
+    """
+    by_age = series.run.integerized.population[:: series.steps_each, REGION].sum(1)
     if band == "all":
         return np.asarray(by_age.sum(1), float)
-    within = np.array(
-        [
-            youngest(band) <= youngest(age) and oldest(age) <= oldest(band)
-            for age in ages
-        ]
-    )
-    fits = youngest(band) in map(youngest, ages) and oldest(band) in map(oldest, ages)
+    starts = np.array([youngest(age) for age in series.vintage.ages])
+    ends = np.array([oldest(age) for age in series.vintage.ages])
+    within = (youngest(band) <= starts) & (ends <= oldest(band))
+    fits = youngest(band) in starts and oldest(band) in ends
     return np.where(fits, by_age[:, within].sum(1), np.nan)
 
 
 def series_table(view: View) -> Table | None:
-    given, rows = view.vintage.tables["series_comparison"], []
-    bands = sorted(
-        given["age"].unique(), key=lambda band: -1 if band == "all" else youngest(band)
-    )
+    """Each series' population beside the other projection's, by band of ages."""
+    given = view.vintage.tables["series_comparison"]
+    bands = list(given["age"].unique())
+    bands.sort(key=lambda band: -1 if band == "all" else youngest(band))
+    rows = []
     for band, series in product(bands, in_order(view)):
-        chosen = given[
-            (given["age"] == band) & (given["scenario"] == series.run.scenario)
-        ]
-        pair = _Pair(
-            "",
-            _of_ages(series, band),
-            spread_out(chosen, "value", year=view.years),
-            COUNT,
-        )
-        if len(chosen):
-            rows += [
-                Row(
-                    f"{'All ages' if band == 'all' else f'Ages {dashed(band)}'}, {series.run.scenario} series"
-                ),
-                Row("This projection", COUNT.each(pair.ours)),
-                Row("The other", COUNT.each(pair.theirs)),
-                Row("Difference (%)", FINE_POINTS.each(pair.relative)),
-            ]
-    title, notes = (
-        view.titled("Each series in both projections"),
-        [*split_note(view), *view.sources("series_comparison")],
-    )
-    return (
-        Table(title, "Population", columns(view.years), rows, notes) if rows else None
-    )
+        name = series.run.scenario
+        chosen = given[(given["age"] == band) & (given["scenario"] == name)]
+        if chosen.empty:
+            continue
+        ages = "All ages" if band == "all" else f"Ages {dashed(band)}"
+        ours = _band_population(series, band)
+        theirs = spread_out(chosen, "value", year=view.years)
+        pair = _Pair(f"{ages}, {name} series", ours, theirs, COUNT)
+        rows += pair.rows()
+        rows.append(Row("Difference (%)", FINE_POINTS.each(pair.relative)))
+    if not rows:
+        return None
+    title = view.titled("Each series in both projections")
+    notes = [*split_note(view), *view.sources("series_comparison")]
+    return Table(title, "Population", columns(view.years), rows, notes)
 
 
 def by_age_table(view: View, measure: str) -> Table | None:
-    by_age = view.cells[1:, REGION].sum(1)
-    asfr = np.full(by_age.shape, np.nan)
-    asfr[:, view.mothers] = realised_rates(view)[:, REGION]
-    subject, ours, format = {
-        "asfr": ("Fertility rates", asfr, RATE),
-        "births": (
-            "Births by age of mother",
-            view.integerized.births[:, REGION].astype(float),
-            COUNT,
-        ),
-        "age_share": (
-            "Percent distribution by age",
-            100 * ratio(by_age, by_age.sum(1, keepdims=True)),
-            HUNDREDTHS,
-        ),
-    }[measure]
+    """`asfr`, `births` or `age_share` in both, at the ages that the other gives."""
     theirs = _theirs(view, measure, view.groups)
-    rows = view.age_rows(np.stack([ours, theirs], axis=1), format)
-    rows = [rows[age] for age in np.flatnonzero(~np.isnan(theirs).all(0))]
-    heading = crossed(
-        view.years[1:] if measure == "age_share" else view.periods, ("This", "Other")
+    given_ages = np.flatnonzero(~np.isnan(theirs).all(0))
+    if not len(given_ages):
+        return None
+    subject, values_of, format = _BY_AGE[measure]
+    rows = view.age_rows(np.stack([values_of(view), theirs], axis=1), format)
+    dates: Sequence[object] = view.years[1:] if measure == "age_share" else view.periods
+    return Table(
+        view.titled(f"{subject} in both projections"),
+        "Age",
+        crossed(dates, ("This", "Other")),
+        [rows[age] for age in given_ages],
     )
-    return (
-        Table(view.titled(f"{subject} in both projections"), "Age", heading, rows)
-        if rows
-        else None
-    )
+
+
+def _fertility_rates(view: View) -> Array:
+    asfr = np.full((len(view.periods), len(view.groups)), np.nan)
+    asfr[:, view.mothers] = realised_rates(view)[:, REGION]
+    return asfr
+
+
+def _births(view: View) -> Array:
+    return view.integerized.births[:, REGION].astype(float)
+
+
+def _age_shares(view: View) -> Array:
+    by_age = view.cells[1:, REGION].sum(1)
+    return 100 * ratio(by_age, by_age.sum(1, keepdims=True))
+
+
+# By measure: the table's subject, the region's values by (period, age), and a format.
+_BY_AGE = {
+    "asfr": ("Fertility rates", _fertility_rates, RATE),
+    "births": ("Births by age of mother", _births, COUNT),
+    "age_share": ("Percent distribution by age", _age_shares, HUNDREDTHS),
+}

@@ -1,8 +1,9 @@
-"""The damped path of migration and the blended pattern by age: their weights, and each area's terms."""
+"""The damped migration path and the blended age pattern: their weights and terms."""
 
 import numpy as np
 
 from cohortbook.components.migration.damped import RECENT_YEARS
+from cohortbook.demography.arrays import CELLS
 from cohortbook.demography.damping import HALF_WEIGHT_COHORT
 from cohortbook.exhibits import choices
 from cohortbook.exhibits.model import Column, Table, columns
@@ -16,52 +17,52 @@ _WEIGHTS = (
     "natural_offset",
     "fade",
 )
+_SHARES = ("own_share", "steady_share")
 
 
 def only_levelled(view: View) -> bool:
-    """Whether every total is reached by scaling all cohorts alike, which leaves plus-minus nothing to do."""
-    patterns = [series.run.assumptions.patterns for series in view.series]
-    return all(
-        (p.blended & p.as_rates & (p.factors == 1).all((1, 2)))[view.projected].all()
-        for p in patterns
-    )
+    """Whether every area of every series meets its target net migration pro rata.
+
+    If so, the plus-minus method has nothing left to adjust.
+    """
+    for series in view.series:
+        patterns = series.run.assumptions.patterns
+        no_age_factors = (patterns.factors == 1).all(CELLS)
+        pro_rata = patterns.blended & patterns.as_rates & no_age_factors
+        if not pro_rata[view.projected].all():
+            return False
+    return True
 
 
 def facts(view: View) -> Facts:
+    """Who follows the damped path and the blended pattern, and with what weights."""
+    path = choices.passage(view, "migration", "path", "damped", quoting=_WEIGHTS)
+    blended = choices.passage(view, "migration", "pattern", "blended", quoting=_SHARES)
+    nonrecurring = view.vintage.past("net_migration")["nonrecurring"].to_numpy(float)
     return {
-        "path": choices.passage(view, "migration", "path", "damped", quoting=_WEIGHTS),
-        "blended": choices.passage(
-            view,
-            "migration",
-            "pattern",
-            "blended",
-            quoting=("own_share", "steady_share"),
-        ),
+        "path": path,
+        "blended": blended,
         "years": RECENT_YEARS,
         "cohort": HALF_WEIGHT_COHORT,
-        "nonrecurring": bool(
-            np.nan_to_num(
-                view.vintage.past("net_migration")["nonrecurring"].to_numpy(float)
-            ).any()
-        ),
+        "nonrecurring": bool(np.nan_to_num(nonrecurring).any()),
         "only_levelled": only_levelled(view),
     }
 
 
 def terms_table(view: View) -> Table | None:
+    """The terms of `eq-damped` for each area on the damped path. None if none is."""
     rates = view.run.assumptions.migration
-    if (
-        not (damped := rates.damped)
-        or not (shown := rates.damps & view.projected).any()
-    ):
+    damped = rates.damped
+    shown = rates.damps & view.projected
+    if not damped or not shown.any():
         return None
-    past = np.stack([damped.recent, damped.nonrecurring, damped.natural_gap], axis=1)
-    terms = np.stack(
-        [damped.own_term, damped.size_term, damped.natural_term, damped.first], axis=1
+    recent = np.column_stack([damped.recent, damped.nonrecurring, damped.natural_gap])
+    terms = np.column_stack(
+        [damped.own_term, damped.size_term, damped.natural_term, damped.first]
     )
     cells = [
-        [*FINE_POINTS.each(before), HUNDREDTHS(weight), *FINE_POINTS.each(after)]
-        for before, weight, after in zip(past, damped.weight, terms, strict=True)
+        [*FINE_POINTS.each(recent[n]), HUNDREDTHS(weight), *FINE_POINTS.each(terms[n])]
+        for n, weight in enumerate(damped.weight)
     ]
     heading = [
         *columns(("Net, m", "Nonrecurring, z", "Natural gap, g"), "Recent rates (%)"),

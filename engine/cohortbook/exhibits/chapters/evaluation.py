@@ -1,7 +1,8 @@
-"""How the method fared when launched earlier, beside the baselines."""
+"""How the method fared from an earlier launch, beside the baselines."""
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -11,138 +12,142 @@ from cohortbook.evaluation.scores import Trial
 from cohortbook.evaluation.trials import THIS_METHOD, past_trial
 from cohortbook.exhibits import palette, scores
 from cohortbook.exhibits.charts import plot, svg
-from cohortbook.exhibits.model import Exhibit, Figure, Row, Table, columns
+from cohortbook.exhibits.model import Column, Exhibit, Figure, Row, Table, columns
 from cohortbook.exhibits.numbers import COUNT, PERCENT, POINTS, Series, exact
 from cohortbook.exhibits.view import Facts, View
 from cohortbook.vintage.areas import PARTS
 from cohortbook.vintage.schema.labels import DECADE
 
-_SOURCES = ("past_projection", "past_population")
+# The scatter chart's height and the edges of its grid, in points.
+_HEIGHT = 250.0
+_LEFT = 56.0
+_RIGHT = svg.WIDTH - 20
+_TOP = 10.0
+_BOTTOM = 216.0
 
 
 def facts(view: View) -> Facts:
-    if not (trial := past_trial(view.vintage)):
+    """The earlier launch's errors, and the best baseline's. Empty without a launch."""
+    trial = past_trial(view.vintage)
+    if not trial:
         return {}
-    totals, scored = trial.totals(), trial.scored
+    totals = trial.totals()
     own = totals.pop(THIS_METHOD)
-    medians = {
+    by_age = trial.ages()[THIS_METHOD]
+    baselines = {
         name: PERCENT(score.median) for name, score in totals.items() if score.count
     }
-    best, ages = min(medians, key=medians.__getitem__), trial.ages()[THIS_METHOD]
+    best = min(baselines, key=lambda name: baselines[name])
+    points_ahead = baselines[best].printed - PERCENT(own.median).printed
+    names = list(np.array(view.names[PARTS])[trial.scored])
     return {
         "launch": trial.launch,
         "horizon": trial.year - trial.launch,
         "baseline_years": DECADE,
         "scored": COUNT(own.count),
-        "left_out": view.parts(np.append(False, ~scored)),
+        "left_out": view.parts(np.append(False, ~trial.scored)),
         "median": PERCENT(own.median),
         "mean": PERCENT(own.mean),
         "whole": PERCENT(trial.whole()[THIS_METHOD]),
-        "errors": Series(
-            list(np.array(view.names[PARTS])[scored]),
-            trial.errors[THIS_METHOD][scored],
-            PERCENT,
-        ),
-        "ages": [PERCENT(ages.median)] if ages.count else [],
+        "errors": Series(names, trial.errors[THIS_METHOD][trial.scored], PERCENT),
+        "ages": [PERCENT(by_age.median)] if by_age.count else [],
         "best": {
             "name": best if best == HAMILTON_PERRY else best.lower(),
-            "median": medians[best],
+            "median": baselines[best],
         },
-        "lead": POINTS((medians[best].printed - PERCENT(own.median).printed) / 100),
+        "lead": POINTS(points_ahead / 100),
     }
 
 
-def _shown(
-    make: Callable[[View, Trial], Table | Figure | None],
-) -> Callable[[View], Exhibit | None]:
-    def exhibit(view: View) -> Exhibit | None:
-        item = make(view, trial) if (trial := past_trial(view.vintage)) else None
-        return item and replace(item, notes=[*item.notes, *view.sources(*_SOURCES)])
-
-    return exhibit
+def _exhibit(
+    view: View, make: Callable[[View, Trial], Table | Figure | None]
+) -> Exhibit | None:
+    """Make an exhibit of the earlier launch, if there is one, and add its sources."""
+    trial = past_trial(view.vintage)
+    exhibit = make(view, trial) if trial else None
+    if exhibit is None:
+        return None
+    sources = view.sources("past_projection", "past_population")
+    return replace(exhibit, notes=[*exhibit.notes, *sources])
 
 
 def _size_table(view: View, trial: Trial) -> Table | None:
+    if view.single:
+        return None
     table = scores.size_table(trial)
-    heading = [*columns([view.region.area_plural.capitalize()]), *table.columns[1:]]
-    return None if view.single else replace(table, columns=heading)
+    count = Column(view.region.area_plural.capitalize())
+    return replace(table, columns=[count, *table.columns[1:]])
 
 
 def _change_figure(view: View, trial: Trial) -> Figure:
-    scored = trial.scored & (trial.size > 0)
-    projected, actual = (
-        ratio(figures.totals, trial.size)[scored] - 1
-        for figures in (trial.methods[THIS_METHOD], trial.actual)
-    )
-    names = np.array(view.names[PARTS])[scored]
+    shown = trial.scored & (trial.size > 0)
+    names = np.array(view.names[PARTS])[shown]
+    projected = ratio(trial.methods[THIS_METHOD].totals, trial.size)[shown] - 1
+    actual = ratio(trial.actual.totals, trial.size)[shown] - 1
     title = view.titled("Projected and actual change", f"{trial.launch}–{trial.year}")
+    heading = columns(("Projected", "Actual"), "Change (%)")
     rows = [
         Row(name, POINTS.each(pair))
         for name, *pair in zip(names, projected, actual, strict=True)
     ]
-    data = Table(
-        title, view.area_heading, columns(("Projected", "Actual"), "Change (%)"), rows
-    )
+    data = Table(title, view.area_heading, heading, rows)
     alt = (
-        f"Scatter chart of actual against projected change, with a dot for each {view.region.area_noun}. The actual "
-        f"change is above the projected one for {COUNT((actual > projected).sum())} of {COUNT(len(names))}."
+        "Scatter chart of actual against projected change, with a dot for each "
+        f"{view.region.area_noun}. The actual change is above the projected one for "
+        f"{COUNT((actual > projected).sum())} of {COUNT(len(names))}."
     )
-    note = f"Each dot is one {view.region.area_noun}. One on the diagonal was projected exactly; one above it, too low."
+    note = (
+        f"Each dot is one {view.region.area_noun}. "
+        "One on the diagonal was projected exactly; one above it, too low."
+    )
     return Figure(title, _scatter(projected, actual), alt, [note], data)
 
 
-def _scatter(across: Array, up: Array) -> str:
-    height, left, right, top, bottom = 250.0, 56.0, svg.WIDTH - 20, 10.0, 216.0
-    both = np.concatenate([[0], across, up])
-    levels = plot.ticks(both.min(), both.max(), 7, 0.01)
+def _scatter(projected: Array, actual: Array) -> str:
+    """SVG of actual against projected change, with one scale on both axes."""
+    values = np.concatenate([[0], projected, actual])
+    ticks = plot.ticks(values.min(), values.max(), 7, 0.01)
+    limits = (ticks[0], ticks[-1])
 
-    def point(x: float, y: float) -> svg.Point:
-        ends = (levels[0], levels[-1])
-        return float(np.interp(x, ends, (left, right))), float(
-            np.interp(y, ends, (bottom, top))
-        )
+    def point(across: float, up: float) -> svg.Point:
+        x = np.interp(across, limits, (_LEFT, _RIGHT))
+        y = np.interp(up, limits, (_BOTTOM, _TOP))
+        return float(x), float(y)
 
     parts = []
-    for level in levels:
-        (x, y), name = point(level, level), exact(level, percent=True)
-        grid = svg.outline([(left, y), (right, y)]) + svg.outline(
-            [(x, top), (x, bottom)]
-        )
-        parts.append(svg.stroke(grid, palette.PALE if level else palette.GREY, 0.5))
-        parts += [
-            svg.text(left - 5, y, name, "end"),
-            svg.text(x, bottom + 9, name, "middle"),
-        ]
-    dots = "".join(
-        svg.outline([point(x, y)]) + "h.1" for x, y in zip(across, up, strict=True)
+    for tick in ticks:
+        x, y = point(tick, tick)
+        grid = svg.outline([(_LEFT, y), (_RIGHT, y)])
+        grid += svg.outline([(x, _TOP), (x, _BOTTOM)])
+        label = exact(tick, percent=True)
+        parts.append(svg.stroke(grid, palette.PALE if tick else palette.GREY, 0.5))
+        parts.append(svg.text(_LEFT - 5, y, label, "end"))
+        parts.append(svg.text(x, _BOTTOM + 9, label, "middle"))
+
+    diagonal = svg.outline([(_LEFT, _BOTTOM), (_RIGHT, _TOP)])
+    parts.append(svg.stroke(diagonal, palette.ORANGE, 1, "4 2"))
+    # Each dot is a very short stroke with round ends.
+    strokes = [svg.outline([dot]) + "h.1" for dot in map(point, projected, actual)]
+    dots = svg.tag(
+        "path",
+        d="".join(strokes),
+        stroke=palette.BLUE,
+        stroke_width=4,
+        stroke_linecap="round",
+        stroke_opacity=0.7,
     )
-    turned = f"translate(10 {(top + bottom) / 2:g}) rotate(-90)"
-    parts += [
-        svg.stroke(
-            svg.outline([(left, bottom), (right, top)]), palette.ORANGE, 1, "4 2"
-        ),
-        svg.tag(
-            "path",
-            d=dots,
-            stroke=palette.BLUE,
-            stroke_width=4,
-            stroke_linecap="round",
-            stroke_opacity=0.7,
-        ),
-        svg.text(
-            (left + right) / 2, height - 8, "Projected change", "middle", palette.GREY
-        ),
-        svg.tag(
-            "g",
-            svg.text(0, 0, "Actual change", "middle", palette.GREY),
-            transform=turned,
-        ),
-    ]
-    return svg.picture(svg.WIDTH, height, 9, parts)
+    centre = (_LEFT + _RIGHT) / 2
+    x_title = svg.text(centre, _HEIGHT - 8, "Projected change", "middle", palette.GREY)
+    y_title = svg.text(0, 0, "Actual change", "middle", palette.GREY)
+    upright = f"translate(10 {(_TOP + _BOTTOM) / 2:g}) rotate(-90)"
+    parts += [dots, x_title, svg.tag("g", y_title, transform=upright)]
+    return svg.picture(svg.WIDTH, _HEIGHT, 9, parts)
 
 
 MAKERS = {
-    "tbl-backtest": _shown(lambda _, trial: scores.overall_table(trial)),
-    "tbl-backtest-sizes": _shown(_size_table),
-    "fig-backtest": _shown(_change_figure),
+    "tbl-backtest": partial(
+        _exhibit, make=lambda _, trial: scores.overall_table(trial)
+    ),
+    "tbl-backtest-sizes": partial(_exhibit, make=_size_table),
+    "fig-backtest": partial(_exhibit, make=_change_figure),
 }

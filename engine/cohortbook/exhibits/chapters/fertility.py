@@ -20,97 +20,100 @@ from cohortbook.exhibits.view import Facts, View, periods_of, span_of
 from cohortbook.vintage.areas import PARTS, REGION
 from cohortbook.vintage.schema.settings import MALE_SHARES
 
-TFR_NOTE = "Rates are births per woman per year. The total fertility rate (TFR) is children per woman."
+_TFR_NOTE = (
+    "Rates are births per woman per year. "
+    "The total fertility rate (TFR) is children per woman."
+)
+_COUNTED = {
+    "births_first": "at the start of",
+    "births_midway": "midway through",
+    "births_last": "at the end of",
+}
 
 
 def total_fertility_rates(view: View, asfr: Array) -> Array:
+    """Children per woman, from yearly rates with five-year ages on the last axis."""
     return total_fertility(asfr, view.step)
 
 
 def _women(view: View) -> Array:
-    """By (period, area, mother's age), as are the next two. With yearly steps, the mean of the period's years."""
-    women = view.mean_of_periods(
-        view.in_groups(np.stack([step.women for step in view.run.steps]))
-    )
-    return women[..., view.mothers]
+    """Women exposed to childbearing, by (period, area, mother's age).
+
+    With yearly steps, this is the mean of the period's years.
+    """
+    by_step = view.in_groups(np.stack([step.women for step in view.run.steps]))
+    return view.mean_of_periods(by_step)[..., view.mothers]
 
 
 def _births(view: View) -> Array:
+    """Integerized births, by (period, area, mother's age)."""
     return view.integerized.births[..., view.mothers].astype(float)
 
 
 def realised_rates(view: View) -> Array:
-    births = view.in_periods(
-        view.in_groups(np.stack([step.births for step in view.run.steps]))
-    )
-    return ratio(births[..., view.mothers], view.step * _women(view))
+    """Births per woman per year after any control, by (period, area, mother's age)."""
+    by_step = view.in_groups(np.stack([step.births for step in view.run.steps]))
+    births = view.in_periods(by_step)[..., view.mothers]
+    return ratio(births, view.step * _women(view))
 
 
-def _exposed(view: View) -> str:
-    """When the women who bear a step's children are counted."""
+def _when_exposed(view: View) -> str:
+    """When the women who bear a step's children are counted, as a phrase."""
     step = "each year" if view.yearly else "the period"
-    when = {
-        "births_first": "at the start of",
-        "births_midway": "midway through",
-        "births_last": "at the end of",
-    }
-    return f"{when[view.settings.order]} {step}"
+    return f"{_COUNTED[view.settings.order]} {step}"
 
 
-def _observed(view: View, periods: list[str]) -> Array:
-    """By (area, period, mother's age)."""
-    return view.vintage.array(
-        view.vintage.past("fertility"),
-        "asfr",
-        period=periods,
-        age=view.vintage.mother_groups,
-    )
-
-
-def _observed_area(view: View) -> int:
-    """The area whose past rates are those of the whole."""
-    return REGION if view.run.assumptions.fertility.borrowed[view.home] else view.home
-
-
-def _region_periods(view: View) -> list[str]:
+def _past_rates(view: View, periods: list[str]) -> Array:
+    """The fertility table's rates, by (area, period, mother's age)."""
     rows = view.vintage.past("fertility")
-    return periods_of(
-        rows[rows["area"] == view.vintage.areas.codes[_observed_area(view)]]
-    )
+    ages = view.vintage.mother_groups
+    return view.vintage.array(rows, "asfr", period=periods, age=ages)
+
+
+def _region_past(view: View) -> tuple[list[str], Array]:
+    """The region's past periods, and its rates by (period, mother's age).
+
+    A region of one area takes that area's rates, if it has its own.
+    """
+    area = REGION if view.run.assumptions.fertility.borrowed[view.home] else view.home
+    rows = view.vintage.past("fertility")
+    periods = periods_of(rows[rows["area"] == view.vintage.areas.codes[area]])
+    return periods, _past_rates(view, periods)[area]
+
+
+def _mother_ages(view: View) -> list[str]:
+    return [view.ages[age] for age in view.mothers]
 
 
 def _mother_rows(view: View, values: Array, format: Format) -> list[Row]:
-    return [
-        Row(view.ages[age], format.each(values[..., n]))
-        for n, age in enumerate(view.mothers)
-    ]
+    ages = _mother_ages(view)
+    return [Row(age, format.each(values[..., n])) for n, age in enumerate(ages)]
 
 
 def facts(view: View) -> Facts:
-    asfr, chosen = realised_rates(view)[:, REGION], view.settings.fertility
-    ages = [view.ages[age] for age in view.mothers]
+    """The region's fertility and births, and the choices and rules behind them."""
+    settings = view.settings.fertility
+    asfr = realised_rates(view)[:, REGION]
+    ages = _mother_ages(view)
     by_age = {age: view.by_period(asfr[:, n], RATE) for n, age in enumerate(ages)}
     last_age = ages[-1].rpartition("–")[2]
-    observed = _region_periods(view)[-1:]
+    past_periods, past_rates = _region_past(view)
+    observed = []
+    if past_periods:
+        tfr = THOUSANDTHS(total_fertility_rates(view, past_rates[-1]))
+        observed.append({"period": dashed(past_periods[-1]), "tfr": tfr})
+    male_share = view.run.assumptions.fertility.male_share
     floored = view.logged("fertility_floor")
     return {
         "tfr": view.by_period(total_fertility_rates(view, asfr), THOUSANDTHS),
-        "observed": [
-            {
-                "period": dashed(period),
-                "tfr": THOUSANDTHS(total_fertility_rates(view, rates)),
-            }
-            for period, rates in zip(
-                observed, _observed(view, observed)[_observed_area(view)], strict=True
-            )
-        ],
+        "observed": observed,
         "births": view.by_period(view.births[:, REGION]),
         "women": view.by_period(_women(view)[:, REGION].sum(-1)),
         "ages": f"{view.youngest[view.mothers[0]]}–{last_age}",
         "ages_rising": [age for age, series in by_age.items() if series.direction > 0],
         "ages_falling": [age for age, series in by_age.items() if series.direction < 0],
-        "trend": chosen.trend,
-        "exposed": _exposed(view),
+        "trend": settings.trend,
+        "exposed": _when_exposed(view),
         "constant": choices.passage(view, "fertility", "trend", "constant"),
         "linear": choices.passage(
             view, "fertility", "trend", "linear", quoting=["trend_share"]
@@ -121,14 +124,12 @@ def facts(view: View) -> Facts:
         "scale": choices.other_than(view, "fertility", "scale", 1),
         "stated_share": choices.other_than(view, "fertility", "male_share", "own"),
         "own_share": choices.passage(view, "fertility", "male_share", "own"),
-        "shares": Series(
-            view.names[PARTS], view.run.assumptions.fertility.male_share[PARTS], RATE
-        ),
+        "shares": Series(view.names[PARTS], male_share[PARTS], RATE),
         "share_limits": [exact(limit) for limit in MALE_SHARES],
         "share_borrowed": view.logged_areas("male_share_borrowed"),
         "share_limited": view.logged_areas("male_share_limited"),
-        "hold_ages": [dashed(age) for age in chosen.hold_ages],
-        "hold_from": chosen.hold_from or "",
+        "hold_ages": [dashed(age) for age in settings.hold_ages],
+        "hold_from": settings.hold_from or "",
         "borrowed": view.logged_areas("fertility_borrowed"),
         "trendless": view.logged_areas("trend_unknown"),
         "floored": view.logged_areas("fertility_floor"),
@@ -138,103 +139,85 @@ def facts(view: View) -> Facts:
 
 
 def rates_table(view: View) -> Table:
-    past = _region_periods(view)
-    rates = np.concatenate(
-        [_observed(view, past)[_observed_area(view)], realised_rates(view)[:, REGION]]
-    )
-    estimated = view.settings.tables["fertility"].estimated
-    return Table(
-        view.titled(
-            "Age-specific and total fertility rates", span_of([*past, *view.periods])
-        ),
-        "Age",
-        [
-            *columns(map(dashed, past), "Estimated" if estimated else "Observed"),
-            *columns(view.periods, "Projected"),
-        ],
-        [
-            *_mother_rows(view, rates, RATE),
-            Row("TFR", THOUSANDTHS.each(total_fertility_rates(view, rates)), True),
-        ],
-        [TFR_NOTE, *view.sources("fertility")],
-    )
+    """The region's past and projected fertility rates by age."""
+    past_periods, past_rates = _region_past(view)
+    rates = np.concatenate([past_rates, realised_rates(view)[:, REGION]])
+    rows = _mother_rows(view, rates, RATE)
+    tfr = total_fertility_rates(view, rates)
+    rows.append(Row("TFR", THOUSANDTHS.each(tfr), strong=True))
+    past = "Estimated" if view.settings.tables["fertility"].estimated else "Observed"
+    heading = columns(map(dashed, past_periods), past)
+    heading += columns(view.periods, "Projected")
+    span = span_of([*past_periods, *view.periods])
+    title = view.titled("Age-specific and total fertility rates", span)
+    return Table(title, "Age", heading, rows, [_TFR_NOTE, *view.sources("fertility")])
 
 
 def births_table(view: View) -> Table:
+    """The region's projected births by age of mother."""
     rows = _mother_rows(view, _births(view)[:, REGION], COUNT)
-    return Table(
-        view.titled("Projected births by age of mother"),
-        "Age",
-        columns(view.periods),
-        [*rows, Row("Total", COUNT.each(view.births[:, REGION]), True)],
-        [f"Age is that {_exposed(view)}.", *view.region_note()],
-    )
+    rows.append(Row("Total", COUNT.each(view.births[:, REGION]), strong=True))
+    title = view.titled("Projected births by age of mother")
+    notes = [f"Age is that {_when_exposed(view)}.", *view.region_note()]
+    return Table(title, "Age", columns(view.periods), rows, notes)
 
 
 def working_table(view: View, area: int = REGION) -> Table:
-    women, asfr, births = (
-        values(view)[:, area] for values in (_women, realised_rates, _births)
-    )
-    total = births.sum(-1)
+    """An area's women, the rates that they are exposed to, and their births."""
+    women = _women(view)[:, area]
+    asfr = realised_rates(view)[:, area]
+    births = _births(view)[:, area]
+    tfr = total_fertility_rates(view, asfr)
+    general = ratio(births.sum(-1), view.step * women.sum(-1), np.nan)
+    crude = ratio(births.sum(-1), view.person_years[:, area], np.nan)
+    exposed = f"Women exposed, {_when_exposed(view)}"
     rows = [
-        Row(f"Women exposed, {_exposed(view)}{' (mean)' * view.yearly}"),
+        Row(f"{exposed} (mean)" if view.yearly else exposed),
         *_mother_rows(view, women, COUNT),
-        Row("Total", COUNT.each(women.sum(-1)), True),
+        Row("Total", COUNT.each(women.sum(-1)), strong=True),
         Row("Births per woman per year"),
         *_mother_rows(view, asfr, RATE),
         Row("Births"),
         *_mother_rows(view, births, COUNT),
-        Row("Total", COUNT.each(total), True),
+        Row("Total", COUNT.each(births.sum(-1)), strong=True),
         Row("Summary rates"),
-        Row(
-            "Total fertility rate", THOUSANDTHS.each(total_fertility_rates(view, asfr))
-        ),
-        Row(
-            "General fertility rate",
-            PER_THOUSAND.each(ratio(total, view.step * women.sum(-1), np.nan)),
-        ),
-        Row(
-            "Crude birth rate",
-            PER_THOUSAND.each(ratio(total, view.person_years[:, area], np.nan)),
-        ),
+        Row("Total fertility rate", THOUSANDTHS.each(tfr)),
+        Row("General fertility rate", PER_THOUSAND.each(general)),
+        Row("Crude birth rate", PER_THOUSAND.each(crude)),
     ]
-    note = "The general rate is yearly births per 1,000 women exposed; the crude rate, per 1,000 of the mean population."
-    return Table(
-        view.titled("Women, fertility rates and births", area=area),
-        "Age",
-        columns(view.periods),
-        rows,
-        [note],
+    note = (
+        "The general rate is yearly births per 1,000 women exposed; "
+        "the crude rate, per 1,000 of the mean population."
     )
+    title = view.titled("Women, fertility rates and births", area=area)
+    return Table(title, "Age", columns(view.periods), rows, [note])
 
 
 def observed_table(view: View) -> Table | None:
-    rows = view.vintage.past("fertility")
-    periods = periods_of(rows[rows["area"] != view.region.code])
-    if not periods or (view.single and periods == _region_periods(view)):
+    """The areas' past fertility rates. None if they add nothing to the region's."""
+    past = view.vintage.past("fertility")
+    periods = periods_of(past[past["area"] != view.region.code])
+    if not periods or (view.single and periods == _region_past(view)[0]):
         return None
-    rates = _observed(view, periods)
+    rates = _past_rates(view, periods)
     tfr = total_fertility_rates(view, rates)
-    cells = [
-        [
-            cell
-            for n in range(len(periods))
-            for cell in (*RATE.each(rates[area, n]), THOUSANDTHS(tfr[area, n]))
-        ]
-        for area in range(len(view.names))
-    ]
+    cells = []
+    for area in range(len(view.names)):
+        row = []
+        for period in range(len(periods)):
+            row += [*RATE.each(rates[area, period]), THOUSANDTHS(tfr[area, period])]
+        cells.append(row)
     return Table(
         view.titled(f"Past fertility rates{view.by_area}", span_of(periods)),
         view.area_heading,
-        crossed(
-            map(dashed, periods), [*(view.ages[age] for age in view.mothers), "TFR"]
-        ),
+        crossed(map(dashed, periods), [*_mother_ages(view), "TFR"]),
         view.area_rows(cells, ~np.isnan(tfr).all(1)),
-        [TFR_NOTE, *view.sources("fertility")],
+        [_TFR_NOTE, *view.sources("fertility")],
     )
 
 
 def ratios_table(view: View) -> Table | None:
+    """Fertility rates over the nation's, for the areas that follow its trend."""
     ratios = view.run.assumptions.fertility.to_nation[:, view.mothers]
     follows = ~np.isnan(ratios).all(1) & view.projected
     if not follows.any():
@@ -242,21 +225,22 @@ def ratios_table(view: View) -> Table | None:
     return Table(
         f"Ratios of fertility rates to the nation's{view.by_area}: {view.region.name}",
         view.area_heading,
-        columns([view.ages[age] for age in view.mothers], "Age of mother"),
+        columns(_mother_ages(view), "Age of mother"),
         view.area_rows(map(THOUSANDTHS.each, ratios), follows),
         view.sources("fertility", "national_fertility"),
     )
 
 
 def projected_table(view: View) -> Table | None:
+    """Each area's total fertility rate by period. None if there is only one area."""
     if view.single:
         return None
     tfr = total_fertility_rates(view, realised_rates(view))
-    scaled = f"Rates are those after scaling to the {view.region.noun}'s births."
+    controlled = f"Rates are those after scaling to the {view.region.noun}'s births."
     return Table(
         view.titled(f"Projected total fertility rates by {view.region.area_noun}"),
         view.area_heading,
         columns(view.periods, "Children per woman"),
         view.area_rows(map(THOUSANDTHS.each, tfr.T)),
-        [scaled] if view.projected[REGION] else [],
+        [controlled] if view.projected[REGION] else [],
     )

@@ -3,7 +3,7 @@
 import numpy as np
 
 from cohortbook.components.mortality.schedules import PRIOR_DEATHS, SOURCES, life_tables
-from cohortbook.demography.arrays import FEMALE, MALE, ratio
+from cohortbook.demography.arrays import FEMALE, MALE, Array, ratio
 from cohortbook.demography.life_table import (
     GOMPERTZ_SLOPE,
     RADIX,
@@ -28,7 +28,7 @@ from cohortbook.exhibits.view import SEXES, Facts, View, periods_of, with_region
 from cohortbook.vintage.areas import PARTS, REGION
 
 
-def _by_year(view: View) -> dict[int, LifeTable]:
+def _life_tables_by_year(view: View) -> dict[int, LifeTable]:
     rows = view.vintage.past("death_rates")
     return {
         int(year): life_tables(view.vintage, rows[rows["year"] == year])
@@ -36,49 +36,39 @@ def _by_year(view: View) -> dict[int, LifeTable]:
     }
 
 
-def _tabled(view: View) -> int:
-    """The area whose life tables are those of the whole."""
-    return (
-        view.home
-        if (
-            view.vintage.past("death_rates")["area"]
-            == view.vintage.areas.codes[view.home]
-        ).any()
-        else REGION
-    )
+def _life_table_area(view: View) -> int:
+    """The region, or else its only area if that has death rates of its own."""
+    with_rates = view.vintage.past("death_rates")["area"]
+    home = view.vintage.areas.codes[view.home]
+    return view.home if (with_rates == home).any() else REGION
 
 
 def life_years(view: View) -> list[int]:
     """The years for which the region has life tables."""
     rows = view.vintage.past("death_rates")
-    return sorted(
-        map(
-            int,
-            rows[rows["area"] == view.vintage.areas.codes[_tabled(view)]][
-                "year"
-            ].unique(),
-        )
-    )
+    code = view.vintage.areas.codes[_life_table_area(view)]
+    years = rows[rows["area"] == code]["year"]
+    return sorted(map(int, years.unique()))
 
 
 def facts(view: View) -> Facts:
-    factor, years, tables = (
-        view.run.assumptions.mortality.factor,
-        life_years(view),
-        _by_year(view),
-    )
+    """The region's deaths and life expectancy, and the choices and rules applied."""
+    years = life_years(view)
+    tables = _life_tables_by_year(view)
+    expectancy = {}
+    if years:
+        area = _life_table_area(view)
+        at_birth = np.array([tables[year].expectancy[area, :, 0] for year in years])
+        expectancy["males"] = Series(years, at_birth[:, MALE], TENTHS)
+        expectancy["females"] = Series(years, at_birth[:, FEMALE], TENTHS)
+    crude_rate = ratio(view.deaths, view.person_years)
+    factor = view.run.assumptions.mortality.factor
     scaled = view.vintage.choice("mortality", "scale_to_deaths").astype(bool)
-    registered = np.isin(
-        view.vintage.areas.codes, list(view.vintage.past("deaths")["area"].unique())
-    )
-    at_birth = np.array(
-        [tables[year].expectancy[_tabled(view), :, 0] for year in years]
-    ).reshape(-1, len(SEXES))
+    with_deaths = list(view.vintage.past("deaths")["area"].unique())
+    registered = np.isin(view.vintage.areas.codes, with_deaths)
     return {
         "deaths": view.by_period(view.deaths[:, REGION]),
-        "crude_rate": view.by_period(
-            ratio(view.deaths, view.person_years)[:, REGION], PER_THOUSAND
-        ),
+        "crude_rate": view.by_period(crude_rate[:, REGION], PER_THOUSAND),
         "source": view.settings.mortality.survival,
         "uses": {
             choice: view.using("mortality", "survival", choice) for choice in SOURCES
@@ -100,101 +90,82 @@ def facts(view: View) -> Facts:
         "open_rate_borrowed": view.logged_areas("open_rate_borrowed"),
         "has_life_tables": bool(tables),
         "life_years": years,
-        "expectancy": {
-            "males": Series(years, at_birth[:, MALE], TENTHS),
-            "females": Series(years, at_birth[:, FEMALE], TENTHS),
-        }
-        if years
-        else {},
+        "expectancy": expectancy,
         "radix": COUNT(RADIX),
         "gompertz_slope": exact(GOMPERTZ_SLOPE),
     }
 
 
 def life_table(view: View, year: int) -> Table:
-    table, area = _by_year(view)[year], _tabled(view)
-    parts = (
-        ("Death rate,\u00a0m", table.death_rate, FINE_RATE),
-        ("Probability of dying,\u00a0q", table.qx, FINE_RATE),
-        ("Alive at start,\u00a0l", table.lx, COUNT),
-        ("Deaths,\u00a0d", table.deaths, COUNT),
-        ("Years lived,\u00a0L", table.Lx, COUNT),
-        ("Years left,\u00a0T", table.Tx, COUNT),
-        ("Life expectancy,\u00a0e", table.expectancy, HUNDREDTHS),
-        ("Survival into group,\u00a0S", table.survival, FINE_RATE),
-    )
+    """The region's abridged life table for each sex, in one of `life_years`."""
+    table = _life_tables_by_year(view)[year]
+    area = _life_table_area(view)
+    functions = {
+        "Death rate,\u00a0m": (table.death_rate, FINE_RATE),
+        "Probability of dying,\u00a0q": (table.qx, FINE_RATE),
+        "Alive at start,\u00a0l": (table.lx, COUNT),
+        "Deaths,\u00a0d": (table.deaths, COUNT),
+        "Years lived,\u00a0L": (table.Lx, COUNT),
+        "Years left,\u00a0T": (table.Tx, COUNT),
+        "Life expectancy,\u00a0e": (table.expectancy, HUNDREDTHS),
+        "Survival into group,\u00a0S": (table.survival, FINE_RATE),
+    }
     rows = []
     for sex, label in enumerate(SEXES):
         rows.append(Row(label))
-        for n, age in enumerate(map(dashed, view.vintage.groups)):
-            rows.append(
-                Row(age, [format(values[area, sex, n]) for _, values, format in parts])
-            )
-    heading = columns(label for label, *_ in parts)
-    return Table(
-        view.titled("Abridged life tables by sex", year),
-        "Age",
-        heading,
-        rows,
-        view.sources("death_rates"),
-    )
+        for age, group in enumerate(view.vintage.groups):
+            cell = (area, sex, age)
+            cells = [format(values[cell]) for values, format in functions.values()]
+            rows.append(Row(dashed(group), cells))
+    title = view.titled("Abridged life tables by sex", year)
+    return Table(title, "Age", columns(functions), rows, view.sources("death_rates"))
 
 
 def expectancy_table(view: View) -> Table | None:
-    """For vintages whose areas have death rates of their own."""
-    tables = _by_year(view)
-    at_birth = np.array([table.expectancy[..., 0] for table in tables.values()])
-    known = np.array(
-        [~np.isnan(table.death_rate[:, 0, 0]) for table in tables.values()]
-    )
-    if view.single or not tables or not known[:, PARTS].any():
+    """Life expectancy at birth by area. None unless areas have their own rates."""
+    tables = _life_tables_by_year(view)
+    if view.single or not tables:
         return None
-    values = np.where(known[..., None], at_birth, np.nan).swapaxes(0, 1)
+    at_birth = np.array([table.expectancy[..., 0] for table in tables.values()])
+    first_rates = np.array([table.death_rate[:, 0, 0] for table in tables.values()])
+    known = ~np.isnan(first_rates)  # by (year, area)
+    if not known[:, PARTS].any():
+        return None
+    by_area = np.where(known[..., None], at_birth, np.nan).swapaxes(0, 1)
     return Table(
         f"Life expectancy at birth by {view.region.area_noun}: {view.region.name}",
         view.area_heading,
         crossed(tables, SEXES),
-        view.area_rows(map(TENTHS.each, values), known.any(0)),
+        view.area_rows(map(TENTHS.each, by_area), known.any(0)),
         view.sources("death_rates"),
     )
 
 
 def census_survival_table(view: View) -> Table | None:
-    rows = view.vintage.past("cohort_deaths")
-    for period in reversed(periods_of(rows)):
-        chosen = rows[rows["period"] == period]
-        cohort, deaths = (
-            with_region_sum(view.vintage.cells(chosen, name))[REGION]
-            for name in ("cohort", "deaths")
-        )
+    """The region's census survival rates, for the latest period that has them all."""
+    past = view.vintage.past("cohort_deaths")
+    for period in reversed(periods_of(past)):
+        rows = past[past["period"] == period]
+        cohort = with_region_sum(view.vintage.cells(rows, "cohort"))[REGION]
+        deaths = with_region_sum(view.vintage.cells(rows, "deaths"))[REGION]
         if not np.isnan(cohort).any():
-            break
-    else:
-        return None
+            return _census_survival_table(view, period, cohort, deaths)
+    return None
+
+
+def _census_survival_table(
+    view: View, period: str, cohort: Array, deaths: Array
+) -> Table:
+    counts = np.stack([cohort, deaths, cohort - deaths], axis=-1)
     survival = census_survival(cohort, deaths)
-    parts = (
-        (cohort, COUNT),
-        (deaths, COUNT),
-        (cohort - deaths, COUNT),
-        (survival, RATE),
-    )
-    return Table(
-        view.titled("Census survival rates by age and sex", dashed(period)),
-        "Age reached",
-        crossed(SEXES, ("Cohort", "Deaths", "Survivors", "Rate")),
-        [
-            Row(
-                age,
-                [
-                    format(values[sex, n])
-                    for sex in (MALE, FEMALE)
-                    for values, format in parts
-                ],
-            )
-            for n, age in enumerate(map(dashed, view.vintage.groups))
-        ],
-        [
-            "The first row's cohort is the period's births.",
-            *view.sources("cohort_deaths"),
-        ],
-    )
+    rows = []
+    for age, group in enumerate(view.vintage.groups):
+        cells = []
+        for sex in (MALE, FEMALE):
+            cells += [*COUNT.each(counts[sex, age]), RATE(survival[sex, age])]
+        rows.append(Row(dashed(group), cells))
+    title = view.titled("Census survival rates by age and sex", dashed(period))
+    heading = crossed(SEXES, ("Cohort", "Deaths", "Survivors", "Rate"))
+    notes = ["The first row's cohort is the period's births."]
+    notes += view.sources("cohort_deaths")
+    return Table(title, "Age reached", heading, rows, notes)

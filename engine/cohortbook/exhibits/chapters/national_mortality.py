@@ -1,9 +1,13 @@
-"""Mortality that follows the nation's: the ratios to it, the lead on it, and the length of life that results."""
+"""Mortality that follows the nation's: ratios, the time shift, and life expectancy.
+
+The settings and the monograph call the time shift of the national schedule `lead`.
+"""
 
 import numpy as np
 
 from cohortbook.demography.arrays import AGE, CELLS, Array, ratio
 from cohortbook.exhibits import choices, palette
+from cohortbook.exhibits.chapters.results import sex_rows
 from cohortbook.exhibits.charts import lines as charts
 from cohortbook.exhibits.charts import plot
 from cohortbook.exhibits.model import Figure, Row, Table, columns, crossed
@@ -13,149 +17,141 @@ from cohortbook.vintage.areas import REGION
 from cohortbook.vintage.schema.settings import LONGEST_LEAD
 
 
-def _is_used(view: View) -> bool:
-    """Single ages and a split open group take their shape from the nation, whatever the trend."""
-    chosen = (
-        choices.passage(view, "mortality", setting, "national")
-        for setting in ("survival", "trend")
+def _uses_nation(view: View) -> bool:
+    """Whether any survival rate draws on the national schedule.
+
+    Single ages and a split open group take their shape from it, whatever the trend.
+    """
+    return bool(
+        choices.passage(view, "mortality", "survival", "national")
+        or choices.passage(view, "mortality", "trend", "national")
+        or view.vintage.ages != view.vintage.groups
     )
-    return any(chosen) or view.vintage.ages != view.vintage.groups
 
 
 def facts(view: View) -> Facts:
-    found, years = (
-        view.run.assumptions.mortality.calibration,
-        projected_expectancy(view)[:, REGION],
-    )
+    """The national schedule, its time shift, and the life expectancy that results."""
+    calibration = view.run.assumptions.mortality.calibration
     fit: Facts = {}
-    if found:
-        modelled = COUNT(found.modelled[found.leads == found.best].item())
+    if calibration:
+        modelled = calibration.modelled[calibration.leads == calibration.best]
         fit = {
-            "lead": COUNT(found.best),
-            "modeled": modelled,
-            "registered": COUNT(found.registered),
+            "lead": COUNT(calibration.best),
+            "modeled": COUNT(modelled.item()),
+            "registered": COUNT(calibration.registered),
         }
-    shown = _is_used(view) and np.isfinite(years).all()
+    fitted_shift: Facts = {}
+    if any(run.assumptions.mortality.calibration for run in view.run.series):
+        fitted_shift = choices.passage(view, "mortality", "lead", "fit")
+    uses_nation = _uses_nation(view)
+    expectancy = _projected_expectancy(view)
+    outlook = []
+    if uses_nation and np.isfinite(expectancy).all():
+        outlook = [view.by_period(of_sex, TENTHS) for of_sex in expectancy.T]
+    national_ages = view.vintage.tables["national_mortality"]["age"]
     return {
-        "nation_used": _is_used(view),
-        "nation_grouped": not (
-            view.vintage.tables["national_mortality"]["age"] == "0"
-        ).any(),
+        "nation_used": uses_nation,
+        "nation_grouped": not (national_ages == "0").any(),
         "nation_years": choices.years_of(view, "national_mortality"),
         "nation_held": view.logged_areas("national_mortality_held"),
         "stated_lead": choices.other_than(view, "mortality", "lead", 0, "fit"),
-        "fitted_lead": choices.passage(view, "mortality", "lead", "fit")
-        if _fits_lead(view)
-        else {},
+        "fitted_lead": fitted_shift,
         "fit": fit,
         "longest_lead": LONGEST_LEAD,
         "lead_limited": view.logged_areas("lead_limited"),
         "capped": view.logged_areas("survival_capped"),
-        "outlook": [
-            view.by_period(years[:, sex], TENTHS) for sex in range(len(SEXES)) if shown
-        ],
+        "outlook": outlook,
     }
 
 
-def _fits_lead(view: View) -> bool:
-    return any(run.assumptions.mortality.calibration for run in view.run.series)
-
-
 def expectancy_at_birth(survival: Array, step: int) -> Array:
-    """The years lived per birth under survival rates by the age reached, whose last is that of the open group."""
-    lived = step * np.cumprod(survival[..., :-1], AGE)
-    return np.asarray(
-        lived.sum(AGE)
-        + lived[..., -1] * ratio(survival[..., -1], 1 - survival[..., -1], np.nan)
-    )
+    """Life expectancy at birth, from survival rates S by the age group reached.
+
+    e0 = sum(Lx) + L * S / (1 - S), where Lx = step * S0 * ... * Sx for each closed
+    group. In the last term L is the oldest closed group's, and S the open group's.
+    """
+    Lx = step * np.cumprod(survival[..., :-1], AGE)
+    open_survival = survival[..., -1]
+    open_Lx = Lx[..., -1] * ratio(open_survival, 1 - open_survival, np.nan)
+    return np.asarray(Lx.sum(AGE) + open_Lx)
 
 
-def projected_expectancy(view: View) -> Array:
-    """By (period, area, sex). A cohort with nobody in it has the rate that was assumed for it."""
+def _projected_expectancy(view: View) -> Array:
+    """The region's life expectancy at birth, by (period, sex).
+
+    Survival is measured from the results, but an empty cohort has its assumed rate.
+    """
     survival = [
-        np.where(s.cohorts > 0, ratio(s.expected, s.cohorts), s.survival)
-        for s in view.run.steps
+        np.where(step.cohorts > 0, ratio(step.expected, step.cohorts), step.survival)
+        for step in view.run.steps
     ]
-    return view.mean_of_periods(
-        expectancy_at_birth(np.stack(survival), view.settings.step)
-    )
+    by_step = expectancy_at_birth(np.stack(survival), view.settings.step)
+    return view.mean_of_periods(by_step)[:, REGION]
 
 
 def outlook_table(view: View) -> Table | None:
-    if not _is_used(view):
+    """The region's projected life expectancy, if it draws on the national schedule."""
+    if not _uses_nation(view):
         return None
-    years = projected_expectancy(view)[:, REGION]
     return Table(
         view.titled("Life expectancy at birth under the projected survival rates"),
         "Sex",
         columns(view.periods, "Years"),
-        [Row(sex, TENTHS.each(years[:, n])) for n, sex in enumerate(SEXES)],
+        sex_rows(_projected_expectancy(view), TENTHS),
         ["The open age group keeps one survival rate to the end of life."],
     )
 
 
 def ratios_table(view: View) -> Table | None:
-    """For the areas that follow the nation from rates of their own."""
-    choice = view.vintage.choice
-    own = (choice("mortality", "survival") != "national") & view.projected
-    chosen = own & ((choice("mortality", "trend") == "national") | view.yearly)
-    ratios = view.run.assumptions.mortality.to_nation[chosen]
-    if not len(ratios):
+    """Survival over the nation's, in areas that follow it from rates of their own."""
+    own_rates = view.vintage.choice("mortality", "survival") != "national"
+    follows = (view.vintage.choice("mortality", "trend") == "national") | view.yearly
+    shown = own_rates & follows & view.projected
+    if not shown.any():
         return None
-    varies = np.ptp(ratios, axis=0).sum(CELLS) > 0
-    levels = (
-        {"Lowest": 0.0, "Median": 0.5, "Highest": 1.0} if varies else {"Ratio": 0.5}
-    )
-    values = np.quantile(ratios, list(levels.values()), axis=0).swapaxes(0, 1)
+    ratios = view.run.assumptions.mortality.to_nation[shown]
+    quantiles = {"Ratio": 0.5}
+    if np.ptp(ratios, axis=0).sum(CELLS) > 0:
+        quantiles = {"Lowest": 0.0, "Median": 0.5, "Highest": 1.0}
+    values = np.quantile(ratios, list(quantiles.values()), axis=0).swapaxes(0, 1)
     rows = [
-        Row(dashed(age), RATE.each(values[..., n]))
-        for n, age in enumerate(view.vintage.groups)
+        Row(dashed(group), RATE.each(values[..., age]))
+        for age, group in enumerate(view.vintage.groups)
     ]
-    notes = [
-        f"These are the ratios of {view.areas(chosen)}, before any scaling.",
-        *view.sources("national_mortality"),
-    ]
-    title = (
-        f"Ratios of survival rates to the nation's, by age and sex: {view.region.name}"
-    )
-    return Table(title, "Age reached", crossed(SEXES, list(levels)), rows, notes)
+    notes = [f"These are the ratios of {view.areas(shown)}, before any scaling."]
+    notes += view.sources("national_mortality")
+    subject = "Ratios of survival rates to the nation's, by age and sex"
+    title = f"{subject}: {view.region.name}"
+    return Table(title, "Age reached", crossed(SEXES, list(quantiles)), rows, notes)
 
 
 def lead_figure(view: View) -> Figure | None:
-    found = view.run.assumptions.mortality.calibration
-    if not found:
+    """Deaths under each time shift against those registered, if the shift is fitted."""
+    calibration = view.run.assumptions.mortality.calibration
+    if not calibration:
         return None
-    chart, best = plot.Plot(from_zero=False), found.modelled[found.leads == found.best]
-    chart.line(
-        found.leads,
-        found.modelled,
-        plot.Pen(palette.ORANGE, "4 2"),
-        "At national rates",
-    )
-    chart.line(
-        found.leads[[0, -1]],
-        [found.registered] * 2,
-        plot.Pen(palette.BLUE),
-        "Registered",
-    )
-    chart.line([found.best], best, charts.pen(0))
+    shifts = calibration.leads
+    modelled = calibration.modelled
+    registered = calibration.registered
+    best = calibration.best
+    chart = plot.Plot(from_zero=False)
+    chart.line(shifts, modelled, plot.Pen(palette.ORANGE, "4 2"), "At national rates")
+    chart.line(shifts[[0, -1]], [registered] * 2, plot.Pen(palette.BLUE), "Registered")
+    chart.line([best], modelled[shifts == best], charts.pen(0))
+    subject = "Deaths under each lead on the nation, and those registered"
+    title = f"{subject}: {view.region.name}"
     alt = (
-        f"Line chart. Deaths at national rates run from {COUNT(found.modelled[0])} to {COUNT(found.modelled[-1])} as "
-        f"the lead grows, and come nearest to the {COUNT(found.registered)} registered at {COUNT(found.best)} years."
+        f"Line chart. Deaths at national rates run from {COUNT(modelled[0])} to "
+        f"{COUNT(modelled[-1])} as the lead grows, and come nearest to the "
+        f"{COUNT(registered)} registered at {COUNT(best)} years."
     )
-    title = f"Deaths under each lead on the nation, and those registered: {view.region.name}"
-    rows = [
-        Row(str(lead), [COUNT(deaths)])
-        for lead, deaths in zip(found.leads, found.modelled, strict=True)
-    ]
     notes = [
-        "The lead in years runs along the bottom, and a square marks the one chosen."
+        "The lead in years runs along the bottom, and a square marks the one chosen.",
+        *view.sources("deaths"),
+    ]
+    rows = [
+        Row(str(shift), [COUNT(deaths)])
+        for shift, deaths in zip(shifts, modelled, strict=True)
     ]
     data = Table(title, "Lead", columns(["Deaths"]), rows)
-    return Figure(
-        title,
-        chart.svg(found.leads[0], found.leads[-1]),
-        alt,
-        [*notes, *view.sources("deaths")],
-        data,
-    )
+    return Figure(title, chart.svg(shifts[0], shifts[-1]), alt, notes, data)

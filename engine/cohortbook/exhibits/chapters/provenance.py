@@ -1,4 +1,4 @@
-"""What the vintage says of itself: its sources, corrections, exceptions and open doubts."""
+"""A vintage's sources, corrections, exceptions, revisions and open doubts."""
 
 import hashlib
 
@@ -18,110 +18,97 @@ MOST_DOUBTS = 15
 
 
 def facts(view: View) -> Facts:
+    """What a reader should know of the inputs: estimates, corrections and doubts."""
     entries = view.settings.tables
-    doubts = sorted(f"{d.file}: {d.message}" for d in find_doubts(view.vintage))
+    estimated = []
+    for name, kind in TABLES.items():
+        how = entries[name].estimated if name in entries else None
+        if how:
+            estimated.append({"title": kind.title, "how": sentence(how)})
+    doubts = [f"{doubt.file}: {doubt.message}" for doubt in find_doubts(view.vintage)]
     revisions = sorted(view.settings.revisions, key=lambda revision: revision.date)
     return {
-        "estimated": [
-            {"title": kind.title, "how": sentence(how)}
-            for name, kind in TABLES.items()
-            if name in entries and (how := entries[name].estimated)
-        ],
+        "estimated": estimated,
         "corrections": [_correction(view, item) for item in view.vintage.corrected],
-        "doubts": doubts[:MOST_DOUBTS],
+        "doubts": sorted(doubts)[:MOST_DOUBTS],
+        "more_doubts": max(len(doubts) - MOST_DOUBTS, 0),
         "revisions": [
             {"date": in_words(revision.date), "note": sentence(revision.note)}
             for revision in revisions
         ],
         "fingerprint": fingerprint(view.vintage),
         "references": view.settings.publication.references,
-        "more_doubts": max(len(doubts) - MOST_DOUBTS, 0),
     }
 
 
 def fingerprint(vintage: Vintage) -> str:
-    """A hash of the settings and the figures, whatever the order of the rows and however the files were saved."""
-    digest = hashlib.sha256(
-        vintage.settings.model_dump_json(exclude_defaults=True).encode()
-    )
+    """A short hash of a vintage's settings and figures.
+
+    It does not depend on the order of the rows, or on how the files were saved.
+    """
+    settings = vintage.settings.model_dump_json(exclude_defaults=True)
+    digest = hashlib.sha256(settings.encode())
     for name in sorted(vintage.settings.tables):
         for column in TABLES[name].columns:
-            digest.update(
-                "\0".join(
-                    [name, column, *map(str, vintage.tables[name][column].tolist())]
-                ).encode()
-            )
+            cells = map(str, vintage.tables[name][column].tolist())
+            digest.update("\0".join([name, column, *cells]).encode())
     return digest.hexdigest()[:16]
 
 
-def _correction(view: View, item: Corrected) -> Facts:
-    keys = [
-        view.vintage.areas.name(str(v)) if key == "area" else dashed(str(v))
-        for key, v in item.where.items()
+def _correction(view: View, correction: Corrected) -> Facts:
+    where = [
+        view.vintage.areas.name(str(value)) if key == "area" else dashed(str(value))
+        for key, value in correction.where.items()
     ]
-    changes = [
-        {
-            "before": listed(
-                [_figure(value) for value in item.before[column].unique()]
-            ),
-            "after": _figure(after),
-        }
-        for column, after in item.after.items()
-    ]
-    title = TABLES[item.table].title
+    changes = []
+    for column, after in correction.after.items():
+        before = listed(map(_printed, correction.before[column].unique()))
+        changes.append({"before": before, "after": _printed(after)})
     return {
-        "table": title,
-        "where": ", ".join(keys),
+        "table": TABLES[correction.table].title,
+        "where": ", ".join(where),
         "changes": changes,
-        "reason": sentence(item.reason),
+        "reason": sentence(correction.reason),
     }
 
 
-def _figure(value: object) -> str:
-    return (
-        str(exact(value))
-        if isinstance(value, float) and not np.isnan(value)
-        else "nothing"
-    )
+def _printed(cell: object) -> str:
+    if isinstance(cell, float) and not np.isnan(cell):
+        return str(exact(cell))
+    return "nothing"
 
 
 def exceptions(view: View) -> dict[str, list[Facts]]:
-    """By component: who is excepted, from what, and why."""
-    return {
-        component: [
-            _exception(view, exception, component)
-            for exception in view.settings.exceptions
-            if getattr(exception, component).model_fields_set
-        ]
-        for component in COMPONENTS
-    }
+    """Each component's exceptions: their areas, their settings and their reasons."""
+    found: dict[str, list[Facts]] = {component: [] for component in COMPONENTS}
+    for exception in view.settings.exceptions:
+        for component in COMPONENTS:
+            section = getattr(exception, component)
+            if section.model_fields_set:
+                found[component].append(_exception(view, exception, section))
+    return found
 
 
-def _exception(view: View, exception: AreaException, component: str) -> Facts:
-    areas, section = view.vintage.areas, getattr(exception, component)
-    named = view.areas(
-        np.isin(areas.codes, [areas.find(name) for name in exception.areas])
-    )
+def _exception(view: View, exception: AreaException, section: Assumptions) -> Facts:
+    codes = [view.vintage.areas.find(name) for name in exception.areas]
+    areas = view.areas(np.isin(view.vintage.areas.codes, codes))
+    reasons = [sentence(text) for text in (exception.reason, section.note) if text]
     return {
-        "areas": named.in_full or view.region.name,
+        "areas": areas.in_full or view.region.name,
         "changes": changes(section),
-        "reason": " ".join(
-            sentence(text) for text in (exception.reason, section.note) if text
-        ),
+        "reason": " ".join(reasons),
     }
 
 
 def changes(section: Assumptions) -> Facts:
     """The settings that an exception or a scenario states, ready to print."""
-    names = [
-        name
-        for name in type(section).model_fields
-        if name in section.model_fields_set and name != "note"
-    ]
+    stated = section.model_fields_set - {"note"}
+    names = [name for name in type(section).model_fields if name in stated]
     return {name: printable(name, getattr(section, name)) for name in names}
 
 
 def sources_table(view: View) -> Table:
+    """The source of each input table."""
     entries = view.settings.tables
     rows = [
         Row(kind.title, [sentence(entries[name].source)])
