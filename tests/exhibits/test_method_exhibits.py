@@ -1,4 +1,7 @@
-"""The exhibits of yearly steps, series, households and the migration review, against the frames and the report."""
+"""Exhibits of yearly steps, series, households and the migration review.
+
+They are held against the result frames and against the Lancaster report.
+"""
 
 import pandas as pd
 import pytest
@@ -30,88 +33,67 @@ def rows(table, under=None):
     }
 
 
+def printed(cells):
+    return [str(cell) for cell in cells]
+
+
 def of(frame, series="trend"):
+    """Lancaster County's rows in one series."""
     return frame[(frame["scenario"] == series) & (frame["area"] == "31109")]
 
 
 @pytest.mark.parametrize(("place", "series"), [(1, "low"), (2, "trend"), (3, "high")])
 def test_each_series_shows_sums_of_its_years_and_ages(lancaster, place, series):
     components = rows(exhibit(lancaster, f"tbl-series-components-{place}"))
-    flows = of(lancaster.components(), series).merge(
-        of(lancaster.migration_origins(), series)
-    )
+    origins = of(lancaster.migration_origins(), series)
+    flows = of(lancaster.components(), series).merge(origins)
     for label in ("Births", "Deaths", "Net migration", "Domestic", "International"):
-        assert (
-            components[label]
-            == flows[label.lower().replace(" ", "_")]
-            .to_numpy()
-            .reshape(8, 5)
-            .sum(1)
-            .tolist()
-        )
-    women = of(lancaster.population(), series).query(
-        "sex == 'female' and age in ['20', '21', '22', '23', '24']"
-    )
+        yearly = flows[label.lower().replace(" ", "_")].to_numpy()
+        assert components[label] == yearly.reshape(8, 5).sum(1).tolist()
+    people = of(lancaster.population(), series)
+    women = people.query("sex == 'female' and age in ['20', '21', '22', '23', '24']")
+    by_year = women.groupby("year")["population"].sum()
     shown = rows(exhibit(lancaster, f"tbl-series-population-{place}"), under="Female")
-    assert (
-        shown["20–24"] == women.groupby("year")["population"].sum().iloc[::5].tolist()
-    )
+    assert shown["20–24"] == by_year.iloc[::5].tolist()
 
 
 def test_broad_ages_divide_at_eighteen_where_there_are_single_years(lancaster):
     people = of(lancaster.population(), "high").query("year == 2040")
-    children = people[people["age"].str.rstrip("+").astype(int) < 18][
-        "population"
-    ].sum()
-    assert (
-        rows(exhibit(lancaster, "tbl-series"), under="Under 18")["High"][-3] == children
-    )
+    children = people[people["age"].str.rstrip("+").astype(int) < 18]
+    shown = rows(exhibit(lancaster, "tbl-series"), under="Under 18")
+    assert shown["High"][-3] == children["population"].sum()
 
 
 def test_decade_rates_are_those_of_the_report(lancaster):
-    assert list(
-        map(str, rows(exhibit(lancaster, "tbl-past-change"))["Net migration (%)"])
-    ) == [*("10.2", "−6.2", "6.6", "2.0", "9.3", "4.7")]
-    low = rows(exhibit(lancaster, "tbl-long-change"), under="Low series")[
-        "Net migration (%)"
-    ]
-    assert low == pytest.approx([0.037, 0.020, 0.028, 0.046], abs=0.0015)
+    past = rows(exhibit(lancaster, "tbl-past-change"))["Net migration (%)"]
+    assert printed(past) == ["10.2", "−6.2", "6.6", "2.0", "9.3", "4.7"]
+    low = rows(exhibit(lancaster, "tbl-long-change"), under="Low series")
+    reported = [0.037, 0.020, 0.028, 0.046]
+    assert low["Net migration (%)"] == pytest.approx(reported, abs=0.0015)
 
 
 def test_households_past_and_projected(lancaster):
-    past, projected = (
-        rows(exhibit(lancaster, name))
-        for name in ("tbl-past-households", "tbl-households")
-    )
-    assert list(map(str, past["Average size"])) == [
-        "2.89",
-        "2.52",
-        "2.44",
-        "2.40",
-        "2.40",
-    ]
+    past = rows(exhibit(lancaster, "tbl-past-households"))
+    assert printed(past["Average size"]) == ["2.89", "2.52", "2.44", "2.40", "2.40"]
     assert past["Nonfamily households"] == [12_986, 24_190, 29_774, 38_485, 40_819]
+    projected = rows(exhibit(lancaster, "tbl-households"))
     frame = of(lancaster.households()).iloc[::5]
     assert projected["Households"] == frame["households"].tolist()
     assert projected["85+"] == frame["householders_85_up"].tolist()
-    assert (
-        rows(exhibit(lancaster, "tbl-comparison"), under="Households")["The other"][-1]
-        == 165_079
-    )
+    comparison = rows(exhibit(lancaster, "tbl-comparison"), under="Households")
+    assert comparison["The other"][-1] == 165_079
 
 
 def test_each_series_stands_beside_the_printed_one(lancaster):
-    shown = rows(
-        exhibit(lancaster, "tbl-series-comparison"), under="Ages 65+, high series"
-    )
+    comparison = exhibit(lancaster, "tbl-series-comparison")
+    shown = rows(comparison, under="Ages 65+, high series")
     assert shown["The other"][-1] == 84_171
-    assert (
-        shown["This projection"]
-        == rows(exhibit(lancaster, "tbl-series"), under="65 and over")["High"][:-2]
-    )
+    own = rows(exhibit(lancaster, "tbl-series"), under="65 and over")
+    assert shown["This projection"] == own["High"][:-2]
 
 
 def compared(folder, scenario, ages):
+    """A small vintage with another projection's figures for one series."""
     table = pd.DataFrame(
         {
             "scenario": scenario,
@@ -125,31 +107,29 @@ def compared(folder, scenario, ages):
 
 
 def test_a_band_that_cuts_an_age_group_has_no_figure_to_compare(tmp_path):
-    table = exhibit(
-        cohortbook.project(compared(tmp_path, "main", ["0-17", "20-64"])),
-        "tbl-series-comparison",
-    )
+    projection = cohortbook.project(compared(tmp_path, "main", ["0-17", "20-64"]))
+    table = exhibit(projection, "tbl-series-comparison")
     assert str(rows(table, under="Ages 0–17, main series")["This projection"][1]) == "–"
     assert rows(table, under="Ages 20–64, main series")["This projection"][1] > 0
 
 
 def test_a_compared_series_must_be_one_of_the_scenarios(tmp_path):
     (problem,) = cohortbook.check(compared(tmp_path, "hihg", ["all"]))
-    assert (
-        'row 2, column "scenario": there is no scenario called "hihg". Use main'
-        in str(problem)
-    )
+    message = 'row 2, column "scenario": there is no scenario called "hihg". Use main'
+    assert message in str(problem)
 
 
 def test_a_generation_keeps_its_number_as_it_ages(lancaster):
     view = View(lancaster._run)
-    first, later = (
-        {
-            born: (n, view.ages[groups[0]], view.ages[groups[-1]])
-            for n, born, groups in found
+
+    def by_years_of_birth(year):
+        return {
+            born: (number, view.ages[groups[0]], view.ages[groups[-1]])
+            for number, born, groups in cohort_pyramids.generations(view, year)
         }
-        for found in (cohort_pyramids.generations(view, year) for year in (2000, 2020))
-    )
+
+    first = by_years_of_birth(2000)
+    later = by_years_of_birth(2020)
     assert first["1945–1965"] == (0, "35–39", "50–54")
     assert later["1945–1965"] == (0, "55–59", "70–74")
     assert later["2005–2020"][1:] == ("0–4", "10–14")
@@ -161,9 +141,8 @@ def test_every_exhibit_is_small_and_has_no_repeated_region(lancaster):
     tables = [item for item in made.values() if isinstance(item, Table)]
     assert max(len(table.columns) for table in tables) <= 18
     assert max(len(table.rows) for table in tables) <= 60
-    assert [
-        table.title for table in tables if sum(bool(row.code) for row in table.rows) > 1
-    ] == []
+    for table in tables:
+        assert sum(bool(row.code) for row in table.rows) <= 1, table.title
     assert [panel.code for panel in made["panels-projections"].panels] == ["31109"]
     for name in (
         "tbl-asfr",
@@ -184,18 +163,14 @@ def test_the_review_shows_both_ways_and_flags_the_implausible(tmp_path):
     }
 
     def project(apply):
-        return cohortbook.project(
-            method_vintage(
-                tmp_path / apply, tables, method="scripps", migration={"apply": apply}
-            )
-        )
+        settings = {"method": "scripps", "migration": {"apply": apply}}
+        return cohortbook.project(method_vintage(tmp_path / apply, tables, **settings))
 
     review = rows(exhibit(project("plausible"), "tbl-review"))
     for apply, column in (("rates", 1), ("counts", 4)):
         last = project(apply).components().groupby("name")["population"].last()
-        assert [review[name][column] for name in last.index] == pytest.approx(
-            last.tolist(), abs=2
-        )
+        shown = [review[name][column] for name in last.index]
+        assert shown == pytest.approx(last.tolist(), abs=2)
     verdicts = {name: (cells[3], cells[-1]) for name, cells in review.items()}
     assert verdicts["Alder County"] == ("", "Rates")
     assert verdicts["Birch County"] == ("Growth", "Counts")
@@ -207,20 +182,19 @@ def test_life_expectancy_from_survival_is_that_of_the_life_table(tmp_path):
     table = projection.life_tables()
     survival = table["survival"].to_numpy().reshape(2, -1)
     expected = table["ex"].to_numpy().reshape(2, -1)[:, 0]
-    assert national_mortality.expectancy_at_birth(survival, 5) == pytest.approx(
-        expected
-    )
+    found = national_mortality.expectancy_at_birth(survival, 5)
+    assert found == pytest.approx(expected)
 
 
 def test_a_yearly_path_is_shown_as_the_five_year_rate_that_it_came_from(tmp_path):
-    views = [
-        View(cohortbook.project(method_vintage(tmp_path / str(step), step=step))._run)
-        for step in (5, 1)
-    ]
-    assert views[1].path.rate == pytest.approx(views[0].path.rate)
-    assert views[1].migration_rate[:, 1:] == pytest.approx(
-        views[0].path.rate[:, 1:], abs=0.002
-    )
+    def view(step):
+        vintage = method_vintage(tmp_path / str(step), step=step)
+        return View(cohortbook.project(vintage)._run)
+
+    yearly = view(1)
+    five_year = view(5).path.rate
+    assert yearly.path.rate == pytest.approx(five_year)
+    assert yearly.migration_rate[:, 1:] == pytest.approx(five_year[:, 1:], abs=0.002)
 
 
 def test_persons_under_a_control_are_not_counted_for_both_region_and_counties(tmp_path):

@@ -49,26 +49,19 @@ def test_a_series_moves_as_its_printed_figures_do(values, text):
 
 def test_a_series_knows_its_turns():
     series = Series("abcd", [2, 5, -1, 3], COUNT)
-    assert (series.peaks, series.high_at, series.dips, series.low_at) == (
-        True,
-        "b",
-        True,
-        "c",
-    )
-    assert (series.first_negative_at, str(series.sum), str(series.growth)) == (
-        "c",
-        "9",
-        "50.0%",
-    )
+    assert series.peaks
+    assert series.high_at == "b"
+    assert series.dips
+    assert series.low_at == "c"
+    assert series.first_negative_at == "c"
+    assert str(series.sum) == "9"
+    assert str(series.growth) == "50.0%"
     assert not Series("ab", [1, 2], COUNT).peaks
 
 
 def test_words():
-    assert [moves(COUNT(n), "gain", "loss", "none") for n in (3, -3, 0.2)] == [
-        "gain",
-        "loss",
-        "none",
-    ]
+    signs = [moves(COUNT(n), "gain", "loss", "none") for n in (3, -3, 0.2)]
+    assert signs == ["gain", "loss", "none"]
     assert [words(n) for n in (0, 5, 1200)] == ["no", "five", "1,200"]
     assert [listed("abc"[:n]) for n in range(4)] == ["", "a", "a and b", "a, b and c"]
 
@@ -85,11 +78,5 @@ def test_words():
 )
 def test_areas_are_named_while_they_are_few(named, others, with_region, text):
     names = [f"N{n} County" for n in range(named + others)]
-    assert (
-        str(
-            AreaList(
-                Region(code="1", name="S"), names[:named], names[named:], with_region
-            )
-        )
-        == text
-    )
+    region = Region(code="1", name="S")
+    assert str(AreaList(region, names[:named], names[named:], with_region)) == text

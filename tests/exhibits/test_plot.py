@@ -29,25 +29,15 @@ def test_labels_keep_their_order_and_never_collide(places):
 
 def test_points_stand_at_the_labels_of_their_year_and_value_and_nan_leaves_a_gap():
     chart = plot.Plot()
-    chart.line(
-        [2000, 2010, 2015, 2020, 2030],
-        [0, 400, np.nan, 200, 600],
-        plot.Pen("red"),
-        "<Births>",
-    )
+    years = [2000, 2010, 2015, 2020, 2030]
+    chart.line(years, [0, 400, np.nan, 200, 600], plot.Pen("red"), "<Births>")
     svg = chart.svg(2000, 2030)
-    labels = {
-        text: (float(x), float(y))
-        for x, y, text in re.findall(r'<text x="(.*?)" y="(.*?)".*?>(.*?)<', svg)
-    }
-    first, second = re.search(
-        r'd="M([^"M]*)M([^"M]*)" fill="none" stroke="red"', svg
-    ).groups()
-    for point, year, value in (
-        (first.split()[1], "2010", "400"),
-        (second.split()[0], "2020", "200"),
-    ):
-        assert list(map(float, point.split(","))) == pytest.approx(
-            [labels[year][0], labels[value][1]], abs=0.06
-        )
+    texts = re.findall(r'<text x="(.*?)" y="(.*?)".*?>(.*?)<', svg)
+    labels = {text: (float(x), float(y)) for x, y, text in texts}
+    line = re.search(r'd="M([^"M]*)M([^"M]*)" fill="none" stroke="red"', svg)
+    before_gap = line[1].split()[1]
+    after_gap = line[2].split()[0]
+    for point, year, value in ((before_gap, "2010", "400"), (after_gap, "2020", "200")):
+        drawn = [float(coordinate) for coordinate in point.split(",")]
+        assert drawn == pytest.approx([labels[year][0], labels[value][1]], abs=0.06)
     assert labels["&lt;Births&gt;"][1] == labels["600"][1]

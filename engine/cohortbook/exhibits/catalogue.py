@@ -104,7 +104,7 @@ _EXHIBITS: dict[str, Maker] = {
     "tbl-damping": damping.terms_table,
     **evaluation.MAKERS,
     "fig-fan": uncertainty.fan_figure,
-    "fig-fan-area": uncertainty.middling_figure,
+    "fig-fan-area": uncertainty.median_area_figure,
     "tbl-intervals": uncertainty.table,
     "tbl-series-comparison": comparison.series_table,
     "tbl-sources": provenance.sources_table,

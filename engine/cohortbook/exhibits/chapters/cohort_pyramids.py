@@ -1,6 +1,7 @@
 """Pyramids for several years, in which each generation keeps its look as it ages."""
 
-from itertools import groupby
+import math
+from itertools import groupby, product
 
 import numpy as np
 
@@ -15,134 +16,122 @@ from cohortbook.vintage.areas import REGION
 GENERATION = 20  # years of birth
 POSTWAR = 1945  # one generation starts here, so that the baby boom stays whole
 MOST_PYRAMIDS = 6
-_WIDTH, _HEIGHT, _TOP, _BOTTOM, _MIDDLE, _GAP = (
-    svg.WIDTH / 2,
-    178.0,
-    18.0,
-    156.0,
-    96.0,
-    12.0,
-)
 _COLORS = (palette.BLUE, palette.ORANGE, palette.GREEN)
+_SIDES = {MALE: -1, FEMALE: 1}
+
+# The layout of one pyramid, in points.
+_WIDTH = svg.WIDTH / 2
+_HEIGHT = 178.0
+_TOP = 18.0
+_BOTTOM = 156.0
+_MIDDLE = 96.0
+_GAP = 12.0  # on each side of the middle, for the ages
 
 
 def generations(view: View, year: int) -> list[tuple[int, str, list[int]]]:
-    """Each generation's number, its years of birth, and the closed age groups that it fills in a year."""
-    origin = view.years[0] - view.step * round((view.years[0] - POSTWAR) / view.step)
+    """Each generation in a year: its number, its years of birth and its age groups.
+
+    The open age group is left out, since it may mix generations.
+    """
+    base_year = view.years[0]
+    origin = base_year - view.step * round((base_year - POSTWAR) / view.step)
+
+    def first_born(group: int) -> int:
+        return year - view.step * (group + 1)
+
+    def generation(group: int) -> int:
+        return (first_born(group) - origin) // GENERATION
+
     found = []
-    closed = range(len(view.ages) - 1)
-    for number, groups in groupby(
-        closed, lambda n: (year - view.step * (n + 1) - origin) // GENERATION
-    ):
-        start, filled = origin + number * GENERATION, list(groups)
-        born = (
-            max(start, year - view.step * (filled[-1] + 1)),
-            min(start + GENERATION, year),
-        )
-        found.append((number, f"{born[0]}–{born[1]}", filled))
+    for number, members in groupby(range(len(view.ages) - 1), generation):
+        groups = list(members)
+        start = origin + number * GENERATION
+        first = max(start, first_born(groups[-1]))
+        last = min(start + GENERATION, year)
+        found.append((number, f"{first}–{last}", groups))
     return found
 
 
-def _bars(
-    shares: Array,
-    groups: list[int],
-    scale: float,
-    thick: float,
-    color: str,
-    solid: bool,
-) -> str:
-    boxes = "".join(
-        svg.box(
-            _MIDDLE + side * _GAP,
-            _BOTTOM - (n + 0.88) * thick,
-            _MIDDLE + side * (_GAP + scale * shares[sex, n]),
-            _BOTTOM - (n + 0.12) * thick,
-        )
-        for n in groups
-        for sex, side in ((MALE, -1), (FEMALE, 1))
-    )
-    return svg.tag(
-        "path",
-        d=boxes,
-        fill=color,
-        fill_opacity=0.9 if solid else 0.15,
-        stroke=color,
-        stroke_width=0.5,
-    )
-
-
 def _pyramid(view: View, year: int, shares: Array, levels: list[float]) -> str:
-    scale, thick = (_MIDDLE - _GAP - 8) / levels[-1], (_BOTTOM - _TOP) / len(view.ages)
-    parts, edge = [svg.text(_MIDDLE, 8, year, "middle", strong=True)], 2 * _MIDDLE - 4
-    for sex, side in ((MALE, -1), (FEMALE, 1)):
-        parts.append(
-            svg.text(_MIDDLE + side * 50, 8, SEXES[sex], "middle", palette.GREY)
+    """Draw one year's `shares`, by (sex, age), with grid lines at `levels`."""
+    scale = (_MIDDLE - _GAP - 8) / levels[-1]
+    thickness = (_BOTTOM - _TOP) / len(view.ages)
+    edge = 2 * _MIDDLE - 4
+
+    def across(sex: int, share: float) -> float:
+        return _MIDDLE + _SIDES[sex] * (_GAP + scale * share)
+
+    def up(group: float) -> float:
+        return _BOTTOM - group * thickness
+
+    def bars(groups: list[int], color: str, dark: bool) -> str:
+        path = ""
+        for n, sex in product(groups, _SIDES):
+            end = across(sex, shares[sex, n])
+            path += svg.box(across(sex, 0), up(n + 0.88), end, up(n + 0.12))
+        return svg.tag(
+            "path",
+            d=path,
+            fill=color,
+            fill_opacity=0.9 if dark else 0.15,
+            stroke=color,
+            stroke_width=0.5,
         )
+
+    parts = [svg.text(_MIDDLE, 8, year, "middle", strong=True)]
+    for sex, side in _SIDES.items():
+        x = _MIDDLE + side * 50
+        parts.append(svg.text(x, 8, SEXES[sex], "middle", palette.GREY))
         for level in levels:
-            x = _MIDDLE + side * (_GAP + scale * level)
-            parts.append(
-                svg.stroke(
-                    svg.outline([(x, _TOP), (x, _BOTTOM + 2)]), palette.PALE, 0.5
-                )
-            )
+            x = across(sex, level)
+            parts.append(svg.rule((x, _TOP), (x, _BOTTOM + 2), palette.PALE))
             parts.append(svg.text(x, _BOTTOM + 8, exact(level, percent=True), "middle"))
     for n in range(0, len(view.ages), 2):
-        parts.append(
-            svg.text(_MIDDLE, _BOTTOM - (n + 0.5) * thick, view.youngest[n], "middle")
-        )
+        parts.append(svg.text(_MIDDLE, up(n + 0.5), view.youngest[n], "middle"))
     for number, born, groups in generations(view, year):
-        color, low, high = (
-            _COLORS[number % len(_COLORS)],
-            _BOTTOM - groups[0] * thick,
-            _BOTTOM - (groups[-1] + 1) * thick,
-        )
-        bracket = svg.outline(
-            [
-                (edge - 2, low - 1),
-                (edge, low - 1),
-                (edge, high + 1),
-                (edge - 2, high + 1),
-            ]
-        )
-        parts += [
-            _bars(shares, groups, scale, thick, color, number % 2 == 0),
-            svg.stroke(bracket, color, 0.7),
-        ]
+        color = _COLORS[number % len(_COLORS)]
+        low = up(groups[0]) - 1
+        high = up(groups[-1] + 1) + 1
+        bracket = [(edge - 2, low), (edge, low), (edge, high), (edge - 2, high)]
+        parts.append(bars(groups, color, dark=number % 2 == 0))
+        parts.append(svg.stroke(svg.outline(bracket), color, 0.7))
         parts.append(svg.text(edge + 3, (low + high) / 2, born, color=color))
-    parts.append(
-        _bars(shares, [len(view.ages) - 1], scale, thick, palette.GREY, solid=False)
-    )
-    return "".join([*parts, svg.text(edge + 3, 8, "Born", color=palette.GREY)])
+    parts.append(bars([len(view.ages) - 1], palette.GREY, dark=False))
+    parts.append(svg.text(edge + 3, 8, "Born", color=palette.GREY))
+    return "".join(parts)
 
 
 def figure(view: View) -> Figure:
-    stride = -(-len(view.periods) // (MOST_PYRAMIDS - 1))
-    shown = sorted({*range(0, len(view.years), stride), len(view.periods)})
-    years, shares = (
-        [view.years[n] for n in shown],
-        [ratio(view.cells[n, REGION], view.population[n, REGION]) for n in shown],
-    )
-    levels, parts, alt = (
-        plot.ticks(0, max(np.max(shares), 0.001), 4, 1e-4),
-        [],
-        ["Population pyramids."],
-    )
+    """The region's pyramids, two to a row, from the base year to the last."""
+    last = len(view.periods)
+    stride = math.ceil(last / (MOST_PYRAMIDS - 1))
+    shown = [*range(0, last, stride), last]
+    years = [view.years[n] for n in shown]
+    shares = [ratio(view.cells[n, REGION], view.population[n, REGION]) for n in shown]
+    levels = plot.ticks(0, max(np.max(shares), 0.001), 4, 1e-4)
+
+    parts = []
+    alt = "Population pyramids."
     for n, (year, cells) in enumerate(zip(years, shares, strict=True)):
-        moved = f"translate({n % 2 * _WIDTH:g} {n // 2 * _HEIGHT:g})"
+        row, column = divmod(n, 2)
+        moved = f"translate({column * _WIDTH:g} {row * _HEIGHT:g})"
         parts.append(svg.tag("g", _pyramid(view, year, cells, levels), transform=moved))
         share, born = max(
             (cells[:, groups].sum(), born)
             for _, born, groups in generations(view, year)
         )
-        alt.append(
-            f"In {year} the largest generation is that born in {born}, with {PERCENT(share)} of the population."
+        alt += (
+            f" In {year} the largest generation is that born in {born}, "
+            f"with {PERCENT(share)} of the population."
         )
+    drawn = svg.picture(svg.WIDTH, _HEIGHT * math.ceil(len(years) / 2), 7.5, parts)
+
     title = view.titled("Population by age, sex and generation")
     heading = crossed((f"{year} (%)" for year in years), SEXES)
     note = (
-        "Bars are shares of the whole population, and the first age of a group stands between them. Generations are "
-        f"dark and light by turns, and keep their look from year to year. The top bar, {view.ages[-1]}, may mix them."
+        "Bars are shares of the whole population, and the first age of a group stands "
+        "between them. Generations are dark and light by turns, and keep their look "
+        f"from year to year. The top bar, {view.ages[-1]}, may mix them."
     )
-    drawn = svg.picture(svg.WIDTH, _HEIGHT * -(-len(years) // 2), 7.5, parts)
     data = Table(title, "Age", heading, view.age_rows(np.stack(shares), FINE_POINTS))
-    return Figure(title, drawn, " ".join(alt), [note, *view.region_note()], data)
+    return Figure(title, drawn, alt, [note, *view.region_note()], data)

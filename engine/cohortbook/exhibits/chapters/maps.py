@@ -1,6 +1,8 @@
-"""Maps of growth, ageing and migration. Losses are hatched, so they show without color."""
+"""Maps of growth, ageing and migration. Losses are hatched, to show without color."""
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
@@ -10,7 +12,7 @@ from cohortbook.exhibits import fonts, palette
 from cohortbook.exhibits.chapters.areas import growth_rates
 from cohortbook.exhibits.chapters.results import old_age
 from cohortbook.exhibits.charts import plot, svg
-from cohortbook.exhibits.charts.outlines import WIDTH, outlines
+from cohortbook.exhibits.charts.outlines import WIDTH, Outlines, outlines
 from cohortbook.exhibits.model import Figure, Table, columns
 from cohortbook.exhibits.numbers import (
     PER_THOUSAND,
@@ -22,171 +24,71 @@ from cohortbook.exhibits.numbers import (
 )
 from cohortbook.exhibits.view import View
 
-NAMED = 3  # areas at each end
-_SIZE, _LEADING, _KEY = 8.5, 13.0, WIDTH + 12
+NAMED = 3  # areas at each end of the ranking
+# The layout, in points.
+_FONT_SIZE = 8.5
+_LEADING = 13.0
+_KEY = WIDTH + 12  # the left edge of the key
 
 
 def growth_map(view: View) -> Figure | None:
-    return _map(
-        view,
-        "growth",
-        "Projected change in population",
-        view.span,
-        growth_rates(view),
-        PERCENT,
-    )
+    subject = "Projected change in population"
+    return _map(view, "growth", subject, view.span, growth_rates(view), PERCENT)
 
 
 def ageing_map(view: View) -> Figure | None:
     old = old_age(view)
-    share = ratio(
-        view.cells[-1][..., view.youngest >= old].sum((1, 2)),
-        view.population[-1],
-        np.nan,
-    )
-    return _map(
-        view,
-        "ageing",
-        f"Projected share aged {old} and over",
-        view.years[-1],
-        share,
-        PERCENT,
-    )
+    older_people = view.cells[-1][..., view.youngest >= old].sum((1, 2))
+    share = ratio(older_people, view.population[-1], np.nan)
+    subject = f"Projected share aged {old} and over"
+    return _map(view, "ageing", subject, view.years[-1], share, PERCENT)
 
 
 def migration_map(view: View) -> Figure | None:
     rate = ratio(view.migrants.sum(0), view.person_years.sum(0), np.nan)
-    return _map(
-        view,
-        "migration",
-        "Projected yearly net migrants per 1,000 people",
-        view.span,
-        rate,
-        PER_THOUSAND,
-    )
+    subject = "Projected yearly net migrants per 1,000 people"
+    return _map(view, "migration", subject, view.span, rate, PER_THOUSAND)
 
 
 def class_limits(values: Array) -> list[float]:
-    """Round limits over the bulk of the values, so that a few outliers do not leave the rest in one class."""
+    """Round limits between a map's classes, with zero among them if it is in range.
+
+    They span the middle 90% of values, so that outliers do not crowd the rest.
+    """
     low, high = np.quantile(values, [0.05, 0.95])
-    limits = {
-        round(limit, 6)
-        for limit in [*plot.ticks(low, high, 7, 0.1, (1, 2, 5, 10))[1:-1], 0.0]
-    }
+    inner = plot.ticks(low, high, 7, 0.1, (1, 2, 5, 10))[1:-1]
+    limits = {round(limit, 6) for limit in [*inner, 0.0]}
     return sorted(limit for limit in limits if values.min() < limit <= values.max())
 
 
-def _map(
-    view: View, name: str, subject: str, when: object, values: Array, format: Format
-) -> Figure | None:
-    shapes, numbers = outlines(view), format.each(values)
-    if shapes is None or not (
-        known := [area for area in shapes.paths if np.isfinite(values[area])]
-    ):
-        return None
-    printed = np.array([numbers[area].printed for area in known])
+@dataclass(frozen=True)
+class _Classes:
+    """A map's classes, from the lowest to the highest."""
+
+    of_area: dict[int, int]  # the class of each area that has a value
+    labels: list[str]
+    fills: list[tuple[str, float]]  # color and opacity
+    losses: int  # how many classes lie below zero
+
+
+def _classify(numbers: Mapping[int, Number], format: Format) -> _Classes:
+    """Sort areas into classes by their values as printed."""
+    printed = np.array([number.printed for number in numbers.values()])
     limits = class_limits(printed)
-    classes = dict(
-        zip(known, np.searchsorted(limits, printed, "right").tolist(), strict=True)
-    )
-    losses = (
-        sum(limit <= 0 for limit in limits) if printed.max() >= 0 else len(limits) + 1
-    )
-    fills, hatch = _fills(losses, len(limits) + 1 - losses), f"url(#hatch-{name})"
-    stripe = svg.stroke("M-1,1l2,-2M0,4l4,-4M3,5l2,-2", palette.INK, 0.25)
-    parts = [
-        svg.tag(
-            "pattern",
-            stripe,
-            id=f"hatch-{name}",
-            width=4,
-            height=4,
-            patternUnits="userSpaceOnUse",
-        )
-    ]
-    if hatched := "".join(
-        shapes.paths[area] for area in known if classes[area] < losses
-    ):
-        parts.append(svg.tag("path", d=hatched, fill=hatch, fill_rule="evenodd"))
-    regions = []
-    for area, path in shapes.paths.items():
-        color, strength = fills[classes[area]] if area in classes else ("white", 0.0)
-        tip, code = (
-            svg.escape(f"{view.names[area]}: {numbers[area]}"),
-            svg.escape(view.vintage.areas.codes[area]),
-        )
-        regions.append(
-            svg.tag(
-                "path",
-                svg.tag("title", tip),
-                data_area=code,
-                d=path,
-                fill=color,
-                fill_opacity=strength,
-            )
-        )
-    border = 0.4 if len(regions) < 500 else 0.08
-    parts.append(
-        svg.tag(
-            "g",
-            "".join(regions),
-            stroke=palette.GREY,
-            stroke_width=border,
-            fill_rule="evenodd",
-        )
-    )
     labels = _class_labels(limits, format, printed)
-    for line, n in enumerate(reversed(range(len(fills))), start=1):
-        y, count = line * _LEADING, sum(chosen == n for chosen in classes.values())
-        swatch = svg.box(_KEY, y - 5, _KEY + 14, y + 5)
-        parts.append(svg.tag("path", d=swatch, fill=hatch) if n < losses else "")
-        parts.append(
-            svg.tag("path", d=swatch, fill=fills[n][0], fill_opacity=fills[n][1])
-        )
-        parts += [
-            svg.text(_KEY + 19, y, labels[n]),
-            svg.text(svg.WIDTH - 1, y, f"({count:,})", "end", palette.GREY),
-        ]
-    ranked = [
-        (view.names[area], numbers[area])
-        for area in sorted(known, key=lambda area: -numbers[area])
-    ]
-    extremes, foot = _extremes(ranked, (len(fills) + 1) * _LEADING)
-    drawn = svg.picture(svg.WIDTH, max(shapes.height, foot), _SIZE, [*parts, *extremes])
-    title = view.titled(f"{subject}, by {view.region.area_noun}", when)
-    alt = (
-        f"Map. The highest value is {ranked[0][1]}, in {ranked[0][0]}, and the lowest is {ranked[-1][1]}, in "
-        f"{ranked[-1][0]}. The median is {format(np.median(values[known]))}."
-    )
-    notes = [
-        f"The key counts the {view.region.area_plural} in each class.{' Losses are hatched.' * bool(losses)}"
-    ]
-    if lacking := view.parts(~np.isin(np.arange(len(values)), list(shapes.paths))):
-        notes.append(f"No boundary is known for {lacking}.")
-    if blank := [view.names[area] for area in shapes.paths if area not in classes]:
-        notes.append(f"Left blank for want of a population: {listed(blank)}.")
-    plain = Format(format.decimals, format.scale).each(values)
-    heading = columns([subject + " (%)" * bool(format.suffix)])
-    data = Table(
-        title, view.area_heading, heading, view.area_rows([number] for number in plain)
-    )
-    return Figure(
-        title,
-        drawn,
-        alt,
-        [*notes, *view.estimate_note(), f"Boundaries: {shapes.source}"],
-        data,
-    )
+    all_lose = printed.max() < 0
+    losses = len(labels) if all_lose else sum(limit <= 0 for limit in limits)
+    classes = np.searchsorted(limits, printed, "right").tolist()
+    of_area = dict(zip(numbers, classes, strict=True))
+    return _Classes(of_area, labels, _fills(losses, len(labels) - losses), losses)
 
 
 def _fills(losses: int, gains: int) -> list[tuple[str, float]]:
-    """Each class's color and strength. Classes as far from zero are as strong."""
-    strengths = np.linspace(0.16, 0.92, max(losses, gains, 2)).tolist()
-    below = [(palette.ORANGE, strength) for strength in strengths[:losses]]
-    return [
-        *reversed(below),
-        *((palette.BLUE, strength) for strength in strengths[:gains]),
-    ]
+    """Each class's color and opacity. The further from zero, the more opaque."""
+    opacities = np.linspace(0.16, 0.92, max(losses, gains, 2)).tolist()
+    below = [(palette.ORANGE, opacity) for opacity in opacities[:losses]]
+    above = [(palette.BLUE, opacity) for opacity in opacities[:gains]]
+    return [*reversed(below), *above]
 
 
 def _class_labels(limits: Sequence[float], format: Format, printed: Array) -> list[str]:
@@ -199,24 +101,123 @@ def _class_labels(limits: Sequence[float], format: Format, printed: Array) -> li
     return [f"Under {named(limits[0])}", *between, f"{named(limits[-1])} or more"]
 
 
+def _map(
+    view: View, name: str, subject: str, when: object, values: Array, format: Format
+) -> Figure | None:
+    """Map `values`, by area. Return None if no area has both a value and a boundary."""
+    shapes = outlines(view)
+    if shapes is None:
+        return None
+    numbers = format.each(values)
+    known = {area: numbers[area] for area in shapes.paths if np.isfinite(values[area])}
+    if not known:
+        return None
+    classes = _classify(known, format)
+    ranked = [(view.names[area], number) for area, number in known.items()]
+    ranked.sort(key=lambda item: -item[1])
+
+    hatch = f"hatch-{name}"
+    extremes, foot = _extremes(ranked, (len(classes.labels) + 1) * _LEADING)
+    parts = [
+        _hatching(shapes, classes, hatch),
+        _shaded_areas(view, shapes, classes, numbers),
+        *_key(classes, hatch),
+        *extremes,
+    ]
+    drawn = svg.picture(svg.WIDTH, max(shapes.height, foot), _FONT_SIZE, parts)
+
+    highest_area, highest = ranked[0]
+    lowest_area, lowest = ranked[-1]
+    median = format(np.median(list(known.values())))
+    alt = (
+        f"Map. The highest value is {highest}, in {highest_area}, and the lowest is "
+        f"{lowest}, in {lowest_area}. The median is {median}."
+    )
+    title = view.titled(f"{subject}, by {view.region.area_noun}", when)
+    heading = columns([f"{subject} (%)" if format.suffix else subject])
+    plain = Format(format.decimals, format.scale)
+    rows = view.area_rows([number] for number in plain.each(values))
+    data = Table(title, view.area_heading, heading, rows)
+    return Figure(title, drawn, alt, _notes(view, shapes, classes), data)
+
+
+def _notes(view: View, shapes: Outlines, classes: _Classes) -> list[str]:
+    key = f"The key counts the {view.region.area_plural} in each class."
+    notes = [f"{key} Losses are hatched." if classes.losses else key]
+    mapped = np.isin(np.arange(len(view.names)), list(shapes.paths))
+    unmapped = view.parts(~mapped)
+    if unmapped:
+        notes.append(f"No boundary is known for {unmapped}.")
+    blank = [view.names[area] for area in shapes.paths if area not in classes.of_area]
+    if blank:
+        notes.append(f"Left blank for want of a population: {listed(blank)}.")
+    return [*notes, *view.estimate_note(), f"Boundaries: {shapes.source}"]
+
+
+def _hatching(shapes: Outlines, classes: _Classes, hatch: str) -> str:
+    """Define a pattern with the id `hatch`, and fill the areas that lose with it."""
+    stripe = svg.stroke("M-1,1l2,-2M0,4l4,-4M3,5l2,-2", palette.INK, 0.25)
+    drawn = svg.tag(
+        "pattern", stripe, id=hatch, width=4, height=4, patternUnits="userSpaceOnUse"
+    )
+    losing = [area for area, n in classes.of_area.items() if n < classes.losses]
+    if losing:
+        path = "".join(shapes.paths[area] for area in losing)
+        drawn += svg.tag("path", d=path, fill=f"url(#{hatch})", fill_rule="evenodd")
+    return drawn
+
+
+def _shaded_areas(
+    view: View, shapes: Outlines, classes: _Classes, numbers: Sequence[Number]
+) -> str:
+    """Draw each area in its class's color, with its name and value as a tooltip."""
+    fills = {area: classes.fills[n] for area, n in classes.of_area.items()}
+    drawn = ""
+    for area, path in shapes.paths.items():
+        color, opacity = fills.get(area, ("white", 0.0))
+        tip = svg.tag("title", svg.escape(f"{view.names[area]}: {numbers[area]}"))
+        code = svg.escape(view.vintage.areas.codes[area])
+        drawn += svg.tag(
+            "path", tip, data_area=code, d=path, fill=color, fill_opacity=opacity
+        )
+    border = 0.4 if len(shapes.paths) < 500 else 0.08
+    return svg.tag(
+        "g", drawn, stroke=palette.GREY, stroke_width=border, fill_rule="evenodd"
+    )
+
+
+def _key(classes: _Classes, hatch: str) -> list[str]:
+    """Draw each class's swatch, label and number of areas, the highest first."""
+    counts = Counter(classes.of_area.values())
+    parts = []
+    for line, n in enumerate(reversed(range(len(classes.labels))), start=1):
+        y = line * _LEADING
+        color, opacity = classes.fills[n]
+        swatch = svg.box(_KEY, y - 5, _KEY + 14, y + 5)
+        if n < classes.losses:
+            parts.append(svg.tag("path", d=swatch, fill=f"url(#{hatch})"))
+        parts.append(svg.tag("path", d=swatch, fill=color, fill_opacity=opacity))
+        parts.append(svg.text(_KEY + 19, y, classes.labels[n]))
+        count = f"({counts[n]:,})"
+        parts.append(svg.text(svg.WIDTH - 1, y, count, "end", palette.GREY))
+    return parts
+
+
 def _extremes(
     ranked: Sequence[tuple[str, Number]], y: float
 ) -> tuple[list[str], float]:
-    """The highest and lowest areas by name, and where their list ends."""
-    count, parts = max(min(NAMED, len(ranked) // 2), 1), []
+    """Draw the highest and lowest areas from `y` down. Also return where they end."""
+    count = max(min(NAMED, len(ranked) // 2), 1)
+    room = svg.WIDTH - _KEY
+    parts = []
     for heading, chosen in (("Highest", ranked[:count]), ("Lowest", ranked[-count:])):
         y += 0.6 * _LEADING
         parts.append(svg.text(_KEY, y, heading, strong=True))
         for name, number in chosen:
             y += 0.9 * _LEADING
-            while (
-                fonts.ems(f"{name} {number}") * _SIZE > svg.WIDTH - _KEY
-                and len(name) > 2
-            ):
+            while fonts.ems(f"{name} {number}") * _FONT_SIZE > room and len(name) > 2:
                 name = name[:-2] + "…"
-            parts += [
-                svg.text(_KEY, y, name),
-                svg.text(svg.WIDTH - 1, y, number, "end"),
-            ]
+            parts.append(svg.text(_KEY, y, name))
+            parts.append(svg.text(svg.WIDTH - 1, y, number, "end"))
         y += _LEADING
     return parts, y

@@ -3,80 +3,73 @@
 import numpy as np
 
 from cohortbook.demography.arrays import FEMALE, MALE, Array, ratio
-from cohortbook.exhibits import palette
+from cohortbook.exhibits.charts import lines as charts
 from cohortbook.exhibits.charts import plot, svg
-from cohortbook.exhibits.model import Figure, Row, Table, columns, crossed
-from cohortbook.exhibits.numbers import COUNT, FINE_POINTS, PERCENT, exact
+from cohortbook.exhibits.model import Column, Figure, Row, Table, columns, crossed
+from cohortbook.exhibits.numbers import COUNT, FINE_POINTS, PERCENT, exact, listed
+from cohortbook.exhibits.palette import BLUE, GREY, ORANGE, PALE
 from cohortbook.exhibits.view import SEXES, View
 from cohortbook.vintage.areas import REGION
 
 MOST_AGE_LABELS = 22
+_BIRTHS_PEN = plot.Pen(BLUE, "7 2", "circle", hollow=True)
+_DEATHS_PEN = plot.Pen(ORANGE, "2 2", "triangle", hollow=True)
+
+
+def past_population(view: View, area: int) -> dict[float, float]:
+    """An area's total population in each year up to the base year that has one."""
+    totals = view.vintage.totals("population")[area]
+    by_year = charts.points(view.vintage.census_years, totals)
+    return {year: total for year, total in by_year.items() if not np.isnan(total)}
 
 
 def population_figure(view: View, area: int = REGION) -> Figure:
-    counted = view.vintage.totals("population")[area]
-    known = ~np.isnan(counted)
-    past = dict(
-        zip(
-            np.array(view.vintage.census_years)[known].tolist(),
-            counted[known],
-            strict=True,
-        )
-    )
+    """An area's total population, past and in every series."""
+    past = past_population(view, area)
     series = {each.run.scenario: each.population[:, area] for each in view.series}
-    chart, first = (
-        plot.Plot(projected_from=view.years[0]),
-        min(past, default=view.years[0]),
-    )
+    several = len(series) > 1
+    first = min(past, default=view.years[0])
+
+    chart = plot.Plot(projected_from=view.years[0])
+    # The main series is drawn last, so that it lies on top.
     for n, (name, people) in reversed(list(enumerate(series.items()))):
-        label = (
-            f"{COUNT(people[-1])} {name}" if len(series) > 1 else str(COUNT(people[-1]))
-        )
-        chart.line(
-            view.years, people, plot.other_pen(n - 1) if n else plot.PROJECTED, label
-        )
+        last = str(COUNT(people[-1]))
+        label = f"{last} {name}" if several else last
+        chart.line(view.years, people, charts.pen(n), label)
     chart.line(list(past), list(past.values()), plot.PAST)
-    alt = f"Line chart of the population of {view.names[area]}, which {view.by_year(view.population[:, area])}."
+
+    main = view.by_year(view.population[:, area])
+    alt = f"Line chart of the population of {view.names[area]}, which {main}."
     for name, people in list(series.items())[1:]:
         alt += f" In the {name} series it ends at {COUNT(people[-1])}."
-    by_year = [
-        past,
-        *(dict(zip(view.years, people, strict=True)) for people in series.values()),
-    ]
-    rows = [
-        Row(str(year), COUNT.each([values.get(year, np.nan) for values in by_year]))
-        for year in sorted({*past, *view.years})
-    ]
-    heading = [
-        *columns(["Past"]),
-        *(columns(series, "Projected") if len(series) > 1 else columns(["Projected"])),
-    ]
+
+    lines = [past, *(charts.points(view.years, people) for people in series.values())]
+    rows = []
+    for year in sorted({*past, *view.years}):
+        values = [line.get(year, np.nan) for line in lines]
+        rows.append(Row(str(year), COUNT.each(values)))
+    projected = columns(series, "Projected") if several else [Column("Projected")]
     title = view.titled("Total population", f"{first}–{view.years[-1]}", area)
-    data = Table(title, "Year", heading, rows)
-    return Figure(
-        title, chart.svg(first, view.years[-1]), alt, view.area_note(area), data
-    )
+    data = Table(title, "Year", [Column("Past"), *projected], rows)
+    drawn = chart.svg(first, view.years[-1])
+    return Figure(title, drawn, alt, view.area_note(area), data)
 
 
 def components_figure(view: View, area: int = REGION) -> Figure:
+    """An area's births and deaths as lines, over its net migration as bars."""
     middles = np.array(view.years[:-1]) + view.step / 2
-    births, deaths, migrants = (
-        values[:, area] for values in (view.births, view.deaths, view.migrants)
-    )
+    births = view.births[:, area]
+    deaths = view.deaths[:, area]
+    migrants = view.migrants[:, area]
     chart = plot.Plot()
     chart.bars(middles, migrants, 0.6 * view.step, "Net migration")
-    chart.line(
-        middles, births, plot.Pen(palette.BLUE, "7 2", "circle", hollow=True), "Births"
-    )
-    chart.line(
-        middles,
-        deaths,
-        plot.Pen(palette.ORANGE, "2 2", "triangle", hollow=True),
-        "Deaths",
-    )
+    chart.line(middles, births, _BIRTHS_PEN, "Births")
+    chart.line(middles, deaths, _DEATHS_PEN, "Deaths")
     alt = (
-        f"Chart of the components of change. The number of births {view.by_period(births)}. The number of deaths "
-        f"{view.by_period(deaths)}. Net migration {view.by_period(migrants)}."
+        "Chart of the components of change. "
+        f"The number of births {view.by_period(births)}. "
+        f"The number of deaths {view.by_period(deaths)}. "
+        f"Net migration {view.by_period(migrants)}."
     )
     notes = [
         "Each value is the total for a period, and stands at its middle.",
@@ -92,87 +85,66 @@ def components_figure(view: View, area: int = REGION) -> Figure:
 
 
 def pyramid_figure(view: View, area: int = REGION) -> Figure:
-    first, last = (
-        ratio(view.cells[n, area], view.population[n, area]) for n in (0, -1)
-    )
+    """An area's population pyramid, in the base year and the last."""
+    years = (view.years[0], view.years[-1])
+    first = ratio(view.cells[0, area], view.population[0, area])
+    last = ratio(view.cells[-1, area], view.population[-1, area])
     largest = [view.ages[int(shares.sum(0).argmax())] for shares in (first, last)]
+    oldest = [PERCENT(shares[:, -1].sum()) for shares in (first, last)]
     alt = (
-        f"Population pyramid. The largest age group is {largest[0]} in {view.years[0]} and {largest[1]} in "
-        f"{view.years[-1]}. The share aged {view.ages[-1]} goes from {PERCENT(first[:, -1].sum())} to "
-        f"{PERCENT(last[:, -1].sum())}."
+        "Population pyramid. The largest age group is "
+        f"{largest[0]} in {years[0]} and {largest[1]} in {years[1]}. "
+        f"The share aged {view.ages[-1]} goes from {oldest[0]} to {oldest[1]}."
     )
-    title = view.titled(
-        "Population by age and sex", f"{view.years[0]} and {view.years[-1]}", area
-    )
-    heading = crossed(
-        (f"{year} (%)" for year in (view.years[0], view.years[-1])), SEXES
-    )
-    data = Table(
-        title, "Age", heading, view.age_rows(np.stack([first, last]), FINE_POINTS)
-    )
+    title = view.titled("Population by age and sex", listed(years), area)
+    heading = crossed((f"{year} (%)" for year in years), SEXES)
+    rows = view.age_rows(np.stack([first, last]), FINE_POINTS)
+    data = Table(title, "Age", heading, rows)
     return Figure(title, _pyramid(view, first, last), alt, view.area_note(area), data)
 
 
 def _pyramid(view: View, first: Array, last: Array) -> str:
-    """The last year as bars, under the base year's outline. The ages run up the middle."""
-    height, top, bottom, middle, gap = 214.0, 20.0, 186.0, svg.WIDTH / 2, 18.0
+    """Draw the last year's shares as bars, under the outline of the base year's."""
+    height = 214.0
+    top = 20.0
+    bottom = 186.0
+    middle = svg.WIDTH / 2
+    gap = 18.0  # on each side of the middle, for the ages
     levels = plot.ticks(0, max(first.max(), last.max(), 0.001), 5, 1e-4)
-    scale, thick = (middle - gap - 14) / levels[-1], (bottom - top) / len(view.ages)
-    feet = [bottom - n * thick for n in range(len(view.ages))]
-    every = 1 if len(feet) <= MOST_AGE_LABELS else 5
+    scale = (middle - gap - 14) / levels[-1]
+    thickness = (bottom - top) / len(view.ages)
+    feet = [bottom - n * thickness for n in range(len(view.ages))]
+
+    def filled(path: str) -> str:
+        return svg.tag("path", d=path, fill=ORANGE, fill_opacity=0.4)
+
+    stride = 1 if len(feet) <= MOST_AGE_LABELS else 5
     parts = [
-        svg.text(middle, foot - thick / 2, age, "middle")
-        for foot, age in list(zip(feet, view.ages, strict=True))[::every]
+        svg.text(middle, feet[n] - thickness / 2, view.ages[n], "middle")
+        for n in range(0, len(feet), stride)
     ]
-    for sex, side in ((MALE, -1), (FEMALE, 1)):
+    for sex, side, anchor in ((MALE, -1, "end"), (FEMALE, 1, "")):
         axis = middle + side * gap
         for level in levels:
             x = axis + side * scale * level
-            parts.append(
-                svg.stroke(svg.outline([(x, top), (x, bottom + 2)]), palette.PALE, 0.5)
-            )
+            parts.append(svg.rule((x, top), (x, bottom + 2), PALE))
             parts.append(svg.text(x, bottom + 9, exact(level, percent=True), "middle"))
-        ends = [
-            (axis + side * scale * shares[sex]).tolist() for shares in (first, last)
-        ]
-        bars = (
-            svg.box(axis, y - 0.93 * thick, x, y - 0.07 * thick)
-            for x, y in zip(ends[1], feet, strict=True)
-        )
-        steps = [
-            (x, y)
-            for x, foot in zip(ends[0], feet, strict=True)
-            for y in (foot, foot - thick)
-        ]
-        parts.append(
-            svg.tag("path", d="".join(bars), fill=palette.ORANGE, fill_opacity=0.4)
-        )
-        parts.append(
-            svg.stroke(
-                svg.outline([(axis, bottom), *steps, (axis, top)]), palette.BLUE, 1.1
-            )
-        )
-        parts.append(
-            svg.text(
-                axis + side * 2, 8, SEXES[sex], "end" if side < 0 else "", strong=True
-            )
-        )
+        bars = ""
+        outline = [(axis, bottom)]
+        for n, y in enumerate(feet):
+            x = axis + side * scale * last[sex, n]
+            bars += svg.box(axis, y - 0.93 * thickness, x, y - 0.07 * thickness)
+            x = axis + side * scale * first[sex, n]
+            outline += [(x, y), (x, y - thickness)]
+        parts.append(filled(bars))
+        parts.append(svg.stroke(svg.outline([*outline, (axis, top)]), BLUE, 1.1))
+        parts.append(svg.text(axis + side * 2, 8, SEXES[sex], anchor, strong=True))
     parts += [
-        svg.text(middle, 8, "Age", "middle", palette.GREY),
-        svg.text(
-            middle, height - 6, "Share of the whole population", "middle", palette.GREY
-        ),
-        svg.tag(
-            "path",
-            d=svg.box(14, 5, 26, 11),
-            fill="none",
-            stroke=palette.BLUE,
-            stroke_width=1.1,
-        ),
-        svg.text(30, 8, f"{view.years[0]} (base)", color=palette.BLUE),
-        svg.tag(
-            "path", d=svg.box(90, 5, 102, 11), fill=palette.ORANGE, fill_opacity=0.4
-        ),
-        svg.text(106, 8, f"{view.years[-1]} (projected)", color=palette.ORANGE),
+        svg.text(middle, 8, "Age", "middle", GREY),
+        svg.text(middle, height - 6, "Share of the whole population", "middle", GREY),
+        svg.stroke(svg.box(14, 5, 26, 11), BLUE, 1.1),
+        svg.text(30, 8, f"{view.years[0]} (base)", color=BLUE),
+        filled(svg.box(90, 5, 102, 11)),
+        svg.text(106, 8, f"{view.years[-1]} (projected)", color=ORANGE),
     ]
     return svg.picture(svg.WIDTH, height, 9, parts)

@@ -1,4 +1,4 @@
-"""Line charts of a few named series, each with its spoken description and its data."""
+"""Line charts of a few named series, each with its alt text and its data."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -16,10 +16,12 @@ Points = Mapping[float, float]  # by year
 
 
 def pen(n: int) -> plot.Pen:
+    """The pen for a chart's nth projected line, counting from zero."""
     return plot.other_pen(n - 1) if n else plot.PROJECTED
 
 
 def points(years: Sequence[float], values: ArrayLike) -> dict[float, float]:
+    """Pair values with their years."""
     return dict(zip(years, np.asarray(values, float).tolist(), strict=True))
 
 
@@ -33,90 +35,67 @@ def over_time(
     labels: Mapping[float, str] | None = None,
     chart: plot.Plot | None = None,
 ) -> Figure:
-    """Projected `lines`, each with any `past` of the same name. `labels` name the dates that stand for periods."""
-    chart, past = (
-        chart or plot.Plot(),
-        {name: known for name, known in (past or {}).items() if known},
-    )
+    """Chart projected `lines`, each with any `past` line of the same name.
+
+    `labels` gives the period that each date stands for, as `middles` does.
+    """
+    chart = chart or plot.Plot()
     chart.percent = format.scale == 100
-    if past:
-        chart.projected_from = chart.projected_from or min(
-            min(line) for line in lines.values()
-        )
-    alt = ["Line chart."]
+    past = {name: line for name, line in (past or {}).items() if line}
+    if past and not chart.projected_from:
+        chart.projected_from = min(min(line) for line in lines.values())
+
+    def label(date: float) -> str:
+        return labels[date] if labels else f"{date:g}"
+
+    alt = "Line chart."
     for n, (name, line) in enumerate(lines.items()):
         chart.line(list(line), list(line.values()), pen(n), name)
-        if known := past.get(name):
-            chart.line(
-                list(known),
-                list(known.values()),
-                replace(pen(n), dash="", hollow=False),
-            )
-        if finite := {
-            _named(date, labels): value
-            for date, value in line.items()
-            if np.isfinite(value)
-        }:
-            alt.append(
-                f"{name}: it {Series(list(finite), list(finite.values()), format)}."
-            )
-    every = {**{f"{name}, past": known for name, known in past.items()}, **lines}
+        if name in past:
+            solid = replace(pen(n), dash="", hollow=False)
+            chart.line(list(past[name]), list(past[name].values()), solid)
+        known = {label(date): y for date, y in line.items() if np.isfinite(y)}
+        if known:
+            alt += f" {name}: it {Series(list(known), list(known.values()), format)}."
+
+    every = {f"{name}, past": line for name, line in past.items()} | dict(lines)
     dates = sorted({date for line in every.values() for date in line})
-    rows = [
-        Row(
-            _named(d, labels),
-            format.each([line.get(d, np.nan) for line in every.values()]),
-        )
-        for d in dates
-    ]
+    rows = []
+    for date in dates:
+        values = [line.get(date, np.nan) for line in every.values()]
+        rows.append(Row(label(date), format.each(values)))
     data = Table(title, "Period" if labels else "Year", columns(every), rows)
-    edges = [
-        int(year)
-        for date in (dates[0], dates[-1])
-        for year in _named(date, labels).split("–")
-    ]
-    return Figure(title, chart.svg(min(edges), max(edges)), " ".join(alt), notes, data)
-
-
-def _named(date: float, labels: Mapping[float, str] | None) -> str:
-    return labels[date] if labels else f"{date:g}"
+    years = _years(label(dates[0])) + _years(label(dates[-1]))
+    return Figure(title, chart.svg(min(years), max(years)), alt, notes, data)
 
 
 def middles(periods: Sequence[str]) -> dict[float, str]:
-    """Printed periods, by the dates at which a chart puts them."""
-    return {sum(map(int, period.split("–"))) / 2: period for period in periods}
+    """Printed periods by their midpoints, which is where a chart puts them."""
+    return {sum(_years(period)) / 2: period for period in periods}
+
+
+def _years(label: str) -> list[int]:
+    """The two years in a printed period, or the one in a printed year."""
+    return [int(year) for year in label.split("–")]
 
 
 def by_age(
     title: str, lines: Mapping[str, Array], format: Format, notes: Sequence[str]
 ) -> Figure:
-    """Two lines over single years of age, from birth."""
-    chart, alt = (
-        plot.Plot(percent=format.scale == 100),
-        ["Line chart by single year of age."],
-    )
+    """Chart two lines over single years of age, from birth."""
+    chart = plot.Plot(percent=format.scale == 100)
+    pens = (plot.Pen(palette.BLUE), plot.Pen(palette.ORANGE, "4 2"))
     values = np.array(list(lines.values()))
     ages = range(values.shape[1])
-    for (name, line), drawn in zip(
-        lines.items(),
-        (plot.Pen(palette.BLUE), plot.Pen(palette.ORANGE, "4 2")),
-        strict=True,
-    ):
-        chart.line(ages, line, drawn, name)
-        known = Series(ages, np.nan_to_num(line), format)
-        alt.append(
-            f"{name}: highest at {known.high_at}, with {known.high}; lowest at {known.low_at}, with {known.low}."
+    alt = "Line chart by single year of age."
+    for (name, line), line_pen in zip(lines.items(), pens, strict=True):
+        chart.line(ages, line, line_pen, name)
+        series = Series(ages, np.nan_to_num(line), format)
+        alt += (
+            f" {name}: highest at {series.high_at}, with {series.high}; "
+            f"lowest at {series.low_at}, with {series.low}."
         )
-    data = Table(
-        title,
-        "Age",
-        columns(lines),
-        [Row(str(age), format.each(values[:, age])) for age in ages],
-    )
-    return Figure(
-        title,
-        chart.svg(0, len(ages)),
-        " ".join(alt),
-        ["Age runs along the bottom.", *notes],
-        data,
-    )
+    rows = [Row(str(age), format.each(values[:, age])) for age in ages]
+    data = Table(title, "Age", columns(lines), rows)
+    notes = ["Age runs along the bottom.", *notes]
+    return Figure(title, chart.svg(0, len(ages)), alt, notes, data)

@@ -1,8 +1,9 @@
-"""Charts over time. Each series is named at its end, and is told from the others by its line and its marker."""
+"""Charts over time, in which each series is labelled at its right-hand end."""
 
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import groupby
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -20,11 +21,15 @@ _MARKERS = {
     "triangle": "m0,-2.6l2.5,4.4h-5z",
     "diamond": "m0,-2.8l2.8,2.8l-2.8,2.8l-2.8,-2.8z",
 }
-_KEY = 15.0  # points: the room before a label for a sample of its line
+_KEY = 15.0  # points before a label, for a sample of its line
+
+Scale = Callable[[float], float]  # from a year or a value to a coordinate
 
 
 @dataclass(frozen=True)
 class Pen:
+    """How a line is drawn. Dashes and markers tell lines apart without color."""
+
     color: str
     dash: str = ""
     marker: str = ""
@@ -32,7 +37,7 @@ class Pen:
     width: float = 1.5
 
 
-# What was observed is solid, with filled markers. What is projected is dashed, with hollow ones.
+# Observations are solid with filled markers; projections dashed with hollow ones.
 PAST = Pen(BLUE, marker="circle")
 PROJECTED = Pen(ORANGE, "4 2", "square", hollow=True)
 OTHERS = (
@@ -45,7 +50,7 @@ OTHERS = (
 
 @dataclass(frozen=True)
 class _Series:
-    kind: str
+    kind: str  # line, band or bars
     x: Array
     y: Array  # by (edge, x) for a band
     pen: Pen
@@ -54,18 +59,18 @@ class _Series:
 
 @dataclass
 class Plot:
-    """Add series, and then take `svg`. Lengths are in points, and the years after `projected_from` are shaded."""
+    """A chart: add its series, and then call `svg`. Lengths are in points."""
 
     width: float = svg.WIDTH
     height: float = 190.0
-    size: float = 9.0
+    size: float = 9.0  # of the font
     percent: bool = False
     from_zero: bool = True
-    projected_from: float | None = None
+    projected_from: float | None = None  # later years are shaded
     _series: list[_Series] = field(default_factory=list)
 
     def line(self, x: ArrayLike, y: ArrayLike, pen: Pen, label: str = "") -> None:
-        """NaN leaves a gap. A pen of no width draws markers alone."""
+        """Add a line. NaN leaves a gap, and a pen of no width draws markers alone."""
         self._add("line", x, y, pen, label)
 
     def band(
@@ -86,117 +91,84 @@ class Plot:
         label: str = "",
         color: str = GREEN,
     ) -> None:
-        """`years` is the width of each."""
+        """Add bars, each as wide as `years`."""
         self._add("bars", x, y, Pen(color, width=years), label)
 
     def _add(self, kind: str, x: ArrayLike, y: ArrayLike, pen: Pen, label: str) -> None:
-        if np.isfinite(values := np.asarray(y, float)).any():
+        values = np.asarray(y, float)
+        if np.isfinite(values).any():
             self._series.append(_Series(kind, np.asarray(x, float), values, pen, label))
 
     def svg(self, first: float, last: float) -> str:
-        """The chart from one year to another."""
-        values = np.concatenate(
-            [
-                np.zeros(int(self.from_zero)),
-                *(series.y.ravel() for series in self._series),
-            ]
-        )
-        values = values[np.isfinite(values)]
-        levels = (
-            ticks(values.min(), values.max(), 6, 1e-4 if self.percent else 1.0)
-            if len(values)
-            else [0.0, 1.0]
-        )
+        """Draw the chart from one year to another."""
+        levels = self._levels()
         names = [str(exact(level, self.percent)) for level in levels]
-        named = (
-            max((fonts.ems(series.label) for series in self._series), default=0)
-            * self.size
-        )
-        left, right = (
-            max(map(fonts.ems, names)) * self.size + 7,
-            self.width - (named + _KEY + 9 if named else 12),
-        )
-        top, bottom = (
-            self.size * (0.8 if self.projected_from is None else 2.2),
-            self.height - 2 * self.size,
-        )
+        label_ems = max((fonts.ems(series.label) for series in self._series), default=0)
+        left = max(map(fonts.ems, names)) * self.size + 7
+        right = self.width - (label_ems * self.size + _KEY + 9 if label_ems else 12)
+        top = self.size * (0.8 if self.projected_from is None else 2.2)
+        bottom = self.height - 2 * self.size
         across = _scale(first, last, left, right)
         up = _scale(levels[0], levels[-1], bottom, top)
+
         parts = self._shading(first, last, across, bottom)
         for level, name in zip(levels, names, strict=True):
-            rule = svg.outline([(left, up(level)), (right, up(level))])
-            parts += [
-                svg.stroke(rule, PALE if level else GREY, 0.5),
-                svg.text(left - 5, up(level), name, "end"),
-            ]
-        for year in ticks(
-            first, last, int((right - left) / (4 * self.size)), 1.0, (1, 2, 5, 10)
-        ):
+            y = up(level)
+            parts.append(svg.rule((left, y), (right, y), PALE if level else GREY))
+            parts.append(svg.text(left - 5, y, name, "end"))
+        most_years = int((right - left) / (4 * self.size))
+        for year in ticks(first, last, most_years, 1.0, (1, 2, 5, 10)):
             if first <= year <= last:
-                parts.append(
-                    svg.stroke(
-                        svg.outline(
-                            [(across(year), bottom), (across(year), bottom + 3)]
-                        ),
-                        GREY,
-                        0.5,
-                    )
-                )
-                parts.append(
-                    svg.text(
-                        across(year),
-                        bottom + 4 + 0.7 * self.size,
-                        f"{year:z.0f}".replace("-", "−"),
-                        "middle",
-                    )
-                )
+                x = across(year)
+                name = f"{year:z.0f}".replace("-", "−")
+                parts.append(svg.rule((x, bottom), (x, bottom + 3), GREY))
+                parts.append(svg.text(x, bottom + 4 + 0.7 * self.size, name, "middle"))
         parts += [_drawn(series, across, up) for series in self._series]
-        return svg.picture(
-            self.width,
-            self.height,
-            self.size,
-            [*parts, *self._labels(right + 7, up, bottom)],
-        )
+        parts += self._labels(right + 7, up, bottom)
+        return svg.picture(self.width, self.height, self.size, parts)
+
+    def _levels(self) -> list[float]:
+        """The values at which grid lines cross the chart."""
+        zero = [0.0] if self.from_zero else []
+        values = np.concatenate([zero, *(series.y.ravel() for series in self._series)])
+        values = values[np.isfinite(values)]
+        if not len(values):
+            return [0.0, 1.0]
+        return ticks(values.min(), values.max(), 6, 1e-4 if self.percent else 1.0)
 
     def _shading(
-        self, first: float, last: float, across: Callable[[float], float], bottom: float
+        self, first: float, last: float, across: Scale, bottom: float
     ) -> list[str]:
+        """The tint behind the projected years, and the words on either side of it."""
         if self.projected_from is None:
             return []
-        start, middle = across(self.projected_from), 0.9 * self.size
-        parts = [svg.tag("path", d=svg.box(start, 0, across(last), bottom), fill=WASH)]
-        parts.append(
-            svg.text(start + 5, middle, "Projected", color=ORANGE, strong=True)
-        )
+        start = across(self.projected_from)
+        y = 0.9 * self.size
+        parts = [
+            svg.tag("path", d=svg.box(start, 0, across(last), bottom), fill=WASH),
+            svg.text(start + 5, y, "Projected", color=ORANGE, strong=True),
+        ]
         if start - across(first) > 3 * self.size:
-            parts.append(svg.text(start - 5, middle, "Past", "end", BLUE, strong=True))
+            parts.append(svg.text(start - 5, y, "Past", "end", BLUE, strong=True))
         return parts
 
-    def _labels(
-        self, x: float, up: Callable[[float], float], bottom: float
-    ) -> list[str]:
+    def _labels(self, x: float, up: Scale, bottom: float) -> list[str]:
+        """Each series' label, as near the height of its last value as room allows."""
         named = [series for series in self._series if series.label]
-        ends = [np.atleast_2d(series.y).max(0) for series in named]
-        heights = spread(
-            [up(end[np.isfinite(end)][-1]) for end in ends],
-            1.2 * self.size,
-            0.6 * self.size,
-            bottom,
-        )
+        tops = [np.atleast_2d(series.y).max(0) for series in named]
+        ends = [up(top[np.isfinite(top)][-1]) for top in tops]
+        heights = spread(ends, 1.2 * self.size, 0.6 * self.size, bottom)
         parts = []
         for series, y in zip(named, heights, strict=True):
+            color = series.pen.color
             if len(named) == 1 and series.kind == "line":
-                parts.append(
-                    svg.text(x, y, series.label, color=series.pen.color, strong=True)
-                )
-                continue
+                return [svg.text(x, y, series.label, color=color, strong=True)]
             if series.kind == "line":
-                key = _line(
-                    [[(x, y), (x + _KEY - 3, y)]], [(x + (_KEY - 3) / 2, y)], series.pen
-                )
+                sample = [(x, y), (x + _KEY - 3, y)]
+                key = _line([sample], [(x + (_KEY - 3) / 2, y)], series.pen)
             else:
                 key = _filled(svg.box(x, y - 3, x + _KEY - 3, y + 3), series)
-            parts += [key, svg.text(x + _KEY, y, series.label, color=series.pen.color)]
+            parts += [key, svg.text(x + _KEY, y, series.label, color=color)]
         return parts
 
 
@@ -207,24 +179,23 @@ def ticks(
     least: float,
     steps: Sequence[float] = (1, 2, 2.5, 5, 10),
 ) -> list[float]:
-    """Round values that span a range in about `most` steps. Each step is a multiple of `least`."""
+    """Round values that span a range in about `most` steps.
+
+    The step is one of `steps` times a power of ten, and is a multiple of `least`.
+    """
     rough = max((high - low) / max(most, 1), least)
     power = 10.0 ** math.floor(math.log10(rough))
-    step = next(
-        n * power
-        for n in steps
-        if n * power >= rough * 0.999 and (n != 2.5 or power > 5 * least)
-    )
+    allowed = [n * power for n in steps if n != 2.5 or power > 5 * least]
+    step = next(step for step in allowed if step >= rough * 0.999)
     start = math.floor(low / step + 1e-9)
-    return [
-        n * step
-        for n in range(start, max(math.ceil(high / step - 1e-9), start + 1) + 1)
-    ]
+    end = max(math.ceil(high / step - 1e-9), start + 1)
+    return [n * step for n in range(start, end + 1)]
 
 
 def spread(places: Sequence[float], gap: float, low: float, high: float) -> list[float]:
-    """Move labels apart, keeping their order, until they are a gap apart and between two bounds."""
-    order, moved = sorted(range(len(places)), key=places.__getitem__), list(places)
+    """Move labels, in their order, until they are `gap` apart and within bounds."""
+    order = sorted(range(len(places)), key=places.__getitem__)
+    moved = list(places)
     for n in order:
         moved[n] = max(moved[n], low)
         low = moved[n] + gap
@@ -234,65 +205,57 @@ def spread(places: Sequence[float], gap: float, low: float, high: float) -> list
     return moved
 
 
-def _scale(
-    low: float, high: float, start: float, end: float
-) -> Callable[[float], float]:
+def _scale(low: float, high: float, start: float, end: float) -> Scale:
     return lambda value: start + (value - low) / (high - low) * (end - start)
 
 
-def _drawn(
-    series: _Series, across: Callable[[float], float], up: Callable[[float], float]
-) -> str:
-    xs, pen = series.x.tolist(), series.pen
-    edges = [
-        [(across(x), up(y)) for x, y in zip(xs, edge, strict=True)]
-        for edge in np.atleast_2d(series.y).tolist()
-    ]
-    known = [[point for point in edge if math.isfinite(sum(point))] for edge in edges]
+def _drawn(series: _Series, across: Scale, up: Scale) -> str:
+    def placed(values: Array) -> list[svg.Point]:
+        pairs = zip(series.x.tolist(), values.tolist(), strict=True)
+        return [(across(x), up(y)) for x, y in pairs]
+
     if series.kind == "band":
-        return _filled(svg.outline([*known[0], *reversed(known[1])]) + "Z", series)
+        low, high = series.y
+        edge = filter(_is_known, [*placed(low), *reversed(placed(high))])
+        return _filled(svg.outline(edge) + "Z", series)
+    points = placed(series.y)
+    known = [point for point in points if _is_known(point)]
     if series.kind == "bars":
-        half = (across(pen.width) - across(0)) / 2
-        return _filled(
-            "".join(svg.box(x - half, y, x + half, up(0)) for x, y in known[0]), series
-        )
-    runs: list[list[svg.Point]] = [[]]
-    for point in edges[0]:
-        if math.isfinite(sum(point)):
-            runs[-1].append(point)
-        else:
-            runs.append([])
-    every = -(-len(known[0]) // MOST_MARKERS) if pen.width else 1
-    return _line(runs, known[0][::-every], pen)
+        half = (across(series.pen.width) - across(0)) / 2
+        bars = [svg.box(x - half, y, x + half, up(0)) for x, y in known]
+        return _filled("".join(bars), series)
+    runs = [list(run) for is_known, run in groupby(points, _is_known) if is_known]
+    stride = math.ceil(len(known) / MOST_MARKERS) if series.pen.width else 1
+    return _line(runs, known[::-stride], series.pen)
+
+
+def _is_known(point: svg.Point) -> bool:
+    return math.isfinite(sum(point))
 
 
 def _filled(path: str, series: _Series) -> str:
-    return svg.tag(
-        "path",
-        d=path,
-        fill=series.pen.color,
-        fill_opacity=0.16 if series.kind == "band" else 0.75,
-    )
+    opacity = 0.16 if series.kind == "band" else 0.75
+    return svg.tag("path", d=path, fill=series.pen.color, fill_opacity=opacity)
 
 
 def _line(
     runs: Sequence[Sequence[svg.Point]], marked: Sequence[svg.Point], pen: Pen
 ) -> str:
+    """A line through each unbroken run of points, with markers at some points."""
+    drawn = ""
     path = "".join(svg.outline(run) for run in runs if len(run) > 1)
-    line = (
-        svg.stroke(path, pen.color, pen.width, pen.dash) if path and pen.width else ""
-    )
-    if not pen.marker:
-        return line
-    markers = "".join(svg.outline([point]) + _MARKERS[pen.marker] for point in marked)
-    return line + svg.tag(
-        "path", d=markers, fill="white" if pen.hollow else pen.color, stroke=pen.color
-    )
+    if path and pen.width:
+        drawn += svg.stroke(path, pen.color, pen.width, pen.dash)
+    if pen.marker:
+        shape = _MARKERS[pen.marker]
+        markers = "".join(svg.outline([point]) + shape for point in marked)
+        fill = "white" if pen.hollow else pen.color
+        drawn += svg.tag("path", d=markers, fill=fill, stroke=pen.color)
+    return drawn
 
 
 def other_pen(n: int) -> Pen:
-    """A pen for each further series. After the first few, the markers change places."""
-    return replace(
-        OTHERS[n % len(OTHERS)],
-        marker=OTHERS[(n + n // len(OTHERS)) % len(OTHERS)].marker,
-    )
+    """The pen for a further series. When the pens repeat, their markers rotate."""
+    repeat, place = divmod(n, len(OTHERS))
+    marker = OTHERS[(place + repeat) % len(OTHERS)].marker
+    return replace(OTHERS[place], marker=marker)

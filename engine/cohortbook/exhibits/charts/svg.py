@@ -1,33 +1,36 @@
-"""SVG, written directly and in points. A chart takes about a millisecond, so a monograph can have one for each area."""
+"""The elements of an SVG drawing, as text. Lengths are in points."""
 
 import html
 from collections.abc import Iterable
 
 from cohortbook.exhibits import fonts, palette
 
-WIDTH = 482.0  # of the text
+WIDTH = 482.0  # of the page's text
 Point = tuple[float, float]
 
 
 def escape(words: object) -> str:
-    """Braces and backticks mean something to Quarto and pandoc, even in raw markup."""
-    return " ".join(
-        html.escape(str(words)).replace("{", "&#123;").replace("`", "&#96;").split()
-    )
+    """Escape text for SVG or HTML, and put it on one line.
+
+    Braces and backticks are escaped too: Quarto and pandoc act on them in raw markup.
+    """
+    escaped = html.escape(str(words)).replace("{", "&#123;").replace("`", "&#96;")
+    return " ".join(escaped.split())
 
 
 def number(value: float) -> str:
+    """A length or a coordinate, to a tenth of a point."""
     return f"{value:z.1f}".removesuffix(".0")
 
 
 def tag(name: str, content: str = "", **attributes: str | float) -> str:
-    """An underscore in an attribute's name stands for a hyphen, and an empty attribute is left out."""
-    written = "".join(
-        f' {key.replace("_", "-")}="{value if isinstance(value, str) else f"{round(value, 2):zg}"}"'
-        for key, value in attributes.items()
-        if value != ""
-    )
-    return f"<{name}{written}>{content}</{name}>" if content else f"<{name}{written}/>"
+    """An element. Underscores in attributes become hyphens; empty ones are dropped."""
+    opening = name
+    for key, value in attributes.items():
+        written = value if isinstance(value, str) else f"{round(value, 2):zg}"
+        if written:
+            opening += f' {key.replace("_", "-")}="{written}"'
+    return f"<{opening}>{content}</{name}>" if content else f"<{opening}/>"
 
 
 def outline(points: Iterable[Point]) -> str:
@@ -36,6 +39,7 @@ def outline(points: Iterable[Point]) -> str:
 
 
 def stroke(path: str, color: str, width: float, dash: str = "") -> str:
+    """An element that draws a path as a line."""
     return tag(
         "path",
         d=path,
@@ -46,7 +50,13 @@ def stroke(path: str, color: str, width: float, dash: str = "") -> str:
     )
 
 
+def rule(start: Point, end: Point, color: str) -> str:
+    """An element for a thin, straight line: a grid line or a tick."""
+    return stroke(outline([start, end]), color, 0.5)
+
+
 def box(left: float, top: float, right: float, bottom: float) -> str:
+    """The data of a rectangular path."""
     return outline([(left, top), (right, top), (right, bottom), (left, bottom)]) + "Z"
 
 
@@ -58,7 +68,7 @@ def text(
     color: str = "",
     strong: bool = False,
 ) -> str:
-    """`y` is the middle of the line."""
+    """An element for one line of text, centred vertically on `y`."""
     weight = "600" if strong else ""
     return tag(
         "text",
@@ -73,7 +83,7 @@ def text(
 
 
 def picture(width: float, height: float, size: float, parts: Iterable[str]) -> str:
-    """One line of SVG that can stand in a page. `size` is that of its type."""
+    """A whole drawing, as one line of SVG. `size` is the font size."""
     return tag(
         "svg",
         "".join(parts),
