@@ -7,9 +7,11 @@ from cohortbook.sources.readers.recognise import read_file
 @pytest.fixture
 def read():
     """Read made-up text as a public file."""
-    return lambda text, name="file.csv", encoding="utf-8": read_file(
-        PublicFile(name, text.encode(encoding)), {}
-    )
+
+    def read(text, name="file.csv", encoding="utf-8"):
+        return read_file(PublicFile(name, text.encode(encoding)), {})
+
+    return read
 
 
 @pytest.fixture

@@ -1,4 +1,4 @@
-"""Files in the agencies' layouts, with made-up figures for three made-up counties of Delaware."""
+"""Files in the agencies' layouts, for three made-up counties of Delaware."""
 
 import csv
 import io
@@ -9,32 +9,8 @@ COUNTIES = {
     "10003": "Doña Inés County",
     "10005": "Cedar County",
 }
-P12_AGES = (
-    0,
-    5,
-    10,
-    15,
-    18,
-    20,
-    21,
-    22,
-    25,
-    30,
-    35,
-    40,
-    45,
-    50,
-    55,
-    60,
-    62,
-    65,
-    67,
-    70,
-    75,
-    80,
-    85,
-)
 GROUPS = tuple(range(0, 90, 5))
+P12_AGES = tuple(sorted([*GROUPS, 18, 21, 22, 62, 67]))
 SEXES = ("male", "female")
 
 
@@ -65,36 +41,28 @@ def as_csv(rows, delimiter=","):
 
 
 def table_cells(code, year, ages=P12_AGES, part=1):
-    males, females = (
-        [count // part for count in by_age(code, year, sex, ages)] for sex in SEXES
-    )
+    males = [count // part for count in by_age(code, year, "male", ages)]
+    females = [count // part for count in by_age(code, year, "female", ages)]
     return [sum(males + females), sum(males), *males, sum(females), *females]
 
 
 def api_table(year, variable="P012{:03d}", counties=COUNTIES, ages=P12_AGES, part=1):
     names = [variable.format(n) for n in range(1, 2 * len(ages) + 4)]
-    rows = [
-        [
-            f"{name}, Delaware",
-            *map(str, table_cells(code, year, ages, part)),
-            None,
-            code[:2],
-            code[2:],
-        ]
-        for code, name in counties.items()
-    ]
+    rows = []
+    for code, name in counties.items():
+        cells = map(str, table_cells(code, year, ages, part))
+        rows.append([f"{name}, Delaware", *cells, None, code[:2], code[2:]])
     return json.dumps([["NAME", *names, f"{names[0]}ERR", "state", "county"], *rows])
 
 
 def api_quarters(year):
     """One person in twenty lives in group quarters."""
-    return api_table(
-        year, "PCO1_{:03d}N" if year == 2020 else "PCO001{:03d}", ages=GROUPS, part=20
-    )
+    variable = "PCO1_{:03d}N" if year == 2020 else "PCO001{:03d}"
+    return api_table(year, variable, ages=GROUPS, part=20)
 
 
 def download_table(year, variable="P12_{:03d}N"):
-    """As data.census.gov delivers it: a row of labels under the header, and a comma at the end of each line."""
+    """As from data.census.gov: labels under the header, and a comma after each line."""
     names = [variable.format(n) for n in range(1, 50)]
     rows = [
         [f"0500000US{code}", f"{name}, Delaware", *table_cells(code, year), ""]
@@ -107,15 +75,8 @@ def download_table(year, variable="P12_{:03d}N"):
 
 def factfinder_table(year, counties=COUNTIES):
     names = [f"VD{n:02d}" if year == 2000 else f"D{n:03d}" for n in range(1, 50)]
-    labels = [
-        "Id",
-        "Id2",
-        "Geography",
-        "Total:",
-        "Male:",
-        "Male: - Under 5 years",
-        *["Another"] * 46,
-    ]
+    labels = ["Id", "Id2", "Geography", "Total:", "Male:", "Male: - Under 5 years"]
+    labels += ["Another"] * 46
     rows = [
         [f"0500000US{code}", code, f"{name}, Delaware", *table_cells(code, year)]
         for code, name in counties.items()
@@ -123,106 +84,61 @@ def factfinder_table(year, counties=COUNTIES):
     return as_csv([["GEO.id", "GEO.id2", "GEO.display-label", *names], labels, *rows])
 
 
-def components(first, vintage, births=0.012, counties=COUNTIES):
-    """co-est…-alldata, with steady crude rates."""
-    years = range(first, vintage + 1)
-    header = [
-        "SUMLEV",
-        "STATE",
-        "COUNTY",
-        "STNAME",
-        "CTYNAME",
-        f"CENSUS{first}POP",
-        f"ESTIMATESBASE{first}",
-    ]
-    header += [
-        f"{prefix}{year}"
-        for prefix in ("POPESTIMATE", "BIRTHS", "DEATHS")
-        for year in years
-    ]
-    rows = []
-    for code, name in counties.items():
-        people = everyone(code, first)
-        events = [
-            round(rate * people / (4 if year == first else 1))
-            for rate in (births, 0.016)
-            for year in years
-        ]
-        rows.append(
-            [
-                50,
-                code[:2],
-                int(code[2:]),
-                "Delaware",
-                name,
-                people,
-                people,
-                *(everyone(code, y) for y in years),
-                *events,
-            ]
-        )
-    return as_csv([header, *rows])
-
-
 PLACE = ["SUMLEV", "STATE", "COUNTY", "STNAME", "CTYNAME"]
 
 
-def _place(code):
-    return [50, code[:2], int(code[2:]), "Delaware", COUNTIES[code]]
+def _place(code, counties=COUNTIES):
+    return [50, code[:2], int(code[2:]), "Delaware", counties[code]]
+
+
+def components(first, vintage, births=0.012, counties=COUNTIES):
+    """co-est…-alldata, with steady crude rates."""
+    years = range(first, vintage + 1)
+    header = [*PLACE, f"CENSUS{first}POP", f"ESTIMATESBASE{first}"]
+    for prefix in ("POPESTIMATE", "BIRTHS", "DEATHS"):
+        header += [f"{prefix}{year}" for year in years]
+    rows = []
+    for code in counties:
+        people = everyone(code, first)
+        row = [*_place(code, counties), people, people]
+        row += [everyone(code, year) for year in years]
+        for rate in (births, 0.016):
+            row += [round(rate * people / (4 if y == first else 1)) for y in years]
+        rows.append(row)
+    return as_csv([header, *rows])
 
 
 def long_ages(years, column="AGEGRP", infants=False):
-    """cc-est…-alldata or syasex. `years` gives the year whose population stands under each code, from 1."""
-    ages = (
-        tuple(range(86))
-        if column == "AGE"
-        else (0, 1, *GROUPS[1:])
-        if infants
-        else GROUPS
-    )
-    rows = []
+    """cc-est…-alldata or syasex.
+
+    `years` gives the year whose population stands under each code of YEAR, from 1.
+    """
+    five_year = (0, 1, *GROUPS[1:]) if infants else GROUPS
+    ages = tuple(range(86)) if column == "AGE" else five_year
+    first_group = 0 if column == "AGE" or infants else 1
+    rows = [[*PLACE, "YEAR", column, "TOT_POP", "TOT_MALE", "TOT_FEMALE"]]
     for code in COUNTIES:
         for n, year in enumerate(years, start=1):
-            counts = list(
-                zip(*(by_age(code, year, sex, ages) for sex in SEXES), strict=True)
-            )
-            numbered = list(
-                enumerate(counts, start=int(column == "AGEGRP" and not infants))
-            )
+            males = by_age(code, year, "male", ages)
+            females = by_age(code, year, "female", ages)
+            groups = dict(enumerate(zip(males, females, strict=True), first_group))
             if column == "AGEGRP":
-                numbered.append(
-                    (
-                        99 if infants else 0,
-                        [sum(sex) for sex in zip(*counts, strict=True)],
-                    )
-                )
-            rows += [
-                [*_place(code), n, group, sum(pair), *pair] for group, pair in numbered
-            ]
-    return as_csv(
-        [[*PLACE, "YEAR", column, "TOT_POP", "TOT_MALE", "TOT_FEMALE"], *rows]
-    )
+                groups[99 if infants else 0] = (sum(males), sum(females))
+            for group, pair in groups.items():
+                rows.append([*_place(code), n, group, sum(pair), *pair])
+    return as_csv(rows)
 
 
 def wide_ages(years):
     names = [f"AGE{age}{age + 4}" for age in GROUPS[:-1]] + ["AGE85PLUS"]
-    header = [
-        *PLACE,
-        "YEAR",
-        "AGE513_MALE",
-        *(f"{name}_{sex}" for sex in ("MALE", "FEM") for name in names),
-    ]
-    rows = [
-        [
-            *_place(code),
-            n,
-            1,
-            *by_age(code, year, "male"),
-            *by_age(code, year, "female"),
-        ]
-        for code in COUNTIES
-        for n, year in enumerate(years, start=1)
-    ]
+    header = [*PLACE, "YEAR", "AGE513_MALE"]
+    for sex in ("MALE", "FEM"):
+        header += [f"{name}_{sex}" for name in names]
+    rows = []
+    for code in COUNTIES:
+        for n, year in enumerate(years, start=1):
+            counts = by_age(code, year, "male") + by_age(code, year, "female")
+            rows.append([*_place(code), n, 1, *counts])
     return as_csv([header, *rows])
 
 
@@ -233,12 +149,11 @@ def intercensal_ages():
         **{f"POPESTIMATE{y}": y for y in range(2000, 2011)},
         "CENSUS2010POP": 2010,
     }
+    spans = [(0, 88), *zip(GROUPS, [*GROUPS[1:], 88], strict=True)]
     rows = []
     for code in COUNTIES:
         for number, sexes in enumerate([SEXES, SEXES[:1], SEXES[1:]]):
-            for group, (first, last) in enumerate(
-                [(0, 88), *zip(GROUPS, [*GROUPS[1:], 88], strict=True)]
-            ):
+            for group, (first, last) in enumerate(spans):
                 counts = [
                     sum(persons(code, year, sex, first, last) for sex in sexes)
                     for year in dates.values()
@@ -248,15 +163,12 @@ def intercensal_ages():
 
 
 def the_1980s():
+    events = " ".join(map(str, [500, *[400] * 8, 300, 250, *[200] * 8, 150]))
     lines = []
     for code, name in COUNTIES.items():
-        lines.append(
-            f"A {code} {everyone(code, 1980):9} {everyone(code, 1990):9} 0 .0 0 0 0 .0 DE {name}"
-        )
-        lines.append(
-            f"B {code} "
-            + " ".join(map(str, [500, *[400] * 8, 300, 250, *[200] * 8, 150]))
-        )
+        counts = f"{everyone(code, 1980):9} {everyone(code, 1990):9}"
+        lines.append(f"A {code} {counts} 0 .0 0 0 0 .0 DE {name}")
+        lines.append(f"B {code} {events}")
     return "\n".join(lines) + "\n"
 
 
@@ -285,9 +197,8 @@ def wonder_deaths(
         "Query Parameters:",
         "Sex: Female",
         *extra,
-    ]
-    footer += [f"Year/Month: {years}", "Group By: Five-Year Age Groups; County"]
-    footer += [
+        f"Year/Month: {years}",
+        "Group By: Five-Year Age Groups; County",
         f"Show Zero Values: {shown[0]}",
         f"Show Suppressed: {shown[1]}",
         "---",

@@ -1,7 +1,9 @@
 import pytest
 
 from cohortbook import InputError
+from cohortbook.sources.readers.public_file import PublicFile
 from cohortbook.sources.readers.reading import UndatedError, UnusableError
+from cohortbook.sources.readers.recognise import read_file
 from sources import samples
 
 SERIES_2010S = [2010, 2010, *range(2010, 2020)]
@@ -47,12 +49,10 @@ def test_every_delivery_of_p12_gives_the_same_cells(read, text, name, year):
         ("female", 20, 25),
         ("female", 60, 65),
     ]:
-        assert cell(reading, year, "census", sex, first, last) == samples.persons(
-            "10003", year, sex, first, last
-        )
-    assert (
-        reading.frames["names"].set_index("area")["name"].to_dict() == samples.COUNTIES
-    )
+        expected = samples.persons("10003", year, sex, first, last)
+        assert cell(reading, year, "census", sex, first, last) == expected
+    names = reading.frames["names"].set_index("area")["name"]
+    assert names.to_dict() == samples.COUNTIES
 
 
 def test_a_table_whose_year_nothing_shows_is_not_guessed(read):
@@ -148,17 +148,14 @@ def test_year_and_age_codes_follow_each_files_layout(read, name, text, dates):
     reading = read(text, name)
     for year, basis in dates:
         for first, last in [(0, 5), (5, 10), (85, 88), (0, 88)]:
-            assert cell(reading, year, basis, "female", first, last) == samples.persons(
-                "10003", year, "female", first, last
-            )
+            expected = samples.persons("10003", year, "female", first, last)
+            assert cell(reading, year, basis, "female", first, last) == expected
     assert cell(reading, 2020, "census", "male", 0, 88) == 0
 
 
 def test_single_ages_are_kept(read):
-    ages = read(samples.long_ages([2020], "AGE"), "cc-est2024-syasex-10.csv").frames[
-        "ages"
-    ]
-    assert set(ages["age"]) == set(range(86))
+    reading = read(samples.long_ages([2020], "AGE"), "cc-est2024-syasex-10.csv")
+    assert set(reading.frames["ages"]["age"]) == set(range(86))
 
 
 def test_a_file_cut_off_in_a_county_is_refused(read):
@@ -168,11 +165,8 @@ def test_a_file_cut_off_in_a_county_is_refused(read):
 
 
 def test_the_first_year_of_components_runs_from_april(read):
-    rows = (
-        read(samples.components(2010, 2020))
-        .frames["components"]
-        .query("area == '10001'")
-    )
+    components = read(samples.components(2010, 2020)).frames["components"]
+    rows = components.query("area == '10001'")
     assert rows[["start", "end"]].to_numpy()[[0, 1, -1]].tolist() == [
         [2010.25, 2010.5],
         [2010.5, 2011.5],
@@ -180,19 +174,34 @@ def test_the_first_year_of_components_runs_from_april(read):
     ]
 
 
-@pytest.mark.parametrize("encoding", ["latin-1", "utf-8", "utf-8-sig", "utf-16"])
+@pytest.mark.parametrize(
+    "encoding", ["latin-1", "utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32"]
+)
 def test_accents_survive_any_encoding(read, encoding):
-    assert "Doña Inés County" in set(
-        read(samples.components(2010, 2020), encoding=encoding).frames["names"]["name"]
-    )
+    reading = read(samples.components(2010, 2020), encoding=encoding)
+    assert "Doña Inés County" in set(reading.frames["names"]["name"])
+
+
+def test_rows_pasted_together_in_two_encodings_keep_their_accents():
+    content = samples.components(2010, 2020).encode().replace(b"Alder", b"Ca\xf1on")
+    names = read_file(PublicFile("file.csv", content), {}).frames["names"]
+    assert list(names["name"][:2]) == ["Cañon County", "Doña Inés County"]
+
+
+def test_a_byte_that_windows_does_not_define_is_read(read):
+    text = samples.components(2010, 2020).replace("Alder", "Ald\x81r")
+    assert len(read(text, encoding="latin-1").frames["names"]) == 3
+
+
+def test_utf16_that_is_cut_inside_a_character_is_refused():
+    content = samples.components(2010, 2020).encode("utf-16")[:-1]
+    with pytest.raises(InputError, match="the rows cannot be read"):
+        read_file(PublicFile("file.csv", content), {})
 
 
 def test_the_1980s_periods_add_up_to_the_printed_decade(read_real, shared):
-    lines = (
-        (shared / "public-data/census-to-2010/comp8090.txt")
-        .read_text("latin-1")
-        .splitlines()
-    )
+    path = shared / "public-data/census-to-2010/comp8090.txt"
+    lines = path.read_text("latin-1").splitlines()
     printed = {
         line[2:7]: [int(n) for n in line.split()[6:8]]
         for line in lines
@@ -200,10 +209,10 @@ def test_the_1980s_periods_add_up_to_the_printed_decade(read_real, shared):
     }
     del printed["39000"]
     rows = read_real("census-to-2010/comp8090.txt").frames["components"]
-    assert rows.groupby("area")[["births", "deaths"]].sum().loc[
-        list(printed)
-    ].to_numpy().tolist() == list(printed.values())
-    # Only the right lengths of the first and last periods give the nation a level yearly count of deaths.
+    sums = rows.groupby("area")[["births", "deaths"]].sum()
+    assert sums.loc[list(printed)].to_numpy().tolist() == list(printed.values())
+    # The nation's yearly deaths are level only if the first and last periods have
+    # the right lengths.
     nation = rows[rows["area"] == "US"]
     yearly = nation["deaths"] / (nation["end"] - nation["start"])
     assert yearly.max() / yearly.min() < 1.1
@@ -225,7 +234,8 @@ def test_the_1980s_periods_add_up_to_the_printed_decade(read_real, shared):
 def test_coded_years_match_the_named_columns_of_the_same_series(
     read_real, ages, totals
 ):
-    coded, named = (read_real(path).frames["totals"] for path in (ages, totals))
+    coded = read_real(ages).frames["totals"]
+    named = read_real(totals).frames["totals"]
     both = coded.merge(named, on=["area", "year", "basis"])
     assert len(both) == len(coded)
     assert (both["population_x"] == both["population_y"]).all()
@@ -238,22 +248,16 @@ def test_the_census_code_gives_table_p12(read_real, name):
     def cells(reading):
         rows = reading.frames["ages"].query("basis == 'census'")
         rows = rows[rows["area"].str.startswith("39")]
-        return (
-            rows.groupby(["area", "sex", rows["age"] // 5])["population"]
-            .sum()
-            .to_dict()
-        )
+        groups = rows.groupby(["area", "sex", rows["age"] // 5])
+        return groups["population"].sum().to_dict()
 
-    assert cells(read_real(f"census-after-2010/{name}")) == cells(
-        read_real("census-to-2010/DEC_10_SF1_P12_with_ann.csv")
-    )
+    estimates = read_real(f"census-after-2010/{name}")
+    census = read_real("census-to-2010/DEC_10_SF1_P12_with_ann.csv")
+    assert cells(estimates) == cells(census)
 
 
 def test_a_census_column_that_leaves_people_out_is_not_a_count(read_real):
-    counts = (
-        read_real("census-to-2010/co-est2010-alldata.csv")
-        .frames["totals"]
-        .query("basis == 'census'")
-    )
+    totals = read_real("census-to-2010/co-est2010-alldata.csv").frames["totals"]
+    counts = totals.query("basis == 'census'")
     assert "39001" in set(counts["area"])
     assert "51005" not in set(counts["area"])  # Virginia's column lacks Clifton Forge

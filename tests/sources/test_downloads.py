@@ -30,20 +30,16 @@ ANSWERS = {
 class Census(BaseHTTPRequestHandler):
     def do_GET(self):
         url = urlsplit(self.path)
-        name = (
-            f"{url.path.split('/')[2]} {parse_qs(url.query)['get'][0]}"
-            if url.query
-            else url.path.split("/")[-1]
-        )
+        folders = url.path.split("/")
+        name = folders[-1]
+        if url.query:
+            name = f"{folders[2]} {parse_qs(url.query)['get'][0]}"
         self.server.asked.append(self.path)
-        fault = (
-            self.server.faults[name].pop(0) if self.server.faults.get(name) else None
-        )
-        body = (
-            b"<html>Missing Key</html>"
-            if fault == "page"
-            else ANSWERS[name].encode("latin-1")
-        )
+        faults = self.server.faults.get(name)
+        fault = faults.pop(0) if faults else None
+        body = ANSWERS[name].encode("latin-1")
+        if fault == "page":
+            body = b"<html>Missing Key</html>"
         self.send_response(fault if isinstance(fault, int) else 200)
         self.send_header("Content-Length", str(len(body)))
         self.end_headers()
@@ -55,7 +51,7 @@ class Census(BaseHTTPRequestHandler):
 
 @pytest.fixture(autouse=True)
 def cache(tmp_path, monkeypatch):
-    """Point downloads at a port that is held but not listening, until a test asks for `server`."""
+    """Point downloads at a held port that is not listening. `server` overrides it."""
     with socket.socket() as closed:
         closed.bind(("127.0.0.1", 0))
         monkeypatch.setenv(
@@ -96,11 +92,8 @@ def test_new_downloads_what_it_needs_and_records_the_hashes(server, tmp_path):
     result = new(tmp_path / "de")
     assert result.exit_code == 0, result.output
     assert "Downloading co-est2010-alldata.csv" in result.output
-    base = (
-        cohortbook.project(tmp_path / "de")
-        .population()
-        .query("area == '10' and year == 2010")
-    )
+    population = cohortbook.project(tmp_path / "de").population()
+    base = population.query("area == '10' and year == 2010")
     assert base["population"].sum() == sum(
         samples.everyone(code, 2010) for code in samples.COUNTIES
     )
@@ -117,17 +110,15 @@ def test_the_cache_is_used_until_a_file_changes(server, cache):
     (cache / "co-est2010-alldata.csv").write_text("edited")
     fetch()
     assert len(server.asked) == len(ANSWERS) + 1
-    assert (cache / "co-est2010-alldata.csv").read_text("latin-1") == ANSWERS[
-        "co-est2010-alldata.csv"
-    ]
+    cached = (cache / "co-est2010-alldata.csv").read_text("latin-1")
+    assert cached == ANSWERS["co-est2010-alldata.csv"]
 
 
 def test_errors_and_broken_transfers_are_retried(server, cache):
     server.faults["co-est2010-alldata.csv"] = [503, "cut"]
     fetch()
-    assert (cache / "co-est2010-alldata.csv").read_text("latin-1") == ANSWERS[
-        "co-est2010-alldata.csv"
-    ]
+    cached = (cache / "co-est2010-alldata.csv").read_text("latin-1")
+    assert cached == ANSWERS["co-est2010-alldata.csv"]
 
 
 def test_a_lasting_failure_names_the_file_and_keeps_the_rest(server, cache):
@@ -154,7 +145,8 @@ def test_without_the_api_the_vintage_is_built_from_the_other_files(
 def test_the_key_goes_only_to_the_api_and_is_never_shown(server, monkeypatch):
     monkeypatch.setenv("CENSUS_API_KEY", "made-up-key")
     server.faults["2010 group(PCO1)"] = [403] * 3
-    fetch(said := [])
+    said = []
+    fetch(said)
     assert all(
         ("made-up-key" in path) == path.startswith("/data/") for path in server.asked
     )

@@ -17,11 +17,8 @@ ROWS = [
 
 @pytest.mark.parametrize("delimiter", [",", "\t"])
 def test_wonder_keeps_each_kind_of_cell_distinct(read, delimiter):
-    cells = (
-        read(samples.wonder_deaths(ROWS, delimiter=delimiter))
-        .frames["deaths"]
-        .query("area == '10001'")
-    )
+    deaths = read(samples.wonder_deaths(ROWS, delimiter=delimiter)).frames["deaths"]
+    cells = deaths.query("area == '10001'")
     assert cells[["age", "status", "low", "high"]].to_numpy().tolist() == [
         [5, "suppressed", 1, 9],
         [10, "zero", 0, 0],
@@ -29,9 +26,8 @@ def test_wonder_keeps_each_kind_of_cell_distinct(read, delimiter):
         [20, "counted", 40, 40],
         [25, "absent", 0, math.inf],
     ]
-    assert cells[
-        ["first_year", "year", "sex"]
-    ].drop_duplicates().to_numpy().tolist() == [[2006, 2010, "female"]]
+    keys = cells[["first_year", "year", "sex"]].drop_duplicates()
+    assert keys.to_numpy().tolist() == [[2006, 2010, "female"]]
     assert cells["exposure"].isna().tolist() == [False, False, False, True, True]
 
 
@@ -45,10 +41,8 @@ def test_wonder_keeps_each_kind_of_cell_distinct(read, delimiter):
 )
 def test_an_absent_row_holds_what_the_query_hid(read, shown, bounds):
     cells = read(samples.wonder_deaths(ROWS[3:], shown=shown)).frames["deaths"]
-    assert cells[cells["status"] == "absent"][["low", "high"]].to_numpy().tolist() == [
-        bounds,
-        bounds,
-    ]
+    absent = cells[cells["status"] == "absent"]
+    assert absent[["low", "high"]].to_numpy().tolist() == [bounds, bounds]
 
 
 @pytest.mark.parametrize(
@@ -102,13 +96,8 @@ FLOWS = """\
     ("order", "direction"), [(("y2", "y1"), "in"), (("y1", "y2"), "out")]
 )
 def test_flows_take_the_total_row_and_keep_suppression(read, order, direction):
-    flows = (
-        read(FLOWS.format(*order), "county1920.csv")
-        .frames["flows"]
-        .astype(object)
-        .fillna("hidden")
-    )
-    assert flows.to_numpy().tolist() == [
+    flows = read(FLOWS.format(*order), "county1920.csv").frames["flows"]
+    assert flows.astype(object).fillna("hidden").to_numpy().tolist() == [
         ["10001", 2020, direction, 120],
         ["10003", 2020, direction, "hidden"],
     ]
@@ -129,11 +118,8 @@ def test_flows_without_years_are_passed_over(read):
     ],
 )
 def test_counties_flows_add_up_to_the_states(read_real, name, year, direction):
-    flows = (
-        read_real(f"irs/{name}")
-        .frames["flows"]
-        .query("year == @year and direction == @direction")
-    )
+    flows = read_real(f"irs/{name}").frames["flows"]
+    flows = flows.query("year == @year and direction == @direction")
     ohio = flows[flows["area"].str.startswith("39")].set_index("area")["persons"]
     assert len(ohio) == 89
     assert ohio.drop("39").sum() == pytest.approx(ohio["39"], rel=0.001)
@@ -168,48 +154,36 @@ def test_national_projections_keep_everyone_by_sex_and_single_age(read):
 def test_projected_persons_add_up_to_the_files_own_total(
     read_real, shared, name, kind, printed
 ):
-    total = (
-        (shared / "public-data/national" / name)
-        .read_text()
-        .splitlines()[1]
-        .split(",")[printed]
-    )
-    assert read_real(f"national/{name}").frames[kind].query("year == 2014")[
-        "persons"
-    ].sum() == int(total)
+    lines = (shared / "public-data/national" / name).read_text().splitlines()
+    total = int(lines[1].split(",")[printed])
+    rows = read_real(f"national/{name}").frames[kind].query("year == 2014")
+    assert rows["persons"].sum() == total
 
 
 def test_life_table_rates_give_back_the_radix(read_real):
-    rows = (
-        read_real("national/PerLifeTables_M_Hist_TR2020.csv")
-        .frames["national_mortality"]
-        .query("year == 2010")
-    )
+    past = read_real("national/PerLifeTables_M_Hist_TR2020.csv")
+    rows = past.frames["national_mortality"].query("year == 2010")
     assert set(rows["sex"]) == {"male"}
     assert not rows["projected"].any()
-    assert (rows["death_rate"] * rows["years_lived"]).sum() == pytest.approx(
-        100_000, abs=10
-    )
-    assert (
-        read_real("national/PerLifeTables_F_Alt2_TR2020.csv")
-        .frames["national_mortality"]["projected"]
-        .all()
-    )
+    deaths = (rows["death_rate"] * rows["years_lived"]).sum()
+    assert deaths == pytest.approx(100_000, abs=10)
+    future = read_real("national/PerLifeTables_F_Alt2_TR2020.csv")
+    assert future.frames["national_mortality"]["projected"].all()
 
 
 def test_observed_and_projected_fertility_meet(read_real):
-    observed, projected = (
-        read_real(f"national/{name}")
-        .frames["national_fertility"]
-        .query("year == 2023")["asfr"]
-        .sum()
-        for name in ("USAasfrRR.txt", "np2023_a1.csv")
-    )
+    def total_fertility(name):
+        rates = read_real(f"national/{name}").frames["national_fertility"]
+        return rates.query("year == 2023")["asfr"].sum()
+
+    observed = total_fertility("USAasfrRR.txt")
+    projected = total_fertility("np2023_a1.csv")
     assert observed == pytest.approx(projected, rel=0.03)
 
 
 def test_another_countrys_fertility_is_passed_over(read):
     with pytest.raises(UnusableError, match="United States"):
         read(
-            "Ruritania, Period fertility rates\nLast modified\nYear Age ASFR\n2000 20 0.1\n"
+            "Ruritania, Period fertility rates\nLast modified\n"
+            "Year Age ASFR\n2000 20 0.1\n"
         )

@@ -88,7 +88,8 @@ SAMPLES = [
         samples.intercensal_ages(),
         "year,fips,exmpt_in,exmpt_out\n1995,9001,30,20\n1996,9001,31,22\n",
         "SEX,GROUP,YEAR,ASDR_20,ASDR_21\n1,0,2030,.1,.2\n2,0,2030,.1,.2\n",
-        "Males, 2020 Trustees Report\nYear,x,q(x),l(x),d(x),L(x)\n2000,0,.01,1000,10,991\n2000,1,.1,990,99,940\n",
+        "Males, 2020 Trustees Report\nYear,x,q(x),l(x),d(x),L(x)\n"
+        "2000,0,.01,1000,10,991\n2000,1,.1,990,99,940\n",
         "United States\nYear Age ASFR\n2000 20 0.1\n2000 55+ 0\n",
         samples.wonder_deaths(
             [
@@ -110,10 +111,9 @@ def test_a_damaged_file_is_read_or_refused_and_never_crashes(
     content, where, cut, stray
 ):
     at = int(where * len(content))
-    damaged = PublicFile(
-        "cc-est2024.csv", content[:at] + bytes([stray]) + content[at + cut**2 // 4000 :]
-    )
+    end = at + cut**2 // 4000
+    damaged = content[:at] + bytes([stray]) + content[end:]
     try:
-        assert read_file(damaged, {}).frames
+        assert read_file(PublicFile("cc-est2024.csv", damaged), {}).frames
     except (InputError, UnusableError) as error:
         assert str(error)

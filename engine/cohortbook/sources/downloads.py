@@ -23,7 +23,7 @@ _ESTIMATES = "/programs-surveys/popest/datasets"
 
 @dataclass(frozen=True)
 class Download:
-    """A vintage can do without a file that is not `needed`."""
+    """A file to download. A vintage can be built without one that is not `needed`."""
 
     name: str
     host: str
@@ -32,18 +32,31 @@ class Download:
 
     @property
     def url(self) -> str:
-        return (
-            os.environ.get("COHORTBOOK_CENSUS_URL", self.host).rstrip("/") + self.path
-        )
+        host = os.environ.get("COHORTBOOK_CENSUS_URL", self.host)
+        return host.rstrip("/") + self.path
 
 
 def plan(state: State, base_year: int) -> list[Download]:
-    """The files for a base year. The API's census tables are wanted but not needed, since it may ask for a key."""
+    """The files to download for a state, or the nation, and a base year."""
     if not 2000 <= base_year <= LATEST_VINTAGE:
         raise CohortbookError(
-            f"Downloads cover base years 2000 to {LATEST_VINTAGE}. Give the files with --from."
+            f"Downloads cover base years 2000 to {LATEST_VINTAGE}. "
+            "Give the files with --from."
         )
-    one, latest = state.code != NATION, f"2020-{LATEST_VINTAGE}/counties"
+    files = [
+        Download(path.rpartition("/")[2], FILES, f"{_ESTIMATES}/{path}")
+        for path in _estimates_paths(state, base_year)
+    ]
+    for year in (base_year - 10, base_year):
+        if year in (2000, 2010, 2020):
+            files.append(_census_table(state, year, "P012" if year == 2000 else "P12"))
+    if base_year in (2010, 2020):
+        files.append(_census_table(state, base_year, "PCO1"))
+    return files
+
+
+def _estimates_paths(state: State, base_year: int) -> list[str]:
+    place = "all" if state.code == NATION else state.code
     paths = [
         "1980-1990/counties/totals/comp8090.zip",
         "2010/2010-eval-estimates/co-est2010-alldata.csv",
@@ -54,65 +67,63 @@ def plan(state: State, base_year: int) -> list[Download]:
         paths.append("2000-2010/intercensal/county/co-est00int-tot.csv")
     if base_year > 2010:
         paths.append("2010-2020/counties/totals/co-est2020-alldata.csv")
-        paths.append(
-            f"2010-2020/counties/asrh/CC-EST2020-AGESEX-{state.code if one else 'ALL'}.csv"
-        )
+        paths.append(f"2010-2020/counties/asrh/CC-EST2020-AGESEX-{place.upper()}.csv")
     if base_year >= 2020:
+        latest = f"2020-{LATEST_VINTAGE}/counties"
         paths.append(f"{latest}/totals/co-est{LATEST_VINTAGE}-alldata.csv")
-        paths.append(
-            f"{latest}/asrh/cc-est{LATEST_VINTAGE}-agesex-{state.code if one else 'all'}.csv"
-        )
-    files = [
-        Download(path.rpartition("/")[2], FILES, f"{_ESTIMATES}/{path}")
-        for path in paths
-    ]
-    censuses = [
-        year for year in (base_year - 10, base_year) if year >= 2000 and year % 10 == 0
-    ]
-    tables = [(year, "P012" if year == 2000 else "P12") for year in censuses]
-    tables += [(base_year, "PCO1")] * (base_year in (2010, 2020))
-    return [*files, *(_census_table(state, year, table) for year, table in tables)]
+        paths.append(f"{latest}/asrh/cc-est{LATEST_VINTAGE}-agesex-{place}.csv")
+    return paths
 
 
 def _census_table(state: State, year: int, table: str) -> Download:
+    """A table from the API. It is not `needed`, since the API may ask for a key."""
+    product = "dhc" if year == 2020 else "sf1"
     within = "" if state.code == NATION else f"&in=state:{state.code}"
-    path = f"/data/{year}/dec/{'dhc' if year == 2020 else 'sf1'}?get=group({table})&for=county:*{within}"
-    return Download(
-        f"census-{year}-{table}-{state.postal}.json", API, path, needed=False
-    )
+    path = f"/data/{year}/dec/{product}?get=group({table})&for=county:*{within}"
+    name = f"census-{year}-{table}-{state.postal}.json"
+    return Download(name, API, path, needed=False)
 
 
 def cache_folder() -> Path:
+    """Where downloads are kept: `COHORTBOOK_CACHE`, or else the user's cache folder."""
     return Path(os.environ.get("COHORTBOOK_CACHE") or pooch.os_cache("cohortbook"))
 
 
 def download(
     wanted: list[Download], announce: Callable[[str], None], bars: bool
 ) -> list[Path]:
-    """Each file's path in the cache. CohortbookError names every file that is missing, and where to get it."""
-    cache, paths, failures = cache_folder(), [], {}
-    unreachable: dict[str, str] = {}
+    """Download the files that the cache lacks, and return the paths of all it has.
+
+    If a needed file fails, CohortbookError names every missing file and its address.
+    """
+    cache = cache_folder()
+    failures: dict[Download, str] = {}
+    offline_hosts = set()
     for item in wanted:
-        if not _is_cached(cache / item.name):
-            if item.host not in unreachable:
-                announce(f"Downloading {item.name}")
-            if cause := unreachable.get(item.host) or _fetch(item, cache, bars):
-                failures[item] = cause
-                unreachable |= {item.host: cause} if cause == _OFFLINE else {}
-                continue
-        paths.append(cache / item.name)
-    lines = [f"  {item.name} ({cause}): {item.url}" for item, cause in failures.items()]
+        if _is_cached(cache / item.name):
+            continue
+        if item.host in offline_hosts:
+            failures[item] = _OFFLINE
+            continue
+        announce(f"Downloading {item.name}")
+        cause = _fetch(item, cache, bars)
+        if cause:
+            failures[item] = cause
+        if cause == _OFFLINE:
+            offline_hosts.add(item.host)
+    missing = [f"{item.name} ({cause}): {item.url}" for item, cause in failures.items()]
     if any(item.needed for item in failures):
-        remedy = "Try again, or save them under these names in one folder and give it with --from."
+        listing = "".join(f"  {line}\n" for line in missing)
         raise CohortbookError(
-            "\n".join(["These files could not be downloaded:", *lines, remedy])
+            f"These files could not be downloaded:\n{listing}Try again, or save them "
+            "under these names in one folder and give it with --from."
         )
-    for line in lines:
-        announce(f"Going on without {line.strip()}")
-    return paths
+    for line in missing:
+        announce(f"Going on without {line}")
+    return [cache / item.name for item in wanted if item not in failures]
 
 
-def _record(path: Path) -> Path:
+def _hash_file(path: Path) -> Path:
     return path.with_name(f"{path.name}.sha256")
 
 
@@ -122,16 +133,14 @@ def _digest(path: Path) -> str:
 
 
 def _is_cached(path: Path) -> bool:
-    """A file counts only while it has the hash that was recorded when it came."""
-    return (
-        path.is_file()
-        and _record(path).is_file()
-        and _record(path).read_bytes() == _digest(path).encode()
-    )
+    """Whether the file is there, and still has the hash recorded at its download."""
+    if not path.is_file() or not _hash_file(path).is_file():
+        return False
+    return _hash_file(path).read_bytes() == _digest(path).encode()
 
 
 def _fetch(item: Download, cache: Path, bars: bool) -> str:
-    """Download one file and record its hash. Returns the cause of a failure, or nothing."""
+    """Download one file and record its hash. Return the cause of a failure, or ""."""
     key = os.environ.get("CENSUS_API_KEY") if item.host == API else None
     http = pooch.HTTPDownloader(
         progressbar=bars, chunk_size=2**16, timeout=TIMEOUT, params={"key": key}
@@ -139,30 +148,31 @@ def _fetch(item: Download, cache: Path, bars: bool) -> str:
     store = pooch.Pooch(
         cache, "", {item.name: None}, {item.name: item.url}, retry_if_failed=RETRIES
     )
-    logger, path = pooch.get_logger(), cache / item.name
-    was_disabled, logger.disabled = logger.disabled, True
+    path = cache / item.name
+    logger = pooch.get_logger()
+    was_disabled = logger.disabled
+    logger.disabled = True
     try:
         path.unlink(missing_ok=True)
         store.fetch(item.name, downloader=http)
-        if path.read_bytes()[:1000].lstrip()[:1] in (b"<", b""):
+        opening = path.read_bytes()[:1000].lstrip()
+        if not opening or opening.startswith(b"<"):  # nothing, or a web page
             path.unlink()
-            return "the answer was not data" + "; the API may need CENSUS_API_KEY" * (
-                item.host == API
-            )
-        _record(path).write_text(_digest(path))
+            hint = "; the API may need CENSUS_API_KEY" if item.host == API else ""
+            return f"the answer was not data{hint}"
+        _hash_file(path).write_text(_digest(path))
     except requests.HTTPError as error:
-        return (
-            f"HTTP {error.response.status_code}"
-            if error.response is not None
-            else "HTTP error"
-        )
+        status = "error" if error.response is None else error.response.status_code
+        return f"HTTP {status}"
     except (requests.ConnectionError, requests.Timeout):
         return _OFFLINE
     except requests.RequestException:
         return "the transfer failed"
     except OSError as error:
-        message = f"The cache {cache} cannot be written ({error.strerror}). Set COHORTBOOK_CACHE to another folder."
-        raise CohortbookError(message) from None
+        raise CohortbookError(
+            f"The cache {cache} cannot be written ({error.strerror}). "
+            "Set COHORTBOOK_CACHE to another folder."
+        ) from None
     finally:
         logger.disabled = was_disabled
     return ""

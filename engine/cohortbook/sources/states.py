@@ -6,15 +6,19 @@ from cohortbook.errors import CohortbookError, suggest
 
 NATION = "US"
 
-_STATES = """\
-01 AL Alabama; 02 AK Alaska; 04 AZ Arizona; 05 AR Arkansas; 06 CA California; 08 CO Colorado; 09 CT Connecticut; \
-10 DE Delaware; 11 DC District of Columbia; 12 FL Florida; 13 GA Georgia; 15 HI Hawaii; 16 ID Idaho; 17 IL Illinois; \
-18 IN Indiana; 19 IA Iowa; 20 KS Kansas; 21 KY Kentucky; 22 LA Louisiana; 23 ME Maine; 24 MD Maryland; \
-25 MA Massachusetts; 26 MI Michigan; 27 MN Minnesota; 28 MS Mississippi; 29 MO Missouri; 30 MT Montana; \
-31 NE Nebraska; 32 NV Nevada; 33 NH New Hampshire; 34 NJ New Jersey; 35 NM New Mexico; 36 NY New York; \
-37 NC North Carolina; 38 ND North Dakota; 39 OH Ohio; 40 OK Oklahoma; 41 OR Oregon; 42 PA Pennsylvania; \
-44 RI Rhode Island; 45 SC South Carolina; 46 SD South Dakota; 47 TN Tennessee; 48 TX Texas; 49 UT Utah; \
-50 VT Vermont; 51 VA Virginia; 53 WA Washington; 54 WV West Virginia; 55 WI Wisconsin; 56 WY Wyoming"""
+_STATES = """
+01 AL Alabama; 02 AK Alaska; 04 AZ Arizona; 05 AR Arkansas; 06 CA California;
+08 CO Colorado; 09 CT Connecticut; 10 DE Delaware; 11 DC District of Columbia;
+12 FL Florida; 13 GA Georgia; 15 HI Hawaii; 16 ID Idaho; 17 IL Illinois; 18 IN Indiana;
+19 IA Iowa; 20 KS Kansas; 21 KY Kentucky; 22 LA Louisiana; 23 ME Maine; 24 MD Maryland;
+25 MA Massachusetts; 26 MI Michigan; 27 MN Minnesota; 28 MS Mississippi; 29 MO Missouri;
+30 MT Montana; 31 NE Nebraska; 32 NV Nevada; 33 NH New Hampshire; 34 NJ New Jersey;
+35 NM New Mexico; 36 NY New York; 37 NC North Carolina; 38 ND North Dakota; 39 OH Ohio;
+40 OK Oklahoma; 41 OR Oregon; 42 PA Pennsylvania; 44 RI Rhode Island;
+45 SC South Carolina; 46 SD South Dakota; 47 TN Tennessee; 48 TX Texas; 49 UT Utah;
+50 VT Vermont; 51 VA Virginia; 53 WA Washington; 54 WV West Virginia; 55 WI Wisconsin;
+56 WY Wyoming
+"""
 
 
 @dataclass(frozen=True)
@@ -31,22 +35,19 @@ class State:
         return tuple(STATES) if self.code == NATION else (self.code,)
 
 
-STATES = {entry[:2]: State(*entry.split(" ", 2)) for entry in _STATES.split("; ")}
+_ENTRIES = [entry.strip().split(" ", 2) for entry in _STATES.split(";")]
+STATES = {code: State(code, postal, name) for code, postal, name in _ENTRIES}
 UNITED_STATES = State(NATION, NATION, "United States")
 
 
 def find_state(text: str) -> State:
     """The state with this postal abbreviation, name or code."""
-    wanted = " ".join(text.casefold().split()).zfill(2)
+    typed = " ".join(text.casefold().split()).zfill(2)
     for state in (*STATES.values(), UNITED_STATES):
-        if wanted in (
-            state.code.casefold(),
-            state.postal.casefold(),
-            state.name.casefold(),
-        ):
+        if typed in map(str.casefold, (state.code, state.postal, state.name)):
             return state
     hint = suggest(text, (state.name for state in STATES.values()))
     raise CohortbookError(
-        f'"{text}" is not one of the 50 states, DC or US. Give an abbreviation such as OH; '
-        f"for any other place, use --blank.{hint}"
+        f'"{text}" is not one of the 50 states, DC or US. Give an abbreviation such as '
+        f"OH; for any other place, use --blank.{hint}"
     )

@@ -7,30 +7,33 @@ import pandas as pd
 
 from cohortbook.sources.readers.reading import UndatedError
 
-Censuses = Mapping[
-    int, "pd.Series[float]"
-]  # by year: each county's population, from files that do say
-SAME_COUNT = 0.001  # the median county's gap between two tabulations of one census is far below this
+# Each county's population by census year, from the files that do show their year.
+Censuses = Mapping[int, "pd.Series[float]"]
+# Between two tabulations of one census, the median county's gap is far below this.
+SAME_COUNT = 0.001
 
 
 def census_matching(
     totals: "pd.Series[float]", censuses: Censuses, example: str
 ) -> int:
-    """The census whose county totals these are. `example` is a file name that would have said so."""
-    gaps = {
-        year: (totals / counts - 1).abs().dropna() for year, counts in censuses.items()
-    }
-    matches = [
-        year for year, gap in gaps.items() if len(gap) and gap.median() < SAME_COUNT
-    ]
+    """The year of the census whose county totals these are.
+
+    Unless just one matches, UndatedError asks for a file name like `example`.
+    """
+    matches = []
+    for year, counts in censuses.items():
+        gaps = (totals / counts - 1).abs().dropna()
+        if len(gaps) and gaps.median() < SAME_COUNT:
+            matches.append(year)
     if len(matches) != 1:
         raise UndatedError(
-            f"neither its name nor the other files show its year. Name it like {example}"
+            "neither its name nor the other files show its year. "
+            f"Name it like {example}"
         )
     return matches[0]
 
 
 def census_named(name: str) -> int | None:
-    """The census in a name such as DECENNIALSF12010.P12-Data.csv or DEC_00_SF1_P012.csv."""
+    """The year in a name like DECENNIALSF12010.P12-Data.csv or DEC_00_SF1_P012.csv."""
     match = re.search(r"DEC_([01]0)_|(?:SF1|(?<!\d))20([01]0)(?!\d)", name.upper())
     return 2000 + int(match[1] or match[2]) if match else None

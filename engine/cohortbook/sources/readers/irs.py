@@ -1,4 +1,4 @@
-"""County migration as the IRS counts it from tax returns: each county's total inflow and outflow, in persons."""
+"""Each county's total inflow and outflow of persons, from the IRS's tax returns."""
 
 import io
 import re
@@ -13,22 +13,27 @@ PUBLISHER = "Internal Revenue Service"
 TITLE = "Statistics of Income, county-to-county migration"
 _TOTAL = 96  # in place of the other state: all migrants, from the US and abroad
 _SUPPRESSED = ("-1", "-1.0", "d")
-_WORKBOOK = (b"\xd0\xcf\x11\xe0", b"PK\x03\x04")
+_WORKBOOK = (b"\xd0\xcf\x11\xe0", b"PK\x03\x04")  # how .xls and .xlsx files begin
+_SHEETS = {"in": "County Inflow", "out": "County Outflow"}
+_SHEET_COLUMNS = {0: "state", 1: "county", 2: "other", 7: "n2"}
 
 
 def read_flows(file: PublicFile) -> Reading | None:
-    """countyinflow1415.csv and its like. The county's own code comes first: the second year's for an inflow."""
-    if not file.has(
-        "Y1_STATEFIPS", "Y1_COUNTYFIPS", "Y2_STATEFIPS", "Y2_COUNTYFIPS", "N2"
-    ):
+    """Read a year's flows in one direction, such as countyinflow1415.csv."""
+    places = ("Y1_STATEFIPS", "Y1_COUNTYFIPS", "Y2_STATEFIPS", "Y2_COUNTYFIPS")
+    if not file.has(*places, "N2"):
         return None
     years = re.search(r"(?<!\d)(?:20)?(\d\d)[-_]?(?:20)?(\d\d)(?!\d)", file.name)
     if not years or int(years[2]) != int(years[1]) + 1:
         raise UnusableError(
-            "only its name can show its years, and does not. Name it like countyinflow1415.csv"
+            "only its name can show its years, and does not. "
+            "Name it like countyinflow1415.csv"
         )
+    year = 2000 + int(years[2])
+    # The county's own code comes first. For an inflow, that is the second year's.
     inflow = file.header.index("Y2_STATEFIPS") < file.header.index("Y1_STATEFIPS")
-    own, other = ("Y2", "Y1") if inflow else ("Y1", "Y2")
+    own = "Y2" if inflow else "Y1"
+    other = "Y1" if inflow else "Y2"
     names = {
         f"{own}_STATEFIPS": "state",
         f"{own}_COUNTYFIPS": "county",
@@ -36,27 +41,21 @@ def read_flows(file: PublicFile) -> Reading | None:
         "N2": "n2",
     }
     rows = file.table("|".join(names)).rename(columns=names)
-    year = 2000 + int(years[2])
-    return Reading(
-        PUBLISHER,
-        TITLE,
-        {"flows": _totals(file, rows, year, "in" if inflow else "out")},
-        edition=year,
-    )
+    flows = _total_flows(file, rows, year, "in" if inflow else "out")
+    return Reading(PUBLISHER, TITLE, {"flows": flows}, edition=year)
 
 
 def read_flow_workbook(file: PublicFile) -> Reading | None:
-    """A state's workbook, with the sheets County Inflow and County Outflow."""
+    """Read a state's workbook, with the sheets County Inflow and County Outflow."""
     if not file.content.startswith(_WORKBOOK):
         return None
     try:
         book = CalamineWorkbook.from_filelike(io.BytesIO(file.content))
-        names = {way: f"County {way.title()}flow" for way in ("in", "out")}
-        if not set(names.values()) <= set(book.sheet_names):
+        if not set(_SHEETS.values()) <= set(book.sheet_names):
             return None
         sheets = {
-            way: book.get_sheet_by_name(name).to_python(skip_empty_area=False)
-            for way, name in names.items()
+            direction: book.get_sheet_by_name(name).to_python(skip_empty_area=False)
+            for direction, name in _SHEETS.items()
         }
     except CalamineError:
         return None
@@ -65,62 +64,39 @@ def read_flow_workbook(file: PublicFile) -> Reading | None:
         raise UnusableError(
             "its title does not give its calendar years. Use the workbook as published"
         )
+    year = int(years[1])
     flows = []
     for direction, cells in sheets.items():
-        rows = pd.DataFrame(cells, index=range(1, len(cells) + 1)).reindex(
-            columns=[0, 1, 2, 7]
-        )
-        rows = rows.set_axis(["state", "county", "other", "n2"], axis=1)
-        flows.append(
-            _totals(
-                file,
-                rows[pd.to_numeric(rows["state"], errors="coerce") > 0],
-                int(years[1]),
-                direction,
-            )
-        )
-    return Reading(
-        PUBLISHER,
-        TITLE,
-        {"flows": pd.concat(flows, ignore_index=True)},
-        edition=int(years[1]),
-    )
+        rows = pd.DataFrame(cells, index=range(1, len(cells) + 1))
+        rows = rows.reindex(columns=list(_SHEET_COLUMNS)).rename(columns=_SHEET_COLUMNS)
+        holds_data = pd.to_numeric(rows["state"], errors="coerce") > 0
+        flows.append(_total_flows(file, rows[holds_data], year, direction))
+    frames = {"flows": pd.concat(flows, ignore_index=True)}
+    return Reading(PUBLISHER, TITLE, frames, edition=year)
 
 
 def read_flow_totals(file: PublicFile) -> Reading | None:
-    """Robert Dinterman's compilation of the totals, in which `year` is the first of the pair."""
+    """Read the compilation of many years' totals, whose YEAR is the first of a pair."""
     if not file.has("YEAR", "FIPS", "EXMPT_IN", "EXMPT_OUT"):
         return None
     rows = file.table()
-    keys, persons = (
-        file.numbers(rows, ["YEAR", "FIPS"]),
-        file.numbers(rows, ["EXMPT_IN", "EXMPT_OUT"], ("", *_SUPPRESSED)),
-    )
+    keys = file.numbers(rows, ["YEAR", "FIPS"])
+    persons = file.numbers(rows, ["EXMPT_IN", "EXMPT_OUT"], ("", *_SUPPRESSED))
     file.refuse_repeats(keys)
-    flows = persons.set_axis(["in", "out"], axis=1).assign(
-        area=area_codes(keys["FIPS"]), year=keys["YEAR"].astype(int) + 1
-    )
-    frames = {
-        "flows": flows.melt(
-            ["area", "year"], var_name="direction", value_name="persons"
-        )
-    }
-    return Reading(
-        PUBLISHER,
-        f"{TITLE}, as compiled by Robert Dinterman",
-        frames,
-        Standing.COMPILATION,
-    )
+    wide = persons.set_axis(["in", "out"], axis=1)
+    wide = wide.assign(area=area_codes(keys["FIPS"]), year=keys["YEAR"].astype(int) + 1)
+    flows = wide.melt(["area", "year"], var_name="direction", value_name="persons")
+    title = f"{TITLE}, as compiled by Robert Dinterman"
+    return Reading(PUBLISHER, title, {"flows": flows}, Standing.COMPILATION)
 
 
-def _totals(
+def _total_flows(
     file: PublicFile, rows: pd.DataFrame, year: int, direction: str
 ) -> pd.DataFrame:
-    rows = rows[file.numbers(rows, ["other"])["other"] == _TOTAL]
-    areas, persons = (
-        file.areas(rows, "state", "county"),
-        file.numbers(rows, ["n2"], _SUPPRESSED)["n2"],
-    )
+    """The `flows` frame, from the rows that give all of a county's migrants."""
+    totals = rows[file.column(rows, "other") == _TOTAL]
+    areas = file.areas(totals, "state", "county")
+    persons = file.column(totals, "n2", _SUPPRESSED)
     file.refuse_repeats(areas.to_frame())
     return pd.DataFrame(
         {"area": areas, "year": year, "direction": direction, "persons": persons}

@@ -28,9 +28,8 @@ from cohortbook.sources.readers.reading import (
     UnusableError,
 )
 
-LARGEST_FILE = (
-    500 * 2**20
-)  # the nation's largest file of estimates is about a third of this
+# The nation's largest file of estimates is about a third of this.
+LARGEST_FILE = 500 * 2**20
 MOST_FILES = 2_000
 
 
@@ -45,14 +44,17 @@ class Source:
 
 @dataclass
 class Collection:
-    """The files that were read, and the name of each other file with the reason why it was not."""
+    """The files that were read, and each other file's name with why it was not."""
 
     sources: list[Source] = field(default_factory=list)
     passed_over: list[tuple[str, str]] = field(default_factory=list)
 
 
 def read_file(file: PublicFile, censuses: Censuses) -> Reading:
-    """UnusableError says why a file is of no use; InputError says what is broken in it."""
+    """Read a file with the first reader that recognises it.
+
+    UnusableError says why a file is of no use, and InputError what is broken in it.
+    """
     readers: tuple[Callable[[PublicFile], Reading | None], ...] = (
         irs.read_flow_workbook,
         partial(census_tables.read_census_table, censuses=censuses),
@@ -75,58 +77,50 @@ def read_file(file: PublicFile, censuses: Censuses) -> Reading:
 
 
 def collect(paths: Iterable[Path]) -> Collection:
-    """Read files, folders and zip archives. A file that does not show its year waits until the others can date it."""
-    found, problems = Collection(), list[Problem]()
-    seen: dict[str, str] = {}
-    undated = []
+    """Read files, folders and zip archives. InputError lists every broken file.
+
+    A file that does not show its year is read last, and dated from the others.
+    """
+    found = Collection()
+    problems: list[Problem] = []
+    undated: list[PublicFile] = []
+
+    def add(file: PublicFile, censuses: Censuses, can_wait: bool) -> None:
+        try:
+            reading = read_file(file, censuses)
+        except UnusableError as reason:
+            if can_wait and isinstance(reason, UndatedError):
+                undated.append(file)
+            else:
+                found.passed_over.append((file.name, str(reason)))
+        except InputError as error:
+            problems.extend(error.problems)
+        else:
+            found.sources.append(Source(file.name, file.sha256, reading))
+
+    names_by_hash: dict[str, str] = {}
     for file in _files(paths, found):
-        if file.sha256 in seen:
-            found.passed_over.append(
-                (file.name, f"it is a copy of {seen[file.sha256]}")
-            )
-            continue
-        seen[file.sha256] = file.name
-        if not _add(file, None, found, problems):
-            undated.append(file)
+        if file.sha256 in names_by_hash:
+            original = names_by_hash[file.sha256]
+            found.passed_over.append((file.name, f"it is a copy of {original}"))
+        else:
+            names_by_hash[file.sha256] = file.name
+            add(file, {}, can_wait=True)
     censuses = _censuses(found.sources) if undated else {}
     for file in undated:
-        _add(file, censuses, found, problems)
+        add(file, censuses, can_wait=False)
     if problems:
         raise InputError(problems)
     return found
 
 
-def _add(
-    file: PublicFile,
-    censuses: Censuses | None,
-    found: Collection,
-    problems: list[Problem],
-) -> bool:
-    """File it as read, passed over or broken. False if it must wait for `censuses`."""
-    try:
-        found.sources.append(
-            Source(file.name, file.sha256, read_file(file, censuses or {}))
-        )
-    except UnusableError as reason:
-        if isinstance(reason, UndatedError) and censuses is None:
-            return False
-        found.passed_over.append((file.name, str(reason)))
-    except InputError as error:
-        problems += error.problems
-    return True
-
-
 def _censuses(sources: list[Source]) -> Censuses:
-    frames = [
-        source.reading.frames["totals"]
-        for source in sources
-        if "totals" in source.reading.frames
-    ]
-    if not frames:
+    """Each area's population on census day, from the first source that gives it."""
+    frames = [source.reading.frames.get("totals") for source in sources]
+    counts = [frame[frame["basis"] != JULY] for frame in frames if frame is not None]
+    if not counts:
         return {}
-    totals = pd.concat(
-        frame[frame["basis"] != JULY] for frame in frames
-    ).drop_duplicates(["year", "area"])
+    totals = pd.concat(counts).drop_duplicates(["year", "area"])
     return {
         int(str(year)): rows.set_index("area")["population"]
         for year, rows in totals.groupby("year")
@@ -134,73 +128,60 @@ def _censuses(sources: list[Source]) -> Censuses:
 
 
 def _files(paths: Iterable[Path], found: Collection) -> Iterator[PublicFile]:
+    """Open each file, and each member of an archive. `found` notes the oversized."""
     for path in _walk(paths):
         try:
-            if _fits(path.name, path.stat().st_size, found):
+            if path.stat().st_size > LARGEST_FILE:
+                _pass_over_as_large(path.name, found)
+            else:
                 yield from _unpack(PublicFile(path.name, path.read_bytes()), found)
         except OSError as error:
-            message = f"the file cannot be read ({error.strerror}). Close it elsewhere, or check its permissions."
+            message = (
+                f"the file cannot be read ({error.strerror}). "
+                "Close it elsewhere, or check its permissions."
+            )
             raise InputError([Problem(str(path), message)]) from None
 
 
 def _walk(paths: Iterable[Path]) -> list[Path]:
+    """The files at or under these paths, once each, by name and without hidden ones."""
     files: dict[Path, Path] = {}
     for path in paths:
         if not path.exists():
-            raise InputError(
-                [
-                    Problem(
-                        str(path),
-                        "there is no such file or folder. Correct the path after --from.",
-                    )
-                ]
-            )
-        for file in path.rglob("*") if path.is_dir() else [path]:
-            if file.is_file() and not any(
-                part.startswith(".") for part in file.relative_to(path).parts
-            ):
-                files[file.resolve()] = file
+            message = "there is no such file or folder. Correct the path after --from."
+            raise InputError([Problem(str(path), message)])
+        entries = path.rglob("*") if path.is_dir() else [path]
+        for entry in entries:
+            parts = entry.relative_to(path).parts
+            if entry.is_file() and not any(part.startswith(".") for part in parts):
+                files[entry.resolve()] = entry
             if len(files) > MOST_FILES:
-                raise InputError(
-                    [
-                        Problem(
-                            str(path),
-                            f"there are over {MOST_FILES:,} files. Name a smaller folder.",
-                        )
-                    ]
-                )
+                message = f"there are over {MOST_FILES:,} files. Name a smaller folder."
+                raise InputError([Problem(str(path), message)])
     return sorted(files.values(), key=lambda file: (file.name, file))
 
 
-def _fits(name: str, size: int, found: Collection) -> bool:
-    if size > LARGEST_FILE:
-        found.passed_over.append(
-            (
-                name,
-                f"it is larger than {LARGEST_FILE // 2**20} MB. Use each state's own file",
-            )
-        )
-    return size <= LARGEST_FILE
+def _pass_over_as_large(name: str, found: Collection) -> None:
+    reason = f"it is larger than {LARGEST_FILE // 2**20} MB. Use each state's own file"
+    found.passed_over.append((name, reason))
 
 
 def _unpack(file: PublicFile, found: Collection) -> Iterator[PublicFile]:
-    """The members of a zip archive, as data.census.gov delivers tables; or else the file itself."""
+    """The members of a zip archive, as data.census.gov delivers, or else the file."""
     if not file.content.startswith(b"PK\x03\x04"):
         yield file
         return
     try:
         with zipfile.ZipFile(io.BytesIO(file.content)) as archive:
-            if (
-                "[Content_Types].xml" in archive.namelist()
-            ):  # a workbook is a zip archive too
+            is_workbook = "[Content_Types].xml" in archive.namelist()
+            members = [member for member in archive.infolist() if not member.is_dir()]
+            if is_workbook:
                 yield file
-            elif _fits(
-                file.name, sum(member.file_size for member in archive.infolist()), found
-            ):
-                for member in archive.infolist():
-                    if not member.is_dir():
-                        yield PublicFile(
-                            PurePosixPath(member.filename).name, archive.read(member)
-                        )
+            elif sum(member.file_size for member in members) > LARGEST_FILE:
+                _pass_over_as_large(file.name, found)
+            else:
+                for member in members:
+                    name = PurePosixPath(member.filename).name
+                    yield PublicFile(name, archive.read(member))
     except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError) as error:
         file.refuse(f"the archive cannot be unpacked ({error}). {AGAIN}")

@@ -1,33 +1,37 @@
 """Births and deaths exported from CDC WONDER.
 
-Each cell keeps its `status` and the bounds, `low` and `high`, within which its count lies. Total rows are never read,
-so no suppressed count can be recovered from them.
+Each cell keeps its `status` and the bounds, `low` and `high`, within which its count
+lies. Total rows are never read, so no suppressed count can be recovered from them.
 """
 
 import csv
 import re
+from itertools import takewhile
 
 import numpy as np
 import pandas as pd
 
-from cohortbook.sources.readers.public_file import AGAIN, PublicFile, area_codes
+from cohortbook.sources.readers.public_file import PublicFile, area_codes
 from cohortbook.sources.readers.reading import Reading, UnusableError
 from cohortbook.sources.states import NATION
 
-COUNTED, UNRELIABLE, ZERO, SUPPRESSED, ABSENT = (
-    "counted",
-    "unreliable",
-    "zero",
-    "suppressed",
-    "absent",
-)
+PUBLISHER = "National Center for Health Statistics"
+
+# The values of `status`.
+COUNTED = "counted"
+UNRELIABLE = "unreliable"
+ZERO = "zero"
+SUPPRESSED = "suppressed"
+ABSENT = "absent"
+
 MOST_SUPPRESSED = 9
 OLDEST = 200  # the `last_age` of an open group
 POOL = "999"  # ends the code of a state's unidentified counties
 BY_SEX = "births_by_sex"
 
+_NO_FIGURE = ("Suppressed", "Not Available", "Not Applicable", "Missing")
+# These patterns match the names of columns and parameters, as `_key` writes them.
 _SEX = r"sex(ofinfant)?|gender"
-_NOT_GIVEN = ("Not Available", "Not Applicable", "Missing")
 _AGE = r"ageofmother\d*|(fiveyear|tenyear)?agegroups?|singleyearages"
 _COLUMNS = {
     "county": r"county(ofresidence)?code",
@@ -42,85 +46,59 @@ _COLUMNS = {
 }
 _DIMENSIONS = rf"{_AGE}|(county|states?)(ofresidence)?|year(month)?|{_SEX}"
 _OPTIONS = (
-    r"title|groupby|show.*|calculate.*|rateoptions|populationoption|standardpopulation"
+    r"dataset|queryparameters|title|groupby|show.*|calculate.*|rateoptions"
+    r"|populationoption|standardpopulation"
 )
 
-Query = dict[str, str]
+Query = dict[str, str]  # the parameters in an export's footer
 
 
 def read_wonder(file: PublicFile) -> Reading | None:
+    """Read an export of births by age of mother or by sex, or of deaths by age."""
     delimiter = "\t" if "\t" in file.top[0] else ","
     header = [_key(cell) for cell in file.top[0].split(delimiter)]
-    kind: str | None = next(
-        (name for name in ("births", "deaths") if name in header), None
-    )
-    if kind is None or not any(
-        re.fullmatch(rf"notes|({_AGE})code", name) for name in header
-    ):
+    kind = _kind(header)
+    if kind is None:
         return None
     lines = file.text.splitlines()
-    end = next(
-        (n for n, line in enumerate(lines) if line.lstrip('"').startswith("---")),
-        len(lines),
-    )
-    query = _query([line.strip('\t, "') for line in lines[end:]])
-    by_age = any(re.fullmatch(_AGE, name) for name in header)
-    if (
-        kind == "births"
-        and not by_age
-        and any(re.fullmatch(_SEX, name) for name in header)
-    ):
-        kind = BY_SEX
+    table = list(takewhile(lambda line: not line.lstrip('"').startswith("---"), lines))
+    query = _query([line.strip('\t, "') for line in lines[len(table) :]])
     _refuse_subsets(query, kind)
-    rows = _rows(file, header, list(csv.reader(lines[1:end], delimiter=delimiter)))
-    cells = (
-        _births_by_sex(file, rows, query)
-        if kind == BY_SEX
-        else _by_age(file, rows, query, kind)
-    )
+    rows = _rows(file, header, list(csv.reader(table[1:], delimiter=delimiter)))
     title = f"{query['dataset'].replace('-', '–')}, on CDC WONDER"
-    return Reading("National Center for Health Statistics", title, {kind: cells})
-
-
-def _by_age(
-    file: PublicFile, rows: pd.DataFrame, query: Query, kind: str
-) -> pd.DataFrame:
-    if list(rows.columns).count("age") != 1:
-        raise UnusableError(
-            "it is not grouped by one kind of age group. Export it by five-year ages"
-        )
-    rows = rows[rows["age"].str.contains(r"\d")]
-    if rows.empty:
-        raise UnusableError("it has no rows with a stated age")
-    cells = _keys(file, rows, query, kind).join(_counts(file, rows, kind))
-    file.refuse_repeats(cells[["area", "year", "sex", "age"]])
-    return _with_absent(cells, query)
-
-
-def _births_by_sex(file: PublicFile, rows: pd.DataFrame, query: Query) -> pd.DataFrame:
-    births = file.numbers(rows, ["births"], ("Suppressed", *_NOT_GIVEN))["births"]
-    cells = _places_and_years(file, rows, query).assign(
-        sex=rows["sex"].str.lower(), births=births
-    )
-    file.refuse_repeats(cells[["area", "year", "sex"]])
-    return cells
+    if kind == BY_SEX:
+        return Reading(PUBLISHER, title, {kind: _births_by_sex(file, rows, query)})
+    return Reading(PUBLISHER, title, {kind: _events_by_age(file, rows, query, kind)})
 
 
 def _key(text: str) -> str:
+    """A name in lower case, with only its letters and digits."""
     return re.sub(r"[^a-z0-9]", "", text.lower())
 
 
+def _kind(header: list[str]) -> str | None:
+    """The kind of frame that a header stands for, or None if it is not WONDER's."""
+
+    def has(pattern: str) -> bool:
+        return any(re.fullmatch(pattern, name) for name in header)
+
+    if not has(rf"notes|({_AGE})code"):
+        return None
+    if has("births"):
+        return BY_SEX if has(_SEX) and not has(_AGE) else "births"
+    return "deaths" if has("deaths") else None
+
+
 def _query(footer: list[str]) -> Query:
-    """The dataset and the query's parameters. A long parameter runs on over several lines."""
-    start = next(
-        (n for n, line in enumerate(footer) if line.startswith("Dataset:")), None
-    )
-    if start is None:
+    """The dataset and the query's parameters. A long one runs over several lines."""
+    starts = [n for n, line in enumerate(footer) if line.startswith("Dataset:")]
+    if not starts:
         raise UnusableError(
-            "the notes at its foot, which say what was counted, are gone. Export it again"
+            "the notes at its foot, which say what was counted, are gone. "
+            "Export it again"
         )
     query: Query = {}
-    for line in footer[start:]:
+    for line in footer[starts[0] :]:
         if line == "---":
             break
         name, colon, value = line.partition(":")
@@ -132,86 +110,95 @@ def _query(footer: list[str]) -> Query:
 
 
 def _refuse_subsets(query: Query, kind: str) -> None:
+    """Raise UnusableError if the query leaves out events, or groups them otherwise."""
+    events = "deaths" if kind == "deaths" else "births"
     for name, value in query.items():
-        known = re.fullmatch(rf"dataset|queryparameters|{_DIMENSIONS}|{_OPTIONS}", name)
-        by_month = name == "yearmonth" and re.search(r"[A-Za-z]{3}\.?,? ?\d{4}", value)
-        by_sex = kind != "deaths" and re.fullmatch(_SEX, name)
-        by_age = kind == BY_SEX and re.fullmatch(_AGE, name)
-        if (not known or by_month or by_sex or by_age) and value not in ("", "All"):
+        if value not in ("", "All") and _selects_subset(name, value, kind):
             raise UnusableError(
-                f"it counts only some {kind.partition('_')[0]} ({value[:60]}). Export them all"
+                f"it counts only some {events} ({value[:60]}). Export them all"
             )
     for name in re.split(r"[;,] ", query.get("groupby", "")):
-        if not re.fullmatch(_DIMENSIONS, _key(name)) or (
-            kind == "births" and re.fullmatch(_SEX, _key(name))
-        ):
+        splits_births = kind == "births" and re.fullmatch(_SEX, _key(name))
+        if splits_births or not re.fullmatch(_DIMENSIONS, _key(name)):
             raise UnusableError(
-                f'it is grouped by "{name}". Group only by place, year, age and, for deaths, sex'
+                f'it is grouped by "{name}". '
+                "Group only by place, year, age and, for deaths, sex"
             )
+
+
+def _selects_subset(name: str, value: str, kind: str) -> bool:
+    """Whether a parameter selects events by something that the frame does not show."""
+    if name == "yearmonth":
+        return bool(re.search(r"[A-Za-z]{3}\.?,? ?\d{4}", value))  # it names a month
+    if re.fullmatch(_SEX, name):
+        return kind != "deaths"
+    if re.fullmatch(_AGE, name):
+        return kind == BY_SEX
+    return not re.fullmatch(f"{_DIMENSIONS}|{_OPTIONS}", name)
 
 
 def _rows(file: PublicFile, header: list[str], body: list[list[str]]) -> pd.DataFrame:
-    """The rows that are not totals, with the columns under our names."""
+    """The rows that are not totals, with the columns named as in `_COLUMNS`."""
     cells = {
         n: row for n, row in enumerate(body, start=2) if any(row) and row[0] != "Total"
     }
-    for row in (n for n, values in cells.items() if len(values) != len(header)):
-        file.refuse(
-            f"the row does not have the header's {len(header)} cells. {AGAIN}", row
+    file.refuse_ragged(cells, len(header))
+    rows = pd.DataFrame(cells.values(), index=list(cells), columns=header, dtype=object)
+    names = {}
+    for name in header:
+        for ours, pattern in _COLUMNS.items():
+            if re.fullmatch(pattern, name):
+                names[name] = ours
+    return rows[list(names)].rename(columns=names)
+
+
+def _births_by_sex(file: PublicFile, rows: pd.DataFrame, query: Query) -> pd.DataFrame:
+    births = file.column(rows, "births", _NO_FIGURE)
+    cells = _places_and_years(file, rows, query)
+    cells = cells.assign(sex=rows["sex"].str.lower(), births=births)
+    file.refuse_repeats(cells[["area", "year", "sex"]])
+    return cells
+
+
+def _events_by_age(
+    file: PublicFile, rows: pd.DataFrame, query: Query, kind: str
+) -> pd.DataFrame:
+    if list(rows.columns).count("age") != 1:
+        raise UnusableError(
+            "it is not grouped by one kind of age group. Export it by five-year ages"
         )
-    frame = pd.DataFrame(
-        cells.values(), index=list(cells), columns=header, dtype=object
-    )
-    names = {
-        name: ours
-        for name in header
-        for ours, pattern in _COLUMNS.items()
-        if re.fullmatch(pattern, name)
-    }
-    return frame[list(names)].rename(columns=names)
+    rows = rows[rows["age"].str.contains(r"\d")]
+    if rows.empty:
+        raise UnusableError("it has no rows with a stated age")
+    cells = _places_and_years(file, rows, query)
+    cells["sex"] = "female" if kind == "births" else _sex_of_deaths(rows, query)
+    spans = {label: _age_span(label) for label in rows["age"].unique()}
+    cells["age"] = rows["age"].map(lambda label: spans[label][0])
+    cells["last_age"] = rows["age"].map(lambda label: spans[label][1])
+    cells = cells.join(_counts(file, rows, kind))
+    file.refuse_repeats(cells[["area", "year", "sex", "age"]])
+    return _with_absent(cells, query)
 
 
 def _places_and_years(
     file: PublicFile, rows: pd.DataFrame, query: Query
 ) -> pd.DataFrame:
+    """Each row's `area`, `first_year` and `year`, from its cells or from the query."""
     keys = pd.DataFrame({"area": _areas(file, rows, query)}, index=rows.index)
     if "year" in rows:
-        keys["first_year"] = keys["year"] = file.numbers(rows, ["year"])["year"].astype(
-            int
-        )
-    else:
-        keys["first_year"], keys["year"] = _pooled_years(query)
-    return keys
-
-
-def _keys(
-    file: PublicFile, rows: pd.DataFrame, query: Query, kind: str
-) -> pd.DataFrame:
-    keys = _places_and_years(file, rows, query)
-    sex = query.get("sex", query.get("gender", "")).lower()
-    if kind == "deaths" and "sex" not in rows and sex not in ("male", "female"):
-        raise UnusableError("it pools the sexes. Export it by sex")
-    keys["sex"] = (
-        "female"
-        if kind == "births"
-        else rows["sex"].str.lower()
-        if "sex" in rows
-        else sex
-    )
-    spans = {label: _age_span(label) for label in rows["age"].unique()}
-    keys["age"], keys["last_age"] = (
-        rows["age"].map({k: span[n] for k, span in spans.items()}) for n in (0, 1)
-    )
-    return keys
+        year = file.column(rows, "year").astype(int)
+        return keys.assign(first_year=year, year=year)
+    first, last = _pooled_years(query)
+    return keys.assign(first_year=first, year=last)
 
 
 def _areas(
     file: PublicFile, rows: pd.DataFrame, query: Query
 ) -> "pd.Series[str] | str":
     if "county" in rows:
-        return area_codes(file.numbers(rows, ["county"])["county"])
+        return area_codes(file.column(rows, "county"))
     if "state" in rows:
-        return area_codes(file.numbers(rows, ["state"])["state"] * 1000)
+        return area_codes(file.column(rows, "state") * 1000)
     places = " ".join(
         value
         for name, value in query.items()
@@ -224,15 +211,9 @@ def _areas(
 
 
 def _pooled_years(query: Query) -> tuple[int, int]:
-    """A query that names no years covers all those of its dataset."""
-    named = sorted(
-        {
-            int(year)
-            for year in re.findall(
-                r"\d{4}", query.get("year", query.get("yearmonth", ""))
-            )
-        }
-    )
+    """The first and last years that the query names, or else those of its dataset."""
+    chosen = query.get("year", query.get("yearmonth", ""))
+    named = sorted({int(year) for year in re.findall(r"\d{4}", chosen)})
     if named and named[-1] - named[0] >= len(named):
         raise UnusableError(
             "it pools years that do not follow one another. Group it by year"
@@ -243,50 +224,53 @@ def _pooled_years(query: Query) -> tuple[int, int]:
     return years[0], years[-1]
 
 
+def _sex_of_deaths(rows: pd.DataFrame, query: Query) -> "pd.Series[str] | str":
+    if "sex" in rows:
+        return rows["sex"].str.lower()
+    sex = query.get("sex", query.get("gender", "")).lower()
+    if sex not in ("male", "female"):
+        raise UnusableError("it pools the sexes. Export it by sex")
+    return sex
+
+
 def _age_span(label: str) -> tuple[int, int]:
+    """The first and last ages of a label such as "< 1 year", "5-9 years" or "85+"."""
     ages = [int(age) for age in re.findall(r"\d+", label)]
     if re.match(r"\s*(<|under)", label.lower()):
         return 0, ages[0] - 1
-    return ages[0], OLDEST if re.search(r"\+|over|older", label) else ages[-1]
+    if re.search(r"\+|over|older", label):
+        return ages[0], OLDEST
+    return ages[0], ages[-1]
 
 
 def _counts(file: PublicFile, rows: pd.DataFrame, kind: str) -> pd.DataFrame:
-    count = file.numbers(rows, [kind], ("Suppressed", *_NOT_GIVEN))[kind]
+    """Each row's `status`, `low`, `high` and `exposure`."""
+    count = file.column(rows, kind, _NO_FIGURE)
     suppressed = rows[kind] == "Suppressed"
-    unreliable = (
-        rows["rate"].str.contains("Unreliable") if "rate" in rows else count < 0
-    )
+    unreliable = pd.Series(False, rows.index)
+    if "rate" in rows:
+        unreliable = rows["rate"].str.contains("Unreliable")
     status = np.select(
         [suppressed, count.isna(), count == 0, unreliable],
         [SUPPRESSED, ABSENT, ZERO, UNRELIABLE],
         COUNTED,
     )
-    low, high = (
-        count.fillna(0).mask(suppressed, 1),
-        count.fillna(np.inf).mask(suppressed, MOST_SUPPRESSED),
-    )
-    counts = pd.DataFrame(
-        {"status": status, "low": low, "high": high, "exposure": np.nan}
-    )
-    if "exposure" in rows:
-        counts["exposure"] = file.numbers(
-            rows, ["exposure"], ("Suppressed", *_NOT_GIVEN)
-        )["exposure"]
-    return counts
+    low = count.fillna(0).mask(suppressed, 1)
+    high = count.fillna(np.inf).mask(suppressed, MOST_SUPPRESSED)
+    counts = pd.DataFrame({"status": status, "low": low, "high": high})
+    if "exposure" not in rows:
+        return counts.assign(exposure=np.nan)
+    return counts.assign(exposure=file.column(rows, "exposure", _NO_FIGURE))
 
 
 def _with_absent(cells: pd.DataFrame, query: Query) -> pd.DataFrame:
-    """Add the rows that the export left out. What they may hold depends on what the query asked to hide."""
+    """Add the rows that the export left out, bounded by what the query hid."""
     grid = cells[["area", "first_year", "year"]].drop_duplicates()
     for columns in (["sex"], ["age", "last_age"]):
         grid = grid.merge(cells[columns].drop_duplicates(), how="cross")
-    zeros, suppressed = (
-        query.get(option) != "True" for option in ("showzerovalues", "showsuppressed")
-    )
-    low, high = (
-        float(suppressed and not zeros),
-        MOST_SUPPRESSED if suppressed else 0 if zeros else np.inf,
-    )
-    return grid.merge(cells, how="left").fillna(
-        {"status": ABSENT, "low": low, "high": high}
-    )
+    hides_zeros = query.get("showzerovalues") != "True"
+    if query.get("showsuppressed") != "True":
+        bounds = {"low": 0.0 if hides_zeros else 1.0, "high": MOST_SUPPRESSED}
+    else:
+        bounds = {"low": 0.0, "high": 0 if hides_zeros else np.inf}
+    return grid.merge(cells, how="left").fillna({"status": ABSENT, **bounds})
