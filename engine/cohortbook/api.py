@@ -1,6 +1,7 @@
 """Projecting and checking a vintage."""
 
 from os import PathLike
+from pathlib import Path
 
 from cohortbook.errors import InputError, Problem, RenderError
 from cohortbook.evaluation.results import Projection
@@ -11,17 +12,37 @@ from cohortbook.vintage.vintage import Vintage
 
 
 def project(vintage: str | PathLike[str]) -> Projection:
-    """Run a vintage, given as a folder or as the name of a bundled one. Bad input raises InputError."""
+    """Run a vintage, given as a folder or as the name of a bundled one.
+
+    Bad input raises InputError.
+    """
     return Projection(run(load(vintage)))
 
 
+def write_projection(vintage: str | PathLike[str], out: Path) -> tuple[Path, list[str]]:
+    """Write a vintage's `data/` in `out`. Return that folder and the open doubts.
+
+    This is the work of `cohortbook project`, and is not public.
+    """
+    from cohortbook.publish.doubts import examine_sound, open_doubts
+    from cohortbook.publish.release.data import publish_data
+
+    examined = examine_sound(vintage)
+    folder = publish_data(Projection(run(examined.vintage)), out)
+    return folder, open_doubts(examined)
+
+
 def check(vintage: str | PathLike[str]) -> list[Problem]:
-    """Every error and doubt in a vintage. It can be projected if none of them has the severity "error"."""
+    """Return every error and doubt in a vintage.
+
+    It can be projected if none of them has the severity "error".
+    """
     try:
         examined = examine(vintage)
     except InputError as error:
         return list(error.problems)
-    errors, doubts = examined.errors, examined.doubts()
+    errors = examined.errors
+    doubts = examined.doubts()
     if not errors:
         try:
             Projection(run(examined.vintage)).life_tables()
@@ -33,7 +54,10 @@ def check(vintage: str | PathLike[str]) -> list[Problem]:
 
 
 def _check_commentary(vintage: Vintage) -> list[Problem]:
-    """Only composing the monograph shows that every value and reference exists."""
+    """Return the doubts about a vintage's commentary. A fault raises InputError.
+
+    Only composing the monograph shows that every value and reference exists.
+    """
     if not vintage.settings.commentary:
         return []
     from cohortbook.publish.monograph import Monograph

@@ -6,8 +6,10 @@ from typing import Annotated
 
 import typer
 
-import cohortbook
 from cohortbook.cli.console import VintageArgument, plain_errors, progress, say
+
+MOST_DOUBTS = 3  # shown in full
+_DOCUMENTS = ("monograph.pdf", "index.html", "review.pdf", "review.html")
 
 
 class Renderer(StrEnum):
@@ -44,32 +46,23 @@ def render(
 ) -> None:
     """Write a release: the monograph as PDF and HTML, with its data and inputs."""
     from cohortbook.publish.office import find_project
+    from cohortbook.publish.release.rendering import write_release
+    from cohortbook.publish.render.job import PROFILES, Order, chosen_formats
     from cohortbook.vintage.finding import find_folder
 
     with plain_errors(), progress() as announce:
-        if office := find_project(find_folder(vintage)):
+        office = find_project(find_folder(vintage))
+        if office:
             announce(f"Using the project in {office}")
-        folder = cohortbook.render(
-            vintage,
-            out,
-            to=to,
-            renderer=renderer.value,
-            review=review,
-            profiles=profiles,
-            county=county,
-            office=office,
-            progress=announce,
-        )
-    names = [
-        name
-        for name in ("monograph.pdf", "index.html", "review.pdf", "review.html")
-        if (folder / name).exists()
-    ]
-    made = [
-        path.relative_to(folder).as_posix()
-        for path in sorted(folder.glob("profiles/*"), reverse=True)
-    ]
-    names += ["profiles/"] if profiles else made if county else []
+        order = Order(chosen_formats(to), renderer.value, review, profiles, county)
+        folder, doubts = write_release(vintage, out, order, office, announce)
+    names = [name for name in _DOCUMENTS if (folder / name).exists()]
+    if profiles:
+        names.append(f"{PROFILES}/")
+    elif county:
+        files = sorted(folder.glob(f"{PROFILES}/*"), reverse=True)
+        names += [f"{PROFILES}/{file.name}" for file in files]
+    _report_doubts(doubts, vintage)
     say(f"Wrote {', '.join(names)} and data/ in {folder}")
 
 
@@ -80,10 +73,11 @@ def project(
     ],
 ) -> None:
     """Run the projection and write only its data files."""
-    from cohortbook.publish.release.data import publish_data
+    from cohortbook.api import write_projection
 
     with plain_errors():
-        folder = publish_data(cohortbook.project(vintage), out)
+        folder, doubts = write_projection(vintage, out)
+    _report_doubts(doubts, vintage)
     say(f"Wrote population.csv, components.csv and the other data files in {folder}")
 
 
@@ -92,11 +86,22 @@ def init(
         Path, typer.Argument(metavar="DIR", help="A new or empty folder.")
     ],
 ) -> None:
-    """Start an office's own Quarto project, with the notebooks, chapters and bundled vintages to edit."""
+    """Start an office's own Quarto project, with the notebooks, chapters and bundled
+    vintages to edit."""
     from cohortbook.publish.office import FILE, start_project
 
     with plain_errors():
         start_project(folder)
     say(
-        f"Edit {FILE} and report/chapters, and run `cohortbook render` there. The project is in {folder}"
+        f"Edit {FILE} and report/chapters, and run `cohortbook render` there. "
+        f"The project is in {folder}"
     )
+
+
+def _report_doubts(doubts: list[str], vintage: str) -> None:
+    for doubt in doubts[:MOST_DOUBTS]:
+        say(f"doubt: {doubt}", error=True)
+    if len(doubts) > MOST_DOUBTS:
+        more = len(doubts) - MOST_DOUBTS
+        hint = f"`cohortbook check {vintage}` lists them all."
+        say(f"... and {more:,} more. {hint}", error=True)

@@ -1,7 +1,7 @@
-"""What the monograph and the other documents share: three parts that a notebook shows in order."""
+"""What all documents share: three parts that a notebook shows in order."""
 
 import os
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
@@ -18,6 +18,8 @@ Folder = str | PathLike[str]
 
 @dataclass(frozen=True)
 class TitlePage:
+    """The plain text of a title page, under the names that the templates use."""
+
     heading: str
     subheading: str
     byline: str = ""
@@ -27,7 +29,7 @@ class TitlePage:
 
 
 class Part:
-    """Some of a document. End a cell with it: Jupyter shows it, and a renderer typesets it.
+    """Some of a document. End a cell with it, and Jupyter or a renderer shows it.
 
     `str` gives its Markdown for pandoc.
     """
@@ -35,7 +37,8 @@ class Part:
     def __init__(
         self, for_pandoc: Callable[[], str], for_jupyter: Callable[[], str]
     ) -> None:
-        self._for_pandoc, self.for_jupyter = for_pandoc, for_jupyter
+        self._for_pandoc = for_pandoc
+        self.for_jupyter = for_jupyter
 
     def __str__(self) -> str:
         return self._for_pandoc() + "\n"
@@ -46,15 +49,14 @@ class Part:
     def _repr_mimebundle_(self, **_: object) -> dict[str, str]:
         if RENDERING in os.environ:
             return {"text/markdown": self.for_jupyter(), FOR_PANDOC: str(self)}
-        # Quarto sets this for the kernels that it starts.
-        return {
-            "text/markdown": str(self)
-            if "QUARTO_FIG_FORMAT" in os.environ
-            else self.for_jupyter()
-        }
+        if "QUARTO_FIG_FORMAT" in os.environ:  # set in the kernels that Quarto starts
+            return {"text/markdown": str(self)}
+        return {"text/markdown": self.for_jupyter()}
 
 
 class Document:
+    """A composed document. A `long` one has a title page and pages of contents."""
+
     def __init__(
         self,
         page: TitlePage,
@@ -63,13 +65,10 @@ class Document:
         long: bool = True,
         site: web.Site | None = None,
     ) -> None:
-        """Only a `long` document has a title page of its own and pages of contents."""
-        self._page, self._composition, self._office, self._long = (
-            page,
-            composition,
-            office,
-            long,
-        )
+        self._page = page
+        self._composition = composition
+        self._office = office
+        self._long = long
         self._site = site or web.Site()
 
     def __repr__(self) -> str:
@@ -77,15 +76,14 @@ class Document:
 
     def front_matter(self) -> Part:
         """The title, any summary, and the contents."""
-        title = "\n\n".join(
-            [f"# {escape(self._page.heading)}", escape(self._page.subheading), ""]
-        )
+        title = f"# {escape(self._page.heading)}\n\n{escape(self._page.subheading)}\n\n"
         return Part(
             self._front_for_pandoc,
             lambda: self._for_jupyter(title + self._composition.text("front")),
         )
 
     def chapters(self) -> Part:
+        """The numbered chapters."""
         return self._part("chapters")
 
     def appendices(self) -> Part:
@@ -93,11 +91,11 @@ class Document:
         return self._part("appendices", "back")
 
     def exhibit(self, name: str) -> Part:
-        """One table or figure, by the name that a chapter gives it, such as `tbl-asfr`."""
-        if name not in (shown := self._composition.shown):
-            raise RenderError(
-                f'there is no exhibit "{name}".{suggest(name, shown) or " Use one of " + ", ".join(shown)}'
-            )
+        """One table or figure, by its name in a chapter, such as `tbl-asfr`."""
+        shown = self._composition.shown
+        if name not in shown:
+            hint = suggest(name, shown) or f" Use one of {', '.join(shown)}"
+            raise RenderError(f'there is no exhibit "{name}".{hint}')
         html = self._composition.html(name)
         return Part(lambda: raw("html", html), lambda: as_jupyter.exhibit(html))
 
@@ -116,84 +114,78 @@ class Document:
         return as_jupyter.markdown(text, self._composition.html)
 
     def _front_for_pandoc(self) -> str:
-        composed, office = self._composition, self._office
-        # Not a YAML block, in which Quarto would run any shortcode that a vintage's text held.
-        blocks = [
-            _hoisted(name, escape(text), ".inline")
-            for name, text in vars(self._page).items()
-            if text
-        ]
-        blocks.append(_hoisted("primary", office.identity.primary_color[1:], ".inline"))
-        lists = {
-            word: composed.list_of(kind)
-            for kind, word in (("tbl", "tables"), ("fig", "figures"))
-            if self._long
-        }
-        lists = {word: items for word, items in lists.items() if items}
-        sidebar = composed.sidebar() + "".join(
-            f"\n- [List of {word}](#list-of-{word})" for word in lists
-        )
-        blocks.append(_hoisted("sidebar", sidebar))
-        blocks += [
-            _hoisted(name, raw("html", html))
-            for name, html in web.blocks(self._site, office).items()
-        ]
+        blocks = [*self._template_variables(), self._composition.for_pandoc("front")]
+        if self._long:
+            middle = self._composition.middle()
+            label = f"<{middle}>" if middle else "none"
+            blocks.append(raw("typst", f"#contents({label})\n#show: main-matter"))
+        return "\n\n".join(blocks)
+
+    def _template_variables(self) -> Iterator[str]:
+        """Yield a block for each variable of report/monograph.html and monograph.typ.
+
+        YAML front matter will not do: Quarto would run any shortcode in it, and some
+        of this text comes from the vintage.
+        """
+        office = self._office
+        for name, text in vars(self._page).items():
+            if text:
+                yield _variable(name, escape(text), inline=True)
+        color = office.identity.primary_color.removeprefix("#")
+        yield _variable("primary", color, inline=True)
+
+        sidebar = [self._composition.sidebar()]
+        lists = []
+        for kind, word in (("tbl", "tables"), ("fig", "figures")):
+            items = self._composition.list_of(kind)
+            if items and self._long:
+                sidebar.append(f"- [List of {word}](#list-of-{word})")
+                lists.append(f"# List of {word} {{#list-of-{word}}}\n\n{items}")
+        yield _variable("sidebar", "\n".join(sidebar))
+        for name, html in web.blocks(self._site, office).items():
+            yield _variable(name, raw("html", html))
         if lists:
-            blocks.append(
-                _hoisted(
-                    "lists",
-                    "\n\n".join(
-                        f"# List of {w} {{#list-of-{w}}}\n\n{lists[w]}" for w in lists
-                    ),
-                )
-            )
+            yield _variable("lists", "\n\n".join(lists))
+
         if office.logo:
             alt = f"Logo of {self._page.office}" if self._page.office else "Logo"
-            both = (
-                raw("typst", as_typst.logo(office.logo, alt)),
-                raw("html", as_html.logo(office.logo, office.logo_format, alt)),
-            )
-            blocks.append(_hoisted("emblem", "\n\n".join(both)))
+            typst = raw("typst", as_typst.logo(office.logo, alt))
+            html = raw("html", as_html.logo(office.logo, office.logo_format, alt))
+            yield _variable("emblem", f"{typst}\n\n{html}")
         if not self._long:
-            return "\n\n".join(
-                [
-                    *blocks,
-                    _hoisted("short", "yes", ".inline"),
-                    composed.for_pandoc("front"),
-                ]
-            )
-        middle = f"<{composed.middle()}>" if composed.middle() else "none"
-        contents = raw("typst", f"#contents({middle})\n#show: main-matter")
-        return "\n\n".join([*blocks, composed.for_pandoc("front"), contents])
+            yield _variable("short", "yes", inline=True)
 
 
-def _hoisted(name: str, content: str, kind: str = "") -> str:
-    """A block that the filter hands to the templates under a name."""
+def _variable(name: str, content: str, inline: bool = False) -> str:
+    """Return a block that report/monograph.lua hands to the templates as `name`."""
+    kind = ".inline" if inline else ""
     return f"::: {{.hoist {kind} to={name}}}\n{content}\n:::"
 
 
 def office_at(folder: Folder | None) -> Office:
-    """The project in a folder, if it holds one."""
-    return read_office(
-        Path(folder) if folder and (Path(folder) / FILE).is_file() else None
-    )
+    """Return the project in a folder, or our defaults if it holds none."""
+    if folder and (Path(folder) / FILE).is_file():
+        return read_office(Path(folder))
+    return Office()
 
 
 def as_typed(folder: Folder | int) -> Folder:
-    """Quarto reads `-P vintage:01001` as a number, in octal where it can. Find the folder that was meant."""
+    """Return the folder that a notebook's parameter means.
+
+    Quarto reads `-P vintage:01001` as a number, in octal where it can.
+    """
     if not isinstance(folder, int):
         return folder
-    meant = read_as(
-        folder, sorted(path.name for path in Path().iterdir() if path.is_dir())
-    )
+    meant = read_as(folder, (path.name for path in Path().iterdir() if path.is_dir()))
     return meant[0] if len(meant) == 1 else str(folder)
 
 
 def read_as(number: int, names: Iterable[str]) -> list[str]:
-    """The names that Quarto would read as this number."""
-    digits = [name for name in names if name.isascii() and name.isdecimal()]
-    return [
-        name
-        for name in digits
-        if int(name, 8 if name.startswith("0") and max(name) < "8" else 10) == number
-    ]
+    """Return the names that Quarto would read as this number."""
+    numerals = [name for name in names if name.isascii() and name.isdecimal()]
+    return [name for name in numerals if _quarto_number(name) == number]
+
+
+def _quarto_number(digits: str) -> int:
+    octal = digits.startswith("0") and max(digits) < "8"
+    return int(digits, 8 if octal else 10)

@@ -4,36 +4,48 @@ from dataclasses import replace
 from difflib import get_close_matches
 
 from cohortbook.errors import RenderError, quoted, some
-from cohortbook.exhibits import catalogue
 from cohortbook.exhibits.chapters import county
 from cohortbook.exhibits.place_names import with_a
-from cohortbook.exhibits.view import View
-from cohortbook.projection.run import run
-from cohortbook.publish.document import (
-    Document,
-    Folder,
-    TitlePage,
-    as_typed,
-    office_at,
-    read_as,
-)
-from cohortbook.publish.monograph import title_page
-from cohortbook.publish.office import Office
+from cohortbook.publish.document import Document, Folder, read_as
 from cohortbook.publish.render.job import file_stem
 from cohortbook.publish.render.web import Site
+from cohortbook.publish.subject import Subject, subject_of
 from cohortbook.publish.text.composition import Composition
-from cohortbook.vintage.areas import PARTS, REGION
-from cohortbook.vintage.loading import load
+from cohortbook.vintage.areas import PARTS, REGION, Areas
 from cohortbook.vintage.vintage import Vintage
 
 NEAREST = 3  # names offered for an unknown county
 
 
-class CountyProfile(Document):
-    """One county's projection and its working, in three parts that a notebook shows in order.
+class Profile(Document):
+    """The profile of the area at the index `area`, from a finished projection."""
 
-    `county` is a name or a code; an unknown one raises RenderError, with the nearest names. `links` names what else of
-    a release the page links to: any of pdf, monograph and profiles. The rest is as for Monograph.
+    def __init__(self, subject: Subject, area: int, links: str) -> None:
+        view = subject.view
+        kind = f"{with_a(view.region.area_noun)} profile for {view.region.name}"
+        page = replace(
+            subject.page,
+            heading=view.names[area],
+            subheading=f"Projected population, {view.span}: {kind}",
+        )
+        facts = {
+            **subject.facts,
+            **county.facts(view, area),
+            "page": page,
+            "monograph": subject.page.heading,
+        }
+        makers = county.makers(view, area)
+        composition = Composition("county", facts, makers, subject.office, {})
+        site = _site(subject, area, links)
+        super().__init__(page, composition, subject.office, long=False, site=site)
+
+
+class CountyProfile(Profile):
+    """One county's projection and its working, in three parts for a notebook to show.
+
+    `county` is a name or a code; an unknown one raises RenderError, with the nearest
+    names. `links` names what else of a release the page links to: any of pdf,
+    monograph and profiles. The rest is as for Monograph.
     """
 
     def __init__(
@@ -44,101 +56,74 @@ class CountyProfile(Document):
         *,
         links: str = "",
     ) -> None:
-        loaded = load(as_typed(vintage))
-        area = find_area(loaded, county)
-        super().__init__(
-            *Profiles(View(run(loaded)), office_at(office), links).parts(area)
-        )
+        subject = subject_of(vintage, office)
+        super().__init__(subject, find_area(subject.view.vintage, county), links)
 
 
-class Profiles:
-    """What the profiles of one projection share."""
-
-    def __init__(self, view: View, office: Office, links: str) -> None:
-        self._view, self._office, self._links = view, office, links
-        self._facts = catalogue.facts(view)
-        self._page = title_page(view, office, self._facts)
-
-    def parts(self, area: int) -> tuple[TitlePage, Composition, Office, bool, Site]:
-        """The arguments of an area's Document."""
-        view, codes = self._view, self._view.vintage.areas.codes
-        subheading = f"Projected population, {view.span}: {with_a(view.region.area_noun)} profile for {view.region.name}"
-        page = replace(self._page, heading=view.names[area], subheading=subheading)
-        facts = {
-            **self._facts,
-            **county.facts(view, area),
-            "page": page,
-            "monograph": self._page.heading,
-        }
-        composition = Composition(
-            "county", facts, county.makers(view, area), self._office, {}
-        )
-        links = {
-            "pdf": ("This profile as PDF", f"{file_stem(codes[area])}.pdf"),
-            "monograph": (self._page.heading, "../index.html"),
-        }
-        others = [
-            (name, f"{file_stem(code)}.html")
-            for name, code in zip(view.names[PARTS], codes[PARTS], strict=True)
-        ]
-        site = Site(
-            links=[link for name, link in links.items() if name in self._links],
-            noun=view.region.area_noun,
-            places=others if "profiles" in self._links else (),
-            light=True,
-        )
-        return page, composition, self._office, False, site
+def _site(subject: Subject, area: int, links: str) -> Site:
+    areas = subject.view.vintage.areas
+    neighbours = []
+    if "pdf" in links:
+        pdf = f"{file_stem(areas.codes[area])}.pdf"
+        neighbours.append(("This profile as PDF", pdf))
+    if "monograph" in links:
+        neighbours.append((subject.page.heading, "../index.html"))
+    places = []
+    if "profiles" in links:
+        for name, code in zip(areas.names[PARTS], areas.codes[PARTS], strict=True):
+            places.append((name, f"{file_stem(code)}.html"))
+    return Site(neighbours, subject.view.region.area_noun, places, light=True)
 
 
 def find_area(vintage: Vintage, typed: str | int) -> int:
-    """The place of the area that a user names."""
-    areas, region = vintage.areas, vintage.settings.region
-    if isinstance(typed, int) and len(meant := read_as(typed, areas.codes)) > 1:
-        raise RenderError(
-            f"the number {typed} could be any of {some(meant)}. Put the code in quotes, or use the name."
-        )
-    text = (
-        next(iter(read_as(typed, areas.codes)), str(typed))
-        if isinstance(typed, int)
-        else str(typed).strip()
-    )
+    """Return the index of the area that a user names. RenderError offers others."""
+    areas = vintage.areas
+    region = vintage.settings.region
+    an_area = with_a(region.area_noun)
+    text = _code_meant(areas, typed) if isinstance(typed, int) else str(typed).strip()
+    if areas.namesake and areas.is_region_name(text):
+        return areas.index[areas.namesake]
     try:
-        code = (
-            areas.namesake
-            if areas.namesake and areas.is_region_name(text)
-            else areas.find(text)
-        )
+        area = areas.index[areas.find(text)]
     except ValueError as error:
         if "could be any of" in str(error):
             raise RenderError(f"{error}.") from None
+        nearest = some(f"{areas.name(code)} ({code})" for code in _nearest(areas, text))
         raise RenderError(
-            f"{quoted(text)} is not {with_a(region.area_noun)} of {region.name}. "
-            f"The nearest are {_nearest(vintage, text)}."
+            f"{quoted(text)} is not {an_area} of {region.name}. "
+            f"The nearest are {nearest}."
         ) from None
-    if areas.index[code] == REGION:
+    if area == REGION:
         raise RenderError(
-            f"{region.name} is the whole {region.noun}. Name {with_a(region.area_noun)}, such as {areas.names[1]}."
+            f"{region.name} is the whole {region.noun}. "
+            f"Name {an_area}, such as {areas.names[1]}."
         )
-    return areas.index[code]
+    return area
 
 
-def _nearest(vintage: Vintage, text: str) -> str:
-    areas, noun = vintage.areas, f" {vintage.areas.noun}".casefold()
+def _code_meant(areas: Areas, number: int) -> str:
+    """Return the code that Quarto read as a number, dropping any leading zeros."""
+    meant = read_as(number, areas.codes)
+    if len(meant) > 1:
+        raise RenderError(
+            f"the number {number} could be any of {some(meant)}. "
+            "Put the code in quotes, or use the name."
+        )
+    return meant[0] if meant else str(number)
+
+
+def _nearest(areas: Areas, text: str) -> list[str]:
+    """Return the codes of the areas whose code or name is most like `text`."""
+    codes = list(areas.codes[PARTS])
     if text.isdecimal() and len(text) < 20:
-        numbers = [code for code in areas.codes[PARTS] if code.isdecimal()]
-        near = sorted(numbers, key=lambda code: abs(int(code) - int(text)))[
-            :NEAREST
-        ] or list(areas.codes[PARTS])
-    else:
-        # The noun that every name shares is left out, since it would make them all alike.
-        codes = {
-            areas.name(code).casefold().removesuffix(noun): code
-            for code in areas.codes[PARTS]
-        }
-        near = [
-            codes[name]
-            for name in get_close_matches(
-                text.casefold().removesuffix(noun), codes, NEAREST, 0
-            )
-        ]
-    return some(f"{areas.name(code)} ({code})" for code in near)
+        numbers = [code for code in codes if code.isdecimal()]
+        numbers.sort(key=lambda code: abs(int(code) - int(text)))
+        return numbers[:NEAREST] or codes
+
+    def bare(name: str) -> str:
+        """Drop the noun that all names share, which would make them all alike."""
+        return name.casefold().removesuffix(f" {areas.noun}".casefold())
+
+    by_name = {bare(areas.name(code)): code for code in codes}
+    names = get_close_matches(bare(text), by_name, NEAREST, cutoff=0)
+    return [by_name[name] for name in names]

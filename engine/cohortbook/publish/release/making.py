@@ -1,87 +1,145 @@
-"""Making a release's files from its inputs, on two cores: the notebook's kernel loads while this process does."""
+"""Making a release's files from its inputs, with one projection and one composition.
 
-from collections.abc import Callable
+The monograph's notebook does both, in a kernel. That kernel goes on to write the data
+and to compose the other documents, while this process typesets.
+"""
+
+import os
+import shutil
+from collections import deque
+from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-from cohortbook.errors import RenderError
-from cohortbook.publish.release.cache import Cache
 from cohortbook.publish.release.manifest import write_manifest
-from cohortbook.publish.render import kernel
-from cohortbook.publish.render.job import Announce, Job, Order, dated
+from cohortbook.publish.render import quarto
+from cohortbook.publish.render.job import PROFILES, Job, Order, file_stem, silent
+from cohortbook.publish.render.kernel import Kernel, started
 
-if TYPE_CHECKING:
-    from jupyter_client.manager import KernelManager
-
-
-def make(
-    release: Path,
-    order: Order,
-    inputs: str,
-    office: str,
-    cache: Cache,
-    announce: Announce,
-) -> None:
-    """`inputs` and `office` name folders that the release already has."""
-    with ExitStack() as stack:
-        ready = stack.enter_context(kernel.started()) if order.county is None else None
-        # Only now, so that these load beside the kernel.
-        from cohortbook.exhibits.view import View
-        from cohortbook.projection.run import run
-        from cohortbook.publish.release import companions
-        from cohortbook.vintage.loading import load
-
-        view = View(run(load(release / inputs)))
-        parameters = {"vintage": inputs, "office": office}
-        job = Job(
-            "monograph",
-            parameters,
-            release,
-            order.formats,
-            dated(view.settings),
-            announce,
-            cache=cache,
-        )
-        beside = stack.enter_context(ThreadPoolExecutor(1)).submit(
-            companions.write_data, view, job, order
-        )
-        if order.county is None:
-            links = (
-                ["pdf"] * ("pdf" in order.formats)
-                + ["data"]
-                + ["profiles"] * order.profiles
-            )
-            _first_failure(
-                beside,
-                lambda: _document(
-                    replace(job, values={"links": ",".join(links)}), order, ready
-                ),
-            )
-        if order.review:
-            _document(replace(job, document="review"), order, None)
-        beside.result()
-        companions.write_profiles(view, job, order)
-        write_manifest(release, view.settings, order.renderer)
+MOST_WORKERS = 4  # each holds a document in memory
+_COMPANIONS = "cohortbook.publish.release.companions"
 
 
-def _first_failure(beside: Future[None], work: Callable[[], None]) -> None:
-    """Both compose the monograph, and the error met in this process says more than the kernel's report of it."""
-    try:
-        work()
-    except RenderError:
-        beside.result()
-        raise
+def make(job: Job, order: Order, original: Path) -> list[str]:
+    """Complete the release in `job.out`, and return the vintage's open doubts.
+
+    `job` is the monograph's. The release already has the folders that its parameters
+    name, and `original` is the vintage from which the inputs were copied.
+    """
+    if order.county is not None:
+        return _make_one_profile(job, order, order.county, original)
+    with started() as kernel:
+        return _make_monograph(job, order, original, kernel)
 
 
-def _document(job: Job, order: Order, ready: "KernelManager | None") -> None:
-    from cohortbook.publish.render import builtin, quarto
+def _make_monograph(
+    job: Job, order: Order, original: Path, kernel: Kernel
+) -> list[str]:
+    def begin(function: str, *arguments: object) -> None:
+        kernel.begin(f"{_COMPANIONS}:{function}", *arguments, variable="monograph")
 
-    executed = builtin.compose(job, ready)
+    def compose_profile(code: str, links: str) -> str:
+        begin("profile", code, links, job.formats)
+        return str(kernel.result())
+
+    links = _links(pdf="pdf" in order.formats, data=True, profiles=order.profiles)
+    monograph = replace(job, values={"links": links})
+    markdown = _compose(monograph, kernel)
+    # The kernel writes in its own folder. It outlives a killed render for a moment,
+    # and must not then be writing in the stage of the next.
+    data = kernel.scratch / "data"
+    begin("write_data", data)
+    _typeset(monograph, order, markdown)
+    kernel.result()
+    (job.out / data.name).mkdir()
+    for path in data.iterdir():
+        shutil.copyfile(path, job.out / data.name / path.name)
+    begin("describe", original.resolve())
+    settings, codes, doubts = kernel.result()
+
+    if order.review:
+        review = replace(job, document="review")
+        _typeset(review, order, _compose(review, kernel))
+    if order.profiles:
+        _write_profiles(job, order, codes, compose_profile)
+    write_manifest(job.out, settings, order.renderer)
+    return list(doubts)
+
+
+def _make_one_profile(job: Job, order: Order, code: str, original: Path) -> list[str]:
+    """Such a release has no notebook, so it is made in this process."""
+    from cohortbook.evaluation.results import Projection
+    from cohortbook.publish.doubts import open_doubts
+    from cohortbook.publish.profile import Profile
+    from cohortbook.publish.release import data
+    from cohortbook.publish.subject import subject_of
+
+    office = job.parameters["office"]
+    subject = subject_of(
+        job.out / job.parameters["vintage"], job.out / office if office else None
+    )
+
+    def compose_profile(code: str, links: str) -> str:
+        area = subject.view.vintage.areas.index[code]
+        return Profile(subject, area, links).markdown(job.formats)
+
+    data.write_data(Projection(subject.view.run), job.out / data.FOLDER)
+    _write_profiles(job, order, [code], compose_profile)
+    write_manifest(job.out, subject.view.settings, order.renderer)
+    return open_doubts(subject.examined, original)
+
+
+def _compose(job: Job, kernel: Kernel) -> str:
+    """Run a job's notebook, put it in the release, and return its Markdown."""
+    # This is imported only now, so that it loads while the kernel does.
+    from cohortbook.publish.render import builtin
+
+    executed = builtin.compose(job, kernel)
     job.output("ipynb").write_bytes(executed.notebook)
+    return executed.markdown
+
+
+def _typeset(job: Job, order: Order, markdown: str) -> None:
+    """Write a document's formats. Quarto needs no `markdown`: it runs the notebook."""
+    from cohortbook.publish.render import builtin
+
     if order.renderer == "quarto":
         quarto.render(job)
     else:
-        builtin.typeset(job, executed.markdown)
+        builtin.typeset(job, markdown)
+
+
+def _write_profiles(
+    job: Job, order: Order, codes: Sequence[str], compose: Callable[[str, str], str]
+) -> None:
+    """Typeset profiles several at once. `compose` takes a code and the `links`."""
+    noun = "profile" if len(codes) == 1 else "profiles"
+    job.announce(f"Typesetting {len(codes):,} {noun}")
+    (job.out / PROFILES).mkdir()
+    links = _links(
+        pdf="pdf" in order.formats, monograph=order.profiles, profiles=order.profiles
+    )
+    workers = min(os.cpu_count() or 1, MOST_WORKERS)
+    pending: deque[Future[None]] = deque()
+    with ThreadPoolExecutor(workers) as pool:
+        for code in codes:
+            profile = replace(
+                job,
+                document="county",
+                values={"county": code, "links": links},
+                name=f"{PROFILES}/{file_stem(code)}",
+                announce=silent,
+            )
+            markdown = compose(code, links) if order.renderer == "builtin" else ""
+            pending.append(pool.submit(_typeset, profile, order, markdown))
+            # Composing is the quicker, and must not fill the memory with its lead.
+            if len(pending) > 2 * workers:
+                pending.popleft().result()
+        for typesetting in pending:
+            typesetting.result()
+
+
+def _links(**present: bool) -> str:
+    """Return a notebook's `links` parameter, which names what else the release has."""
+    return ",".join(name for name in present if present[name])

@@ -1,8 +1,14 @@
-"""From a vintage to a release. One that has been made before comes from the cache, and then no heavy library loads."""
+"""From a vintage to a release.
+
+A release that has been made before comes from the cache, and then no heavy library
+loads.
+"""
 
 import io
+import json
 import zipfile
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
@@ -10,13 +16,22 @@ from cohortbook.errors import InputError, RenderError
 from cohortbook.publish.office import IN_RELEASE, read_office
 from cohortbook.publish.release import cache, manifest
 from cohortbook.publish.release.staging import staged
-from cohortbook.publish.render.job import Order, chosen_formats, file_stem, require
+from cohortbook.publish.render.job import (
+    Announce,
+    Job,
+    Order,
+    chosen_formats,
+    dated,
+    file_stem,
+    silent,
+)
 from cohortbook.vintage.finding import find_folder
 from cohortbook.vintage.reading.files import read_bytes
 from cohortbook.vintage.reading.settings_file import FILE, read_settings
+from cohortbook.vintage.schema.settings import Settings
+from cohortbook.vintage.schema.tables import TABLES
 
-INPUTS = "inputs"
-RENDERERS = ("builtin", "quarto")
+INPUTS = "inputs"  # the folder in which a release carries its vintage
 
 
 def render(
@@ -32,55 +47,79 @@ def render(
     cached: bool = True,
     progress: Callable[[str], None] | None = None,
 ) -> Path:
-    """Write a release and return its folder, by default `releases/` and the vintage's name.
+    """Write a release and return its folder, by default `releases/NAME`.
 
-    `review` adds the reviewer's pack, and `profiles` a profile of each county. With `county`, a name or a code, the
-    release has that profile in place of the monograph, and its default folder ends in the code. `office` is a project
-    made by `cohortbook init`. Without `cached`, all is made afresh. `progress` is called with a few words as each step
-    begins. On any failure, an earlier release stays as it was.
+    `review` adds the reviewer's pack, and `profiles` a profile of each county. With
+    `county`, a name or a code, the release has that profile in place of the monograph,
+    and its default folder ends in the code. `office` is a project made by
+    `cohortbook init`. Without `cached`, all is made afresh. `progress` is called with
+    a few words as each step begins. On any failure, an earlier release stays as it was.
     """
-    formats, announce = chosen_formats(to), progress or (lambda step: None)
-    require(renderer, "renderer", RENDERERS)
-    if county is not None and (profiles or review):
-        raise RenderError(
-            "one county's profile is a release of its own. Leave out the county, or the other option."
-        )
+    order = Order(chosen_formats(to), renderer, review, profiles, county)
+    folder, _ = write_release(vintage, out, order, office, progress or silent, cached)
+    return folder
+
+
+def write_release(
+    vintage: str | PathLike[str],
+    out: str | PathLike[str] | None,
+    order: Order,
+    office: str | PathLike[str] | None,
+    announce: Announce,
+    cached: bool = True,
+) -> tuple[Path, list[str]]:
+    """Write a release as `render` does. Return its folder and the open doubts."""
     announce("Reading the inputs")
-    source, own = find_folder(vintage), read_office(Path(office) if office else None)
-    code = None if county is None else _code(source, county)
-    name = source.resolve().name + ("" if code is None else f"-{file_stem(code)}")
-    folder = Path(out) if out is not None else Path("releases") / name
-    # Everything is made from these bytes, so the release matches its inputs even if they are edited meanwhile.
-    files = {f"{INPUTS}/{name}": content for name, content in _inputs(source).items()}
-    files |= {f"{IN_RELEASE}/{name}": content for name, content in own.files().items()}
-    order = Order(tuple(formats), renderer, review, profiles, code)
+    source = find_folder(vintage)
+    project = read_office(Path(office) if office else None)
+    default_name = source.resolve().name
+    if order.county is not None:
+        code = _code(source, order.county)
+        order = replace(order, county=code)
+        default_name += f"-{file_stem(code)}"
+    folder = Path("releases", default_name) if out is None else Path(out)
+
+    # Everything is made from these bytes, so the release matches its inputs even if
+    # they are edited meanwhile.
+    settings, inputs = _read_inputs(source)
+    files = {f"{INPUTS}/{name}": content for name, content in inputs.items()}
+    for name, content in project.files().items():
+        files[f"{IN_RELEASE}/{name}"] = content
+    key = _key(order, files, source)
     # Quarto's version is not ours to know, so what it makes is not kept.
-    kept = cache.user_cache() if cached and renderer == "builtin" else cache.Cache()
-    key = cache.key(
-        repr(order), *(part for name in sorted(files) for part in (name, files[name]))
-    )
+    use_cache = cached and order.renderer == "builtin"
+    kept = cache.user_cache() if use_cache else cache.Cache()
+
     with staged(folder, announce) as new:
-        if code is not None:
+        if order.county is not None:
             _refuse_monograph(folder)
-        if packed := kept.get(key):
+        packed = kept.get(key)
+        if packed:
             announce("Taking the release from the cache")
-            zipfile.ZipFile(io.BytesIO(packed)).extractall(new)
+            doubts = _unpack(packed, new)
         else:
             from cohortbook.publish.release.making import make
 
             _write(files, new)
-            make(new, order, INPUTS, IN_RELEASE if own.folder else "", kept, announce)
+            folders = {"vintage": INPUTS, "office": IN_RELEASE if office else ""}
+            date = dated(settings)
+            job = Job(
+                "monograph", folders, new, order.formats, date, announce, cache=kept
+            )
+            doubts = make(job, order, source)
             if kept.folder:
-                kept.put(key, _packed(new))
-    return folder
+                kept.put(key, _pack(new, doubts))
+    return folder, doubts
 
 
-def _inputs(source: Path) -> dict[str, bytes]:
+def _read_inputs(source: Path) -> tuple[Settings, dict[str, bytes]]:
+    """Return a vintage's settings, and the bytes of each of its files by name."""
     try:
         read = read_settings(source)
         if read.problems:
             raise InputError(read.problems)
-        return {name: read_bytes(source, name) for name in (FILE, *read.settings.files)}
+        names = (FILE, *read.settings.files)
+        return read.settings, {name: read_bytes(source, name) for name in names}
     except InputError:
         from cohortbook.vintage.loading import load
 
@@ -96,14 +135,28 @@ def _code(source: Path, county: str) -> str:
     return vintage.areas.codes[find_area(vintage, county)]
 
 
+def _key(order: Order, files: Mapping[str, bytes], source: Path) -> str:
+    """Return the cache's key for a release and its doubts.
+
+    A table that vintage.yml does not list is no input, but it does raise a doubt.
+    """
+    parts: list[str | bytes] = [repr(order)]
+    for name in sorted(files):
+        parts += [name, files[name]]
+    for table in TABLES:
+        path = source / f"{table}.csv"
+        if path.is_file() and not path.is_symlink():
+            parts.append(f"{path.name} {path.stat().st_size}")
+    return cache.key(*parts)
+
+
 def _refuse_monograph(folder: Path) -> None:
-    if (
-        manifest.is_release(folder)
-        and "monograph.ipynb" in manifest.read_manifest(folder).files
-    ):
+    if not manifest.is_release(folder):
+        return
+    if "monograph.ipynb" in manifest.read_manifest(folder).files:
         raise RenderError(
-            f"{folder} holds a monograph, which one profile would replace. Name another folder, "
-            "or render it again with --profiles."
+            f"{folder} holds a monograph, which one profile would replace. "
+            "Name another folder, or render it again with --profiles."
         )
 
 
@@ -113,9 +166,19 @@ def _write(files: Mapping[str, bytes], folder: Path) -> None:
         (folder / name).write_bytes(content)
 
 
-def _packed(folder: Path) -> bytes:
+def _pack(release: Path, doubts: list[str]) -> bytes:
+    """Return a cache entry: the doubts as a line of JSON, then the release as a zip."""
     file = io.BytesIO()
+    file.write(f"{json.dumps(doubts)}\n".encode())
     with zipfile.ZipFile(file, "w", strict_timestamps=False) as archive:
-        for path in folder.rglob("*"):
-            archive.write(path, path.relative_to(folder))
+        for path in release.rglob("*"):
+            archive.write(path, path.relative_to(release))
     return file.getvalue()
+
+
+def _unpack(packed: bytes, release: Path) -> list[str]:
+    """Write out the files of an entry that `_pack` made, and return its doubts."""
+    file = io.BytesIO(packed)
+    doubts: list[str] = json.loads(file.readline())
+    zipfile.ZipFile(file).extractall(release)
+    return doubts

@@ -1,21 +1,100 @@
-"""A Jupyter kernel that is started ahead of its notebook, and loads the engine while it waits."""
+"""A Jupyter kernel that runs a render's notebooks, and then works on what they made.
+
+The kernel alone holds the projection, so the process that typesets asks it for what
+else is needed. Results and errors come back pickled, through a private folder.
+"""
 
 import os
+import pickle
+import pkgutil
 import sys
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from queue import Empty
+from typing import Any
 
 from jupyter_client.kernelspec import KernelSpec, KernelSpecManager
 from jupyter_client.manager import KernelManager
 
+from cohortbook.errors import CohortbookError, RenderError
 from cohortbook.publish.render.job import RENDERING
 
-_OPTIONS = (
-    "--HistoryManager.enabled=False",
-    "--log-level=ERROR",
-    "--IPKernelApp.exec_lines=import gc; gc.set_threshold(100_000); import cohortbook.publish.monograph",
+# What the kernel does while it waits for its first notebook.
+_START = (
+    "import gc",
+    "gc.set_threshold(100_000)",
+    "import cohortbook.publish.monograph",
+    f"import {__name__} as _kernel",
+    "get_ipython().events.register('post_run_cell', _kernel.note_failure)",
 )
+_LONGEST_SOCKET_FOLDER = 80  # characters; the path of a Unix socket is limited
+_REQUEST = "request"
+_RESULT = "result"
+_FAILURE = "failure"
+
+
+class Kernel:
+    """A running kernel. `scratch` is a folder that lasts as long as it does."""
+
+    def __init__(self, manager: KernelManager, scratch: Path) -> None:
+        self.manager = manager
+        self.scratch = scratch
+        self._client = manager.blocking_client()
+        self._client.start_channels(iopub=False, stdin=False, hb=False, control=False)
+
+    def begin(self, function: str, *arguments: object, variable: str = "") -> None:
+        """Start a call of `function`, named as module:name. `result` must follow.
+
+        The notebook's `variable`, if one is named, is passed before the arguments.
+        """
+        (self.scratch / _REQUEST).write_bytes(pickle.dumps((function, arguments)))
+        self._client.execute(f"_kernel.answer({variable})", silent=True)
+
+    def result(self) -> Any:
+        """Wait for the call that was begun. Return its value, or raise its error."""
+        reply = None
+        while reply is None:
+            if not self.manager.is_alive():
+                raise RenderError("the kernel died. It may have run out of memory.")
+            with suppress(Empty):
+                reply = self._client.get_shell_msg(timeout=1)["content"]
+        self.raise_failure()
+        if reply["status"] != "ok":
+            raise RuntimeError("\n".join(["in the kernel:", *reply["traceback"]]))
+        return pickle.loads((self.scratch / _RESULT).read_bytes())
+
+    def raise_failure(self) -> None:
+        """Raise here any error that a user can act on, if the kernel has met one."""
+        failure = self.scratch / _FAILURE
+        if failure.exists():
+            raise pickle.loads(failure.read_bytes()) from None
+
+    def stop(self) -> None:
+        self._client.stop_channels()
+        if self.manager.has_kernel:
+            self.manager.shutdown_kernel(now=True)
+
+
+@contextmanager
+def started() -> Iterator[Kernel]:
+    """Yield a kernel at once. It loads the engine while the caller goes on."""
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+        manager = KernelManager(
+            kernel_spec_manager=_ThisPython(),
+            client_class="jupyter_client.asynchronous.AsyncKernelClient",
+        )
+        if os.name == "posix" and len(scratch) < _LONGEST_SOCKET_FOLDER:
+            manager.transport = "ipc"
+            manager.ip = f"{scratch}/k"
+        settings = {"IPYTHONDIR": scratch, RENDERING: scratch, "PYTHONSAFEPATH": "1"}
+        manager.start_kernel(cwd=scratch, env=os.environ | settings)
+        kernel = Kernel(manager, Path(scratch))
+        try:
+            yield kernel
+        finally:
+            kernel.stop()
 
 
 class _ThisPython(KernelSpecManager):
@@ -23,31 +102,29 @@ class _ThisPython(KernelSpecManager):
 
     def get_kernel_spec(self, kernel_name: str) -> KernelSpec:
         launch = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
-        return KernelSpec(argv=[*launch, *_OPTIONS], language="python")
+        options = [
+            "--HistoryManager.enabled=False",
+            "--log-level=ERROR",
+            f"--IPKernelApp.exec_lines={'; '.join(_START)}",
+        ]
+        return KernelSpec(argv=[*launch, *options], language="python")
 
 
-@contextmanager
-def started() -> Iterator[KernelManager]:
-    """It runs one notebook."""
-    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
-        sockets = (
-            {"transport": "ipc", "ip": f"{scratch}/k"}
-            if os.name == "posix" and len(scratch) < 80
-            else {}
-        )
-        client = "jupyter_client.asynchronous.AsyncKernelClient"
-        manager = KernelManager(
-            kernel_spec_manager=_ThisPython(), client_class=client, **sockets
-        )
-        environment = {
-            **os.environ,
-            "IPYTHONDIR": scratch,
-            RENDERING: "1",
-            "PYTHONSAFEPATH": "1",
-        }
-        manager.start_kernel(cwd=scratch, env=environment)
-        try:
-            yield manager
-        finally:
-            if manager.has_kernel:
-                manager.shutdown_kernel(now=True)
+def answer(*variables: object) -> None:
+    """In the kernel: make the call that `Kernel.begin` asked for."""
+    function, arguments = pickle.loads(_shared_file(_REQUEST).read_bytes())
+    try:
+        result = pkgutil.resolve_name(function)(*variables, *arguments)
+        _shared_file(_RESULT).write_bytes(pickle.dumps(result))
+    except (CohortbookError, OSError) as error:
+        _shared_file(_FAILURE).write_bytes(pickle.dumps(error))
+
+
+def note_failure(outcome: Any) -> None:
+    """In the kernel, after each cell: keep its error for `Kernel.raise_failure`."""
+    if isinstance(outcome.error_in_exec, CohortbookError):
+        _shared_file(_FAILURE).write_bytes(pickle.dumps(outcome.error_in_exec))
+
+
+def _shared_file(name: str) -> Path:
+    return Path(os.environ[RENDERING], name)

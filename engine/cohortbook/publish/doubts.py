@@ -1,0 +1,39 @@
+"""The open doubts about a vintage, which `render` and `project` report."""
+
+from contextlib import suppress
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+
+from cohortbook.errors import InputError
+from cohortbook.vintage.loading import Examined, examine
+from cohortbook.vintage.validation.plausibility import unlisted_tables
+
+
+def examine_sound(vintage: str | PathLike[str]) -> Examined:
+    """Read a vintage as `load` does, but keep what is needed to list its doubts."""
+    examined = examine(vintage)
+    if examined.errors:
+        raise InputError(examined.errors)
+    return examined
+
+
+def open_doubts(examined: Examined, original: Path | None = None) -> list[str]:
+    """Return the doubts that `check` lists without a resolution, as lines of text.
+
+    `original` is the folder from which a release's inputs were copied. Only there can
+    a table be found that vintage.yml does not list.
+    """
+    vintage = examined.vintage
+    doubts = [doubt for doubt in examined.doubts() if doubt.resolution is None]
+    if original is not None:
+        doubts += unlisted_tables(replace(vintage, folder=original))
+    if vintage.settings.commentary:
+        from jinja2 import TemplateError
+
+        from cohortbook.publish.text.commentary import typed_figures
+
+        # Faulty commentary stops a monograph, but not a projection.
+        with suppress(TemplateError, RecursionError):
+            doubts += typed_figures(vintage)
+    return [str(doubt) for doubt in doubts]
