@@ -27,12 +27,12 @@ def edit_manifest(release, change):
 
 
 def rehash(release, name):
-    edit_manifest(
-        release,
-        lambda recorded: recorded["files"].update(
-            {name: manifest.hashes(release)[name]}
-        ),
-    )
+    digest = manifest.hashes(release)[name]
+    edit_manifest(release, lambda recorded: recorded["files"].update({name: digest}))
+
+
+def change_a_year(page):
+    page.write_bytes(page.read_bytes().replace(b"2030", b"2031", 1))
 
 
 def test_the_same_inputs_give_the_same_bytes_anywhere(small_release, tmp_path):
@@ -46,17 +46,14 @@ def test_the_same_inputs_give_the_same_bytes_anywhere(small_release, tmp_path):
         "PYTHONHASHSEED": "7",
         "COHORTBOOK_CACHE": str(tmp_path / "c"),
     }
-    assert (
-        command("render", vintage, "--out", "out", cwd=tmp_path, **elsewhere).returncode
-        == 0
-    )
-    first, second = contents(small_release), contents(tmp_path / "out")
+    done = command("render", vintage, "--out", "out", cwd=tmp_path, **elsewhere)
+    assert done.returncode == 0
+    first = contents(small_release)
+    second = contents(tmp_path / "out")
     assert first.keys() == second.keys()
-    assert [
-        name
-        for name in first
-        if first[name] != second[name] and not name.startswith("inputs/")
-    ] == ["manifest.json"]
+    outputs = [name for name in first if not name.startswith("inputs/")]
+    differing = [name for name in outputs if first[name] != second[name]]
+    assert differing == ["manifest.json"]
     manifests = [json.loads(files["manifest.json"]) for files in (first, second)]
     for recorded in manifests:
         recorded["files"] = {
@@ -70,16 +67,13 @@ def test_the_same_inputs_give_the_same_bytes_anywhere(small_release, tmp_path):
 def test_the_manifest_and_the_colophon_record_what_made_the_release(small_release):
     recorded = json.loads((small_release / "manifest.json").read_bytes())
     assert recorded["format_version"] == 1
-    assert recorded["files"].keys() == contents(small_release).keys() - {
-        "manifest.json"
-    }
+    files = contents(small_release).keys() - {"manifest.json"}
+    assert recorded["files"].keys() == files
     assert "chapters/fertility.md" in recorded["chapters"]
     assert recorded["settings"]["fertility"]["trend_share"] == 0.5
-    for text in (pdf_text, html_text):
-        assert squeezed("How to cite Population projections for Westmark") in text(
-            small_release
-        )
-        assert squeezed(f"NumPy {recorded['software']['numpy']}") in text(small_release)
+    for text in (pdf_text(small_release), html_text(small_release)):
+        assert squeezed("How to cite Population projections for Westmark") in text
+        assert squeezed(f"NumPy {recorded['software']['numpy']}") in text
 
 
 @pytest.mark.parametrize("options", [[], ["--full"]])
@@ -97,17 +91,13 @@ def test_an_untouched_release_is_verified(small_release, options):
     ],
 )
 def test_one_changed_digit_fails(own_release, name, kind):
-    path = own_release / name
-    change_a_digit(path) if name.endswith(".csv") else path.write_bytes(
-        path.read_bytes().replace(b"2030", b"2031", 1)
-    )
+    edit = change_a_digit if name.endswith(".csv") else change_a_year
+    edit(own_release / name)
     done = invoke("verify", own_release)
     assert done.exit_code == 1
     assert done.stdout.startswith(f"{kind}: {name} is not the file")
-    assert (
-        sum(line.startswith(("changed", "edited")) for line in done.stdout.splitlines())
-        == 1
-    )
+    lines = done.stdout.splitlines()
+    assert sum(line.startswith(("changed", "edited")) for line in lines) == 1
 
 
 def test_an_edit_is_found_even_if_its_hash_was_edited_too(own_release):
@@ -115,20 +105,15 @@ def test_an_edit_is_found_even_if_its_hash_was_edited_too(own_release):
     rehash(own_release, "data/population.csv")
     done = invoke("verify", own_release)
     assert done.exit_code == 1
-    assert (
-        "edited output: data/population.csv is not what the inputs give, in 1 row(s). Row 2"
-        in done.stdout
-    )
+    finding = "edited output: data/population.csv is not what the inputs give"
+    assert f"{finding}, in 1 row(s). Row 2" in done.stdout
 
 
 def test_full_finds_an_edited_document_whose_hash_was_edited_too(own_release):
-    page = own_release / "index.html"
-    page.write_bytes(page.read_bytes().replace(b"2030", b"2031", 1))
+    change_a_year(own_release / "index.html")
     rehash(own_release, "index.html")
-    assert (
-        "edited output: index.html is not what"
-        in invoke("verify", own_release, "--full").stdout
-    )
+    done = invoke("verify", own_release, "--full")
+    assert "edited output: index.html is not what" in done.stdout
 
 
 def test_other_software_and_added_files_are_reported_but_do_not_fail(own_release):
@@ -208,37 +193,20 @@ def test_rendering_over_a_release_keeps_the_inputs_that_were_edited_in_it(
 ):
     change_a_digit(own_release / "inputs/births.csv")
     edited = (own_release / "inputs/births.csv").read_bytes()
-    assert (
-        "Keeping what was edited"
-        in invoke("render", small_release / "inputs", "--out", own_release).output
-    )
+    done = invoke("render", small_release / "inputs", "--out", own_release)
+    assert "Keeping what was edited" in done.output
     assert list(contents(own_release / "edited").values()) == [edited]
     assert invoke("verify", own_release).exit_code == 0
 
 
 def test_a_release_given_for_a_vintage_is_pointed_to_its_inputs(small_release):
-    assert (
-        f"Its vintage is {small_release / 'inputs'}"
-        in invoke("check", small_release).output
-    )
+    done = invoke("check", small_release)
+    assert f"Its vintage is {small_release / 'inputs'}" in done.output
 
 
 def test_a_release_of_one_profile_is_verified_in_full(small_release, tmp_path):
-    assert (
-        invoke(
-            "render",
-            small_release / "inputs",
-            "--county",
-            "Birch",
-            "--to",
-            "html",
-            "--out",
-            tmp_path,
-        ).exit_code
-        == 0
-    )
+    options = ["--county", "Birch", "--to", "html", "--out", tmp_path]
+    assert invoke("render", small_release / "inputs", *options).exit_code == 0
     assert invoke("verify", tmp_path, "--full").stdout.startswith("Verified")
-    assert (
-        "needs a monograph"
-        in invoke("diff", small_release, tmp_path, "--out", tmp_path / "notice").output
-    )
+    done = invoke("diff", small_release, tmp_path, "--out", tmp_path / "notice")
+    assert "needs a monograph" in done.output

@@ -1,1 +1,1 @@
-"""Checking the work: verifying a release, comparing two, explaining a number, and the reviewer's pack."""
+"""Checking the work: `verify`, `diff`, `explain` and the reviewer's pack."""

@@ -3,80 +3,74 @@
 import numpy as np
 import pandas as pd
 
-from cohortbook.demography.arrays import CELLS
+from cohortbook.demography.arrays import CELLS, Array
 from cohortbook.evaluation.results import Projection
 from cohortbook.exhibits.model import Row, Table, columns
 from cohortbook.exhibits.numbers import COUNT
 from cohortbook.projection.run import Run
 
+Gaps = dict[str, "pd.Series[float]"]
 _FLOWS = ["births", "deaths", "net_migration", "group_quarters_change"]
 
 
-def gaps(run: Run) -> dict[str, "pd.Series[float]"]:
-    """Each check's discrepancies, in persons. They are taken from the frames that the data files hold."""
-    projection, vintage = Projection(run), run.vintage
-    region, plural = vintage.settings.region, vintage.settings.region.area_plural
-    people, change = projection.population(), projection.components()
-    keys = ["scenario", "area", "period"]
-    totals = people.groupby(["scenario", "area", "year"], sort=False)[
-        "population"
-    ].sum()
-    ends = totals.groupby(["scenario", "area"], sort=False).tail(-1).to_numpy()
-    starts = totals.groupby(["scenario", "area"], sort=False).head(-1).to_numpy()
-    births, deaths, migrants, quarters = (change[name] for name in _FLOWS)
-    stated = pd.Series(vintage.totals("population")[:, -1])
+def gaps(run: Run) -> Gaps:
+    """Each check's discrepancies in persons, from the frames of the data files."""
+    projection = Projection(run)
+    people = projection.population()
+    components = projection.components()
+    births = components["births"]
+    deaths = components["deaths"]
+    migrants = components["net_migration"]
 
-    def beyond_region(
-        rows: pd.DataFrame, by: list[str], values: list[str]
-    ) -> "pd.Series[float]":
-        signed = rows[values].mul(np.where(rows["area"] == region.code, -1, 1), axis=0)
-        return pd.Series(
-            signed.groupby([rows[key] for key in ("scenario", *by)])
-            .sum()
-            .to_numpy()
-            .ravel()
-        )
+    stated_base = pd.Series(run.vintage.totals("population")[:, -1])
+    base = run.integerized.population[0].sum(CELLS)
 
+    totals = people.groupby(["scenario", "area", "year"], sort=False)["population"]
+    paths = totals.sum().groupby(["scenario", "area"], sort=False)
+    at_start = paths.head(-1).to_numpy()
+    at_end = paths.tail(-1).to_numpy()
+    change = births - deaths + migrants + components["group_quarters_change"]
+
+    region = run.vintage.settings.region
+    add_up = f"The {region.area_plural} add up to the {region.noun}"
+    cell_keys = ["year", "sex", "age"]
+    cell_gaps = _less_region(people, region.code, cell_keys, ["population"])
+    flow_gaps = _less_region(components, region.code, ["period"], _FLOWS)
+
+    birth_gaps = births - _sum_by_period(projection.fertility(), "births")
+    migrant_gaps = migrants - _sum_by_period(projection.migrants(), "net_migrants")
+    counts = pd.concat([people["population"], births, deaths])
     return {
-        "The base population equals the input totals": stated
-        - run.integerized.population[0].sum(CELLS),
-        "Ages and sexes add up to each total": change["population"] - ends,
-        "Components add up to each change": births
-        - deaths
-        + migrants
-        + quarters
-        - (ends - starts),
-        f"The {plural} add up to the {region.noun} in every age and sex": beyond_region(
-            people, ["year", "sex", "age"], ["population"]
-        ),
-        f"The {plural} add up to the {region.noun} in every component": beyond_region(
-            change, ["period"], _FLOWS
-        ),
-        "Births by age of mother add up to births": births
-        - projection.fertility().groupby(keys, sort=False)["births"].sum().to_numpy(),
-        "Migrants by age and sex add up to net migration": migrants
-        - projection.migrants()
-        .groupby(keys, sort=False)["net_migrants"]
-        .sum()
-        .to_numpy(),
-        "No population, births or deaths are negative": pd.concat(
-            [people["population"], births, deaths]
-        ).clip(upper=0),
+        "The base population equals the input totals": stated_base - base,
+        "Ages and sexes add up to each total": components["population"] - at_end,
+        "Components add up to each change": change - (at_end - at_start),
+        f"{add_up} in every age and sex": cell_gaps,
+        f"{add_up} in every component": flow_gaps,
+        "Births by age of mother add up to births": birth_gaps,
+        "Migrants by age and sex add up to net migration": migrant_gaps,
+        "No population, births or deaths are negative": counts.clip(upper=0),
     }
 
 
-def table(found: dict[str, "pd.Series[float]"]) -> Table:
-    rows = [
-        Row(
-            name,
-            [
-                COUNT(len(gap)),
-                COUNT(gap.abs().max()),
-                "FAILS" if gap.any() else "Holds",
-            ],
-        )
-        for name, gap in found.items()
-    ]
-    return Table(
-        "Balance checks", "Check", columns(("Cases", "Largest gap", "Result")), rows
-    )
+def _less_region(
+    rows: pd.DataFrame, region: str, keys: list[str], values: list[str]
+) -> "pd.Series[float]":
+    """The sum of the areas less the region, for each series, key and value."""
+    signs = np.where(rows["area"] == region, -1, 1)
+    signed = rows[values].mul(signs, axis=0)
+    sums = signed.groupby([rows[key] for key in ("scenario", *keys)]).sum()
+    return pd.Series(sums.to_numpy().ravel())
+
+
+def _sum_by_period(rows: pd.DataFrame, value: str) -> Array:
+    periods = rows.groupby(["scenario", "area", "period"], sort=False)
+    return periods[value].sum().to_numpy()
+
+
+def table(found: Gaps) -> Table:
+    rows = []
+    for check, gap in found.items():
+        result = "FAILS" if gap.any() else "Holds"
+        rows.append(Row(check, [COUNT(len(gap)), COUNT(gap.abs().max()), result]))
+    heading = columns(("Cases", "Largest gap", "Result"))
+    return Table("Balance checks", "Check", heading, rows)

@@ -15,126 +15,117 @@ NOTHING = "nothing"
 
 @dataclass(frozen=True)
 class Change:
+    """One cell or setting that differs, with both of its values as text."""
+
     file: str
-    what: str  # a cell's keys and column, or a setting
+    what: str  # a cell's keys and column, or a setting's name
     before: str
     after: str
     row: int | None = None
 
     def __str__(self) -> str:
-        return f"{self.file}{f', row {self.row}' if self.row else ''}: {self.what}: {self.before} -> {self.after}"
+        place = f"{self.file}, row {self.row}" if self.row else self.file
+        return f"{place}: {self.what}: {self.before} -> {self.after}"
 
 
 def changed_rows(old: Vintage, new: Vintage) -> dict[str, pd.DataFrame]:
-    """By table, the rows that differ once corrections are applied. Columns of the old side end in `_old`."""
+    """By table, the rows that differ once corrections are applied.
+
+    Each row has both vintages' values. The old vintage's columns end in `_old`.
+    """
     changed = {}
     for name, kind in TABLES.items():
-        if old.has(name) or new.has(name):
-            before, after = (
-                vintage.tables[name][["row", *kind.columns]] for vintage in (old, new)
-            )
-            rows = before.merge(
-                after, on=list(kind.keys), how="outer", suffixes=("_old", "")
-            )
-            differs = pd.concat(
-                [_differs(rows, value.name) for value in kind.values], axis=1
-            ).any(axis=1)
-            if differs.any():
-                changed[name] = rows[differs]
+        if not (old.has(name) or new.has(name)):
+            continue
+        before = old.tables[name][["row", *kind.columns]]
+        after = new.tables[name][["row", *kind.columns]]
+        rows = before.merge(after, "outer", on=list(kind.keys), suffixes=("_old", ""))
+        differs = pd.Series(False, index=rows.index)
+        for value in kind.values:
+            was = rows[f"{value.name}_old"]
+            now = rows[value.name]
+            differs |= (was != now) & (was.notna() | now.notna())
+        if differs.any():
+            changed[name] = rows[differs]
     return changed
-
-
-def _differs(rows: pd.DataFrame, column: str) -> "pd.Series[bool]":
-    before, after = rows[f"{column}_old"], rows[column]
-    return (before != after) & ~(before.isna() & after.isna())
 
 
 def cell_changes(
     old: Vintage, new: Vintage, table: str, rows: pd.DataFrame
 ) -> Iterator[Change]:
+    """The cells that differ in some of a table's `changed_rows`."""
     kind = TABLES[table]
-    names = {
-        **dict(zip(old.areas.codes, old.areas.names, strict=True)),
-        **dict(zip(new.areas.codes, new.areas.names, strict=True)),
-    }
+    file = new.settings.file_of(table)
     for row in rows.to_dict("records"):
-        keys = [
-            f"{names[row[key]]} ({row[key]})" if key == "area" else str(row[key])
-            for key in kind.keys
-        ]
+        keys = {key: str(row[key]) for key in kind.keys}
+        if code := keys.get("area"):
+            areas = new.areas if code in new.areas.index else old.areas
+            keys["area"] = f"{areas.name(code)} ({code})"
+        number = None if pd.isna(row["row"]) else int(row["row"])
         for value in kind.values:
-            before, after = (
-                as_text(row[column]) for column in (f"{value.name}_old", value.name)
-            )
+            before = as_text(row[f"{value.name}_old"])
+            after = as_text(row[value.name])
             if before != after:
-                place = None if pd.isna(row["row"]) else int(row["row"])
-                yield Change(
-                    new.settings.file_of(table),
-                    ", ".join([*keys, value.name]),
-                    before,
-                    after,
-                    place,
-                )
+                what = ", ".join([*keys.values(), value.name])
+                yield Change(file, what, before, after, number)
 
 
 def setting_changes(old: Vintage, new: Vintage) -> list[Change]:
-    return list(
-        mapping_changes("vintage.yml", in_force(old.settings), in_force(new.settings))
+    return mapping_changes(
+        "vintage.yml", in_force(old.settings), in_force(new.settings)
     )
 
 
 def mapping_changes(
-    file: str, old: Mapping[str, Any], new: Mapping[str, Any], within: str = ""
-) -> Iterator[Change]:
-    for key in dict.fromkeys([*old, *new]):
-        before, after, name = old.get(key), new.get(key), f"{within}{key}"
+    file: str, old: Mapping[str, Any], new: Mapping[str, Any], prefix: str = ""
+) -> list[Change]:
+    """The entries that differ between two nested mappings, under dotted names."""
+    changes = []
+    for key in {**old, **new}:
+        name = f"{prefix}{key}"
+        before = old.get(key)
+        after = new.get(key)
         if before == after:
             continue
         if isinstance(before or {}, dict) and isinstance(after or {}, dict):
-            yield from mapping_changes(file, before or {}, after or {}, f"{name}.")
-        elif any(
-            isinstance(side, list) and side and isinstance(side[0], dict)
-            for side in (before, after)
-        ):
-            yield from _block_changes(file, name, before or [], after or [])
+            changes += mapping_changes(file, before or {}, after or {}, f"{name}.")
+        elif _is_list_of_blocks(before) or _is_list_of_blocks(after):
+            changes += _block_changes(file, name, before or [], after or [])
         else:
-            yield Change(file, name, as_text(before), as_text(after))
+            changes.append(Change(file, name, as_text(before), as_text(after)))
+    return changes
+
+
+def _is_list_of_blocks(value: object) -> bool:
+    return isinstance(value, list) and bool(value) and isinstance(value[0], dict)
 
 
 def _block_changes(
     file: str, name: str, old: list[Any], new: list[Any]
-) -> Iterator[Change]:
-    """Exceptions and corrections have no names, so they are matched by their content."""
-    removed, added = (
-        [block for block in old if block not in new],
-        [block for block in new if block not in old],
-    )
-    if not removed and not added:
-        yield Change(file, name, "one order", "another")
-    for block in removed:
-        yield Change(file, name, as_text(block), NOTHING)
-    for block in added:
-        yield Change(file, name, NOTHING, as_text(block))
+) -> list[Change]:
+    """The exceptions or corrections removed and added, matched by their content."""
+    removed = [as_text(block) for block in old if block not in new]
+    added = [as_text(block) for block in new if block not in old]
+    changes = [Change(file, name, block, NOTHING) for block in removed]
+    changes += [Change(file, name, NOTHING, block) for block in added]
+    return changes or [Change(file, name, "one order", "another")]
 
 
 def as_text(value: object) -> str:
+    """A setting or a cell on one line, much as YAML has it, without empty entries."""
     if isinstance(value, dict):
-        filled = {
-            key: item for key, item in value.items() if item not in (None, {}, [])
-        }
-        return (
-            "{"
-            + ", ".join(f"{key}: {as_text(item)}" for key, item in filled.items())
-            + "}"
+        entries = ", ".join(
+            f"{key}: {as_text(item)}"
+            for key, item in value.items()
+            if item not in (None, {}, [])
         )
+        return f"{{{entries}}}"
     if isinstance(value, list):
         return f"[{', '.join(map(as_text, value))}]"
-    if value is None or value != value:
+    if value is None or value != value:  # NaN, a blank cell, is unequal to itself
         return NOTHING
-    return (
-        f"{value:,.12g}"
-        if isinstance(value, float)
-        else str(value).lower()
-        if isinstance(value, bool)
-        else str(value)
-    )
+    if isinstance(value, float):
+        return f"{value:,.12g}"
+    if isinstance(value, bool):
+        return str(value).lower()
+    return str(value)

@@ -12,7 +12,7 @@ from cohortbook.audit.changes import (
     mapping_changes,
     setting_changes,
 )
-from cohortbook.audit.edition import Edition
+from cohortbook.audit.edition import Edition, open_edition
 from cohortbook.publish.document import Folder
 
 COMPONENTS = {
@@ -24,65 +24,51 @@ COMPONENTS = {
 
 
 class Difference:
-    """Effects are new less old, for the two main series, in the areas and years that both have."""
+    """A comparison of two releases or vintages.
+
+    What changed is in `rows` (the input tables), `settings`, and `means` (the software
+    and the office's files). The effects are in `totals`, by area and year, and in
+    `components`, by area and period. They are new less old, for the two main series,
+    in the `areas` and `years` that both have.
+    """
 
     def __init__(self, old: Folder, new: Folder) -> None:
-        self.old, self.new = Edition(old), Edition(new)
-        self.vintages = self.old.vintage, self.new.vintage
+        self.old = open_edition(old)
+        self.new = open_edition(new)
+        self.vintages = (self.old.vintage, self.new.vintage)
+        self.region = self.new.vintage.settings.region.code
+
         self.rows = changed_rows(*self.vintages)
         self.settings = setting_changes(*self.vintages)
-        self.means = [
-            *mapping_changes("software", self.old.software, self.new.software),
-            *self._office_changes(),
-        ]
-        totals = {
-            side: _main(e.population).groupby(["area", "year"])["population"].sum()
-            for side, e in self._sides
-        }
+        self.means = mapping_changes("software", self.old.software, self.new.software)
+        self.means += mapping_changes(
+            "the office's files", self.old.office_files, self.new.office_files
+        )
+
+        totals = {"old": _totals(self.old), "new": _totals(self.new)}
         self.totals = pd.concat(totals, axis=1, join="inner")
         self.totals["change"] = self.totals["new"] - self.totals["old"]
+        components = _components(self.new) - _components(self.old)
+        self.components = components.dropna().astype(int)
+
         self.years = sorted(map(int, self.totals.index.unique("year")))
-        self.areas = [
-            code
-            for code in self.new.vintage.areas.codes
-            if code in set(self.totals.index.unique("area"))
-        ]
-        self.region = self.new.vintage.settings.region.code
-        flows = [
-            _main(e.components).set_index(["area", "period"])[list(COMPONENTS)]
-            for _, e in self._sides
-        ]
-        self.components = (flows[1] - flows[0]).dropna().astype(int)
-
-    @property
-    def _sides(self) -> list[tuple[str, Edition]]:
-        return [("old", self.old), ("new", self.new)]
-
-    def _office_changes(self) -> list[Change]:
-        versions = (
-            {name: f"version {digest[:8]}" for name, digest in e.office_files.items()}
-            for _, e in self._sides
-        )
-        return list(
-            mapping_changes("the office's files", next(versions), next(versions))
-        )
+        in_both = set(self.totals.index.unique("area"))
+        self.areas = [code for code in self.new.vintage.areas.codes if code in in_both]
 
     def name(self, code: str) -> str:
         return self.new.vintage.areas.name(code)
 
     def cells(self, table: str, most: int | None = None) -> list[Change]:
+        """The changed cells of a table, in its first `most` changed rows."""
         return list(cell_changes(*self.vintages, table, self.rows[table].iloc[:most]))
 
     @cached_property
     def changed_series(self) -> dict[str, int]:
-        """How many cells by area, year, sex and age differ, in each series that both have and in which any do."""
+        """By series, how many populations by area, year, sex and age differ, if any."""
         keys = ["scenario", "area", "year", "sex", "age"]
         both = self.old.population.merge(self.new.population, on=keys)
-        counts = (
-            both[both["population_x"] != both["population_y"]]
-            .groupby("scenario", sort=False)
-            .size()
-        )
+        changed = both[both["population_x"] != both["population_y"]]
+        counts = changed.groupby("scenario", sort=False).size()
         return {str(name): int(count) for name, count in counts.items()}
 
     @property
@@ -99,7 +85,7 @@ class Difference:
 
     @cached_property
     def by_area(self) -> pd.DataFrame:
-        """`old`, `new` and `change` in the last common year, and the change in each component up to it."""
+        """The last common year's `totals`, and each component's change up to it."""
         last = self.totals.xs(self.years[-1], level="year")
         assert isinstance(last, pd.DataFrame)
         sums = self.components.groupby("area").sum() if len(self.components) else None
@@ -107,52 +93,53 @@ class Difference:
 
     @cached_property
     def moved(self) -> list[str]:
-        """The areas whose results differ, the largest change first. The region is not among them."""
-        size = (
-            self.totals["change"]
-            .abs()
-            .groupby("area")
-            .max()
-            .add(
-                self.components.abs().groupby("area").sum().sum(axis=1) / 1e9,
-                fill_value=0,
+        """The areas whose results differ, apart from the region, the largest first.
+
+        They are ranked by the change in the last common year, then by the largest
+        change in any year, then by the changes in their components.
+        """
+        in_any_year = self.totals["change"].abs().groupby("area").max()
+        in_components = self.components.abs().groupby("area").sum().sum(axis=1)
+        sizes = {}
+        for code in self.areas:
+            size = (
+                abs(self.by_area["change"][code]),
+                in_any_year[code],
+                in_components.get(code, 0),
             )
-        )
-        moved = [code for code in self.areas if code != self.region and size[code] > 0]
-        return sorted(
-            moved, key=lambda code: (-abs(self.by_area["change"][code]), -size[code])
-        )
+            if code != self.region and any(size):
+                sizes[code] = size
+        return sorted(sizes, key=lambda code: sizes[code], reverse=True)
 
     @cached_property
     def causes(self) -> pd.DataFrame:
-        """The change in the last common year, by area and cause. It has no columns where none can be told."""
-        if (
-            not self.years
-            or not self.results_differ
-            or not attribution.comparable(*self.vintages)
-        ):
+        """The last common year's change by area and cause; empty if none is known."""
+        has_effects = self.years and self.results_differ
+        if not has_effects or not attribution.comparable(*self.vintages):
             return pd.DataFrame()
-        return attribution.attribute(
-            *self.vintages, self.rows, self.years[-1], self.by_area
-        )
+        year = self.years[-1]
+        return attribution.attribute(*self.vintages, self.rows, year, self.by_area)
 
     @property
     def reasons(self) -> list[str]:
-        """What the new vintage says of itself that the old one did not."""
-        before, after = (vintage.settings for vintage in self.vintages)
-        revisions = [
-            revision.note
-            for revision in after.revisions
-            if revision not in before.revisions
-        ]
-        corrections = [
-            item.reason for item in after.corrections if item not in before.corrections
-        ]
-        exceptions = [
-            item.reason for item in after.exceptions if item not in before.exceptions
-        ]
-        return list(dict.fromkeys([*revisions, *corrections, *exceptions]))
+        """The reasons given for the revisions, corrections and exceptions added."""
+        old = self.old.vintage.settings
+        new = self.new.vintage.settings
+        found = [item.note for item in new.revisions if item not in old.revisions]
+        found += [fix.reason for fix in new.corrections if fix not in old.corrections]
+        found += [item.reason for item in new.exceptions if item not in old.exceptions]
+        return list(dict.fromkeys(found))
 
 
-def _main(rows: pd.DataFrame) -> pd.DataFrame:
+def _totals(edition: Edition) -> "pd.Series[int]":
+    rows = _main_series(edition.population)
+    return rows.groupby(["area", "year"])["population"].sum()
+
+
+def _components(edition: Edition) -> pd.DataFrame:
+    rows = _main_series(edition.components)
+    return rows.set_index(["area", "period"])[list(COMPONENTS)]
+
+
+def _main_series(rows: pd.DataFrame) -> pd.DataFrame:
     return rows.loc[rows["scenario"].eq(rows["scenario"].iloc[0])]

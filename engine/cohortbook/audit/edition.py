@@ -1,4 +1,4 @@
-"""One side of a comparison: a release as it was published, or a vintage as it would be."""
+"""One side of a comparison: a release as published, or a vintage as it would be."""
 
 import json
 from functools import cached_property
@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from cohortbook.audit.verification import altered_files
+from cohortbook.audit.verification import Finding, altered_files
 from cohortbook.errors import RenderError
 from cohortbook.evaluation.results import Projection
 from cohortbook.projection.run import run
@@ -16,92 +16,113 @@ from cohortbook.publish.release import data, manifest
 from cohortbook.publish.release.rendering import INPUTS
 from cohortbook.publish.release.software import versions
 from cohortbook.vintage.loading import load
+from cohortbook.vintage.vintage import Vintage
 
+_NOTEBOOK = "monograph.ipynb"
 _TEXT_COLUMNS = dict.fromkeys(("scenario", "area", "name", "period", "sex", "age"), str)
 
 
 class Edition:
-    """A release's results and text are read from its files, since today's software might give others."""
+    """The inputs, results and text of a release or a vintage."""
+
+    folder: Path  # as the user named it
+    source: Path  # where it was found, which differs for a bundled vintage
+    vintage: Vintage
+    population: pd.DataFrame
+    components: pd.DataFrame
+    software: dict[str, str]  # versions by name
+    office_files: dict[str, str]  # likewise
+    altered: dict[str, Finding]  # the files that no longer match the manifest
+
+    @property
+    def text(self) -> str:
+        """The monograph as its notebook shows it."""
+        raise NotImplementedError
+
+
+def open_edition(folder: Folder) -> Edition:
+    path = Path(folder)
+    is_release = (path / manifest.FILE).exists() or (path / INPUTS).is_dir()
+    return _Published(path) if is_release else _Unpublished(folder)
+
+
+class _Unpublished(Edition):
+    """A vintage, projected and composed by today's software."""
 
     def __init__(self, folder: Folder) -> None:
         self.folder = Path(folder)
-        published = (self.folder / manifest.FILE).exists() or (
-            self.folder / INPUTS
-        ).is_dir()
-        self._manifest = manifest.read_manifest(self.folder) if published else None
-        self.altered = (
-            altered_files(self.folder, self._manifest) if self._manifest else {}
-        )
-        self.vintage = load(self.folder / INPUTS if published else folder)
-        self.source = self.folder if published else self.vintage.folder
-        self.software = self._manifest.software if self._manifest else versions()
-        files = self._manifest.files if self._manifest else {}
-        self.office_files = {
-            name: digest
-            for name, digest in files.items()
-            if name.startswith(f"{IN_RELEASE}/")
-        }
-        if self._manifest:
-            self.population, self.components = (
-                self._read("population"),
-                self._read("components"),
-            )
-        else:
-            projection = Projection(run(self.vintage))
-            self.population, self.components = (
-                projection.population(),
-                projection.components(),
-            )
+        self.vintage = load(folder)
+        self.source = self.vintage.folder
+        projection = Projection(run(self.vintage))
+        self.population = projection.population()
+        self.components = projection.components()
+        self.software = versions()
+        self.office_files = {}
+        self.altered = {}
 
     @cached_property
     def text(self) -> str:
-        """The monograph as its notebook shows it."""
-        if not self._manifest:
-            from cohortbook.publish.monograph import Monograph
+        from cohortbook.publish.monograph import Monograph
 
-            book = Monograph(self.vintage.folder)
-            return "\n\n".join(
-                part.for_jupyter()
-                for part in (book.front_matter(), book.chapters(), book.appendices())
-            )
-        if "monograph.ipynb" not in self._manifest.files:
+        book = Monograph(self.source)
+        parts = (book.front_matter(), book.chapters(), book.appendices())
+        return "\n\n".join(part.for_jupyter() for part in parts)
+
+
+class _Published(Edition):
+    """A release, read from its files, since today's software might give others."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = self.source = folder
+        self._manifest = manifest.read_manifest(folder)
+        self.vintage = load(folder / INPUTS)
+        self.population = self._read_data("population")
+        self.components = self._read_data("components")
+        self.software = self._manifest.software
+        self.office_files = {
+            name: f"version {digest[:8]}"
+            for name, digest in self._manifest.files.items()
+            if name.startswith(f"{IN_RELEASE}/")
+        }
+        self.altered = altered_files(folder, self._manifest)
+
+    @cached_property
+    def text(self) -> str:
+        if _NOTEBOOK not in self._manifest.files:
             raise RenderError(
-                f"{self.folder} holds one profile, and a notice needs a monograph. Name its inputs folder."
+                f"{self.folder} holds one profile, and a notice needs a monograph. "
+                "Name its inputs folder."
             )
+        path = self.folder / _NOTEBOOK
+        outputs = []
         try:
-            cells = json.loads((self.folder / "monograph.ipynb").read_bytes())["cells"]
-            outputs = [
-                output.get("data", {})
-                for cell in cells
-                for output in cell.get("outputs", ())
-            ]
-            if text := "\n\n".join(
-                "".join(output.get("text/markdown", "")) for output in outputs
-            ).strip():
-                return text
+            for cell in json.loads(path.read_bytes())["cells"]:
+                for output in cell.get("outputs", ()):
+                    lines = output.get("data", {}).get("text/markdown", "")
+                    outputs.append("".join(lines))
         except (OSError, ValueError, KeyError, TypeError, AttributeError):
-            pass
-        raise self._damaged("monograph.ipynb")
+            raise _damaged(path) from None
+        text = "\n\n".join(outputs).strip()
+        if not text:
+            raise _damaged(path)
+        return text
 
-    def _read(self, name: str) -> pd.DataFrame:
-        file = f"{data.FOLDER}/{name}.csv"
+    def _read_data(self, name: str) -> pd.DataFrame:
+        path = self.folder / data.FOLDER / f"{name}.csv"
         try:
-            frame = pd.read_csv(
-                self.folder / file, dtype=_TEXT_COLUMNS, keep_default_na=False
-            )
-            frame = frame.astype(
-                dict.fromkeys(frame.columns.difference(list(_TEXT_COLUMNS)), "int64")
-            )
+            frame = pd.read_csv(path, dtype=_TEXT_COLUMNS, keep_default_na=False)
+            counts = [column for column in frame if column not in _TEXT_COLUMNS]
+            frame = frame.astype(dict.fromkeys(counts, "int64"))
         except (OSError, ValueError):
-            raise self._damaged(file) from None
+            raise _damaged(path) from None
         if frame.empty or not {"scenario", "area", "population"} <= set(frame.columns):
-            raise self._damaged(file)
-        # The data files put a mark before a code that a spreadsheet would take for a formula.
-        return frame.assign(
-            area=frame["area"].str.replace(r"^'(?=[=+@-])", "", regex=True)
-        )
+            raise _damaged(path)
+        # An apostrophe guards a code that a spreadsheet would take for a formula.
+        codes = frame["area"].str.replace(r"^'(?=[=+@-])", "", regex=True)
+        return frame.assign(area=codes)
 
-    def _damaged(self, file: str) -> RenderError:
-        return RenderError(
-            f"{self.folder / file} is missing or damaged. Restore it, or render the release again."
-        )
+
+def _damaged(path: Path) -> RenderError:
+    return RenderError(
+        f"{path} is missing or damaged. Restore it, or render the release again."
+    )

@@ -1,6 +1,8 @@
 """What the assumptions imply for each area, and which areas stand out."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,7 +10,7 @@ from cohortbook.components.mortality.schedules import cohort_survival, life_tabl
 from cohortbook.components.registered import registered
 from cohortbook.demography.arrays import FEMALE, MALE, Array, Mask, ratio
 from cohortbook.demography.life_table import implied_expectancy
-from cohortbook.exhibits.model import Cell, Column, Row, Table, columns, crossed
+from cohortbook.exhibits.model import Column, Row, Table, columns, crossed
 from cohortbook.exhibits.numbers import (
     COUNT,
     FINE_POINTS,
@@ -17,6 +19,7 @@ from cohortbook.exhibits.numbers import (
     RATE,
     TENTHS,
     Format,
+    Number,
     dashed,
 )
 from cohortbook.exhibits.view import SEXES, View
@@ -24,224 +27,190 @@ from cohortbook.vintage.areas import PARTS, REGION
 
 OUTLYING = 3.5  # robust standard deviations from the median area
 FEWEST_COMPARED = 8
-_NORMAL_MAD = 1.4826
+_SD_PER_MAD = 1.4826  # of a normal distribution; MAD is the median absolute deviation
+_EVENTS = ("births", "deaths")
 
 
 @dataclass(frozen=True)
 class Indicator:
-    """`usual` is a range outside which any area is flagged, whatever the others do."""
+    """One measure, with a value for the region and for each area."""
 
     name: str
     when: str
     values: Array
     format: Format
-    usual: tuple[float, float]
+    usual: tuple[float, float]  # outside this range, any area is flagged
+
+    @property
+    def _known(self) -> Array:
+        values = self.values[PARTS]
+        return values[~np.isnan(values)]
 
     @property
     def median(self) -> float:
-        known = self.values[PARTS][~np.isnan(self.values[PARTS])]
-        return float(np.median(known)) if len(known) else np.nan
+        return float(np.median(self._known)) if len(self._known) else np.nan
 
     @property
     def flagged(self) -> Mask:
+        """The areas outside the usual range, or far from the median area."""
+        low, high = self.usual
+        unusual = (self.values < low) | (self.values > high)
+        if len(self._known) < FEWEST_COMPARED:
+            return unusual
+        deviation = _SD_PER_MAD * np.median(np.abs(self._known - self.median))
+        # Where the areas hardly differ, a gap that barely shows in print is no finding.
+        visible = 5 * 10.0**-self.format.decimals / self.format.scale
         distance = np.abs(self.values - self.median)
-        known = distance[PARTS][~np.isnan(distance[PARTS])]
-        spread = (
-            _NORMAL_MAD * np.median(known) if len(known) >= FEWEST_COMPARED else np.inf
-        )
-        # Where the areas hardly differ, a gap that does not show in print is no finding.
-        least = 5 * 10.0**-self.format.decimals / self.format.scale
-        outside = (self.values < self.usual[0]) | (self.values > self.usual[1])
-        return np.asarray(outside | (distance > max(OUTLYING * spread, least)))
+        return np.asarray(unusual | (distance > max(OUTLYING * deviation, visible)))
+
+
+class YearlyEvents(NamedTuple):
+    """Births or deaths a year by area, and the ratio of modelled to registered."""
+
+    registered: Array
+    modelled: Array
+    ratio: Indicator
 
 
 def indicators(view: View) -> list[Indicator]:
-    run, settings = view.run, view.settings
-    ends = {dashed(settings.periods[n]): run.steps[n] for n in (0, -1)}
-    found = [
-        Indicator(
-            "Total fertility",
-            when,
-            ratio(step.births, step.women).sum(-1),
-            HUNDREDTHS,
-            (1.0, 3.5),
-        )
-        for when, step in ends.items()
-    ]
-    last = run.steps[-1]
-    expectancy = implied_expectancy(
-        ratio(last.expected, last.cohorts, np.nan), settings.step
-    )
+    """Total fertility, life expectancy, the sex ratio and growth, as projected."""
+    settings = view.settings
+    first_period = dashed(settings.periods[0])
+    last_period = dashed(settings.periods[-1])
+    last = view.run.steps[-1]
+    found = []
+
+    for period, step in {first_period: view.run.steps[0], last_period: last}.items():
+        tfr = ratio(step.births, step.women).sum(-1)
+        found.append(Indicator("Total fertility", period, tfr, HUNDREDTHS, (1.0, 3.5)))
+
+    survival = ratio(last.expected, last.cohorts, np.nan)
+    e0 = implied_expectancy(survival, settings.step)
     for sex, label in enumerate(SEXES):
         name = f"{label} life expectancy"
-        found.append(
-            Indicator(
-                name,
-                dashed(settings.periods[-1]),
-                expectancy[:, sex],
-                TENTHS,
-                (65.0, 92.0),
-            )
-        )
-    by_sex = run.integerized.population[-1].sum(-1)
+        found.append(Indicator(name, last_period, e0[:, sex], TENTHS, (65.0, 92.0)))
+
+    by_sex = view.run.integerized.population[-1].sum(-1)
     sex_ratio = ratio(by_sex[:, MALE], by_sex[:, FEMALE], np.nan)
-    growth = (
-        ratio(view.population[-1], view.population[0], np.nan)
-        ** (1 / (settings.end_year - settings.base_year))
-        - 1
-    )
+    end_year = str(settings.end_year)
+    horizon = settings.end_year - settings.base_year
+    growth = ratio(view.population[-1], view.population[0], np.nan) ** (1 / horizon) - 1
     return [
         *found,
-        Indicator(
-            "Males per 100 females",
-            str(settings.end_year),
-            sex_ratio,
-            POINTS,
-            (0.85, 1.2),
-        ),
+        Indicator("Males per 100 females", end_year, sex_ratio, POINTS, (0.85, 1.2)),
         Indicator("Yearly growth (%)", view.span, growth, FINE_POINTS, (-0.02, 0.03)),
     ]
 
 
-def modelled_against_registered(
-    view: View, events: str
-) -> tuple[Array, Array, Indicator]:
-    """Yearly events: those registered, and those that the first period's crude rate gives on the same people."""
-    step, record = view.run.steps[0], registered(view.vintage, events)
-    rows = view.vintage.latest(events)
-    years = view.vintage.array(rows, "end") - view.vintage.array(rows, "start")
-    exposure = view.settings.step * (view.population[0] + step.population) / 2
-    projected = getattr(step, events).reshape(len(exposure), -1).sum(-1)
-    modelled, counted = (
-        ratio(projected, exposure) * record.person_years / years,
-        record.events / years,
-    )
+def modelled_against_registered(view: View, events: str) -> YearlyEvents:
+    """The latest registered "births" or "deaths", beside those that the model gives.
+
+    The modelled events are the first projected period's crude rate, times the
+    person-years of the period of registration.
+    """
+    vintage = view.vintage
+    step = view.run.steps[0]
+    person_years = view.settings.step * (view.population[0] + step.population) / 2
+    projected = getattr(step, events).reshape(len(person_years), -1).sum(-1)
+    crude_rate = ratio(projected, person_years)
+
+    record = registered(vintage, events)
+    rows = vintage.latest(events)
+    years = vintage.array(rows, "end") - vintage.array(rows, "start")
+    counted = record.events / years
+    modelled = crude_rate * record.person_years / years
+
     name = f"Modeled over registered {events}"
-    return (
-        counted,
-        modelled,
-        Indicator(name, "", ratio(modelled, counted, np.nan), HUNDREDTHS, (0.8, 1.25)),
-    )
+    ratios = ratio(modelled, counted, np.nan)
+    indicator = Indicator(name, "", ratios, HUNDREDTHS, (0.8, 1.25))
+    return YearlyEvents(counted, modelled, indicator)
 
 
 def all_indicators(view: View) -> list[Indicator]:
-    return [
-        *indicators(view),
-        *(
-            modelled_against_registered(view, events)[2]
-            for events in ("births", "deaths")
-        ),
-    ]
+    ratios = [modelled_against_registered(view, events).ratio for events in _EVENTS]
+    return indicators(view) + ratios
+
+
+def flagged_by_any(found: Iterable[Indicator]) -> Mask:
+    return np.asarray(np.any([indicator.flagged for indicator in found], axis=0))
 
 
 def flags_table(view: View) -> Table | None:
+    """The flagged areas under each indicator, from the lowest value up."""
     rows = []
-    for item in all_indicators(view):
-        areas = 1 + np.flatnonzero(item.flagged[PARTS])
-        rows += (
-            [Row(", ".join(filter(None, [item.name, item.when])))] if len(areas) else []
-        )
-        for area in areas[np.argsort(item.values[areas], kind="stable")]:
-            cells = [
-                *item.format.each([item.values[area], item.median]),
-                COUNT(view.population[0, area]),
-            ]
+    for indicator in all_indicators(view):
+        areas = [area for area in np.flatnonzero(indicator.flagged) if area != REGION]
+        if areas:
+            rows.append(Row(", ".join(filter(None, [indicator.name, indicator.when]))))
+        for area in sorted(areas, key=indicator.values.item):
+            cells = indicator.format.each([indicator.values[area], indicator.median])
+            cells.append(COUNT(view.population[0, area]))
             rows.append(Row(view.names[area], cells))
-    heading = columns(
-        ("Value", f"Median {view.region.area_noun}", f"Population in {view.years[0]}")
-    )
-    return (
-        Table(f"Outlying {view.region.area_plural}", view.area_heading, heading, rows)
-        if rows
-        else None
-    )
+    if not rows:
+        return None
+    noun = view.region.area_noun
+    labels = ("Value", f"Median {noun}", f"Population in {view.years[0]}")
+    title = f"Outlying {view.region.area_plural}"
+    return Table(title, view.area_heading, columns(labels), rows)
 
 
-def _marks(found: list[Indicator]) -> list[str]:
-    return [
-        "Yes" if flagged else ""
-        for flagged in np.any([item.flagged for item in found], axis=0)
-    ]
+def _flagged_rows(view: View, figures: list[list[Number]], flagged: Mask) -> list[Row]:
+    """A row for each area, from some columns of figures and a last one of flags."""
+    marks = ["Yes" if flag else "" for flag in flagged]
+    return view.area_rows(zip(*figures, marks, strict=True))
 
 
 def indicators_table(view: View) -> Table:
     found = indicators(view)
-    cells: list[list[Cell]] = [
-        [*(item.format(item.values[n]) for item in found), mark]
-        for n, mark in enumerate(_marks(found))
-    ]
-    heading = [*(Column(item.when, item.name) for item in found), Column("Flagged")]
+    figures = [indicator.format.each(indicator.values) for indicator in found]
+    rows = _flagged_rows(view, figures, flagged_by_any(found))
+    heading = [Column(indicator.when, indicator.name) for indicator in found]
+    heading.append(Column("Flagged"))
     title = view.titled(f"Implied indicators by {view.region.area_noun}")
-    return Table(
-        title, view.area_heading, heading, view.area_rows(cells), view.estimate_note()
-    )
+    return Table(title, view.area_heading, heading, rows, view.estimate_note())
 
 
 def events_table(view: View) -> Table | None:
-    kinds = [
-        events for events in ("births", "deaths") if len(view.vintage.past(events))
-    ]
+    """Modelled and registered births and deaths, where the vintage has either."""
+    kinds = [kind for kind in _EVENTS if len(view.vintage.past(kind))]
     if not kinds:
         return None
-    found = [modelled_against_registered(view, events) for events in kinds]
-    cells: list[list[Cell]] = [
-        [
-            *(
-                x
-                for counted, modelled, item in found
-                for x in (
-                    *COUNT.each([counted[n], modelled[n]]),
-                    HUNDREDTHS(item.values[n]),
-                )
-            ),
-            mark,
-        ]
-        for n, mark in enumerate(_marks([item for *_, item in found]))
-    ]
-    heading = [
-        *crossed(
-            (f"{kind.capitalize()} a year" for kind in kinds),
-            ("Registered", "Modeled", "Ratio"),
-        ),
-        Column("Flagged"),
-    ]
+    found = [modelled_against_registered(view, kind) for kind in kinds]
+    figures = []
+    for events in found:
+        figures.append(COUNT.each(events.registered))
+        figures.append(COUNT.each(events.modelled))
+        figures.append(HUNDREDTHS.each(events.ratio.values))
+    rows = _flagged_rows(view, figures, flagged_by_any(item.ratio for item in found))
+    groups = [f"{kind.capitalize()} a year" for kind in kinds]
+    heading = [*crossed(groups, ("Registered", "Modeled", "Ratio")), Column("Flagged")]
     title = f"Modeled and registered {' and '.join(kinds)} by {view.region.area_noun}"
-    return Table(
-        title, view.area_heading, heading, view.area_rows(cells), view.sources(*kinds)
-    )
+    return Table(title, view.area_heading, heading, rows, view.sources(*kinds))
 
 
 def survival_table(view: View) -> Table | None:
-    """The region's five-year survival by each method that it has the inputs for."""
+    """The region's five-year survival by each source, where it has at least two."""
     vintage = view.vintage
-    tables = life_tables(vintage, vintage.latest("death_rates"))
+    table = life_tables(vintage, vintage.latest("death_rates"))
     sources = {
-        "Census": cohort_survival(vintage)[REGION],
-        "Life table": np.where(np.isnan(tables.death_rate), np.nan, tables.survival)[
-            REGION
-        ],
-        "Given": vintage.cells(vintage.tables["survival"], "survival")[REGION],
+        "Census": cohort_survival(vintage),
+        "Life table": np.where(np.isnan(table.death_rate), np.nan, table.survival),
+        "Given": vintage.cells(vintage.tables["survival"], "survival"),
     }
-    sources = {
-        name: rates for name, rates in sources.items() if not np.isnan(rates).all()
+    shown = {
+        name: rates[REGION]
+        for name, rates in sources.items()
+        if not np.isnan(rates[REGION]).all()
     }
-    if len(sources) < 2:
+    if len(shown) < 2:
         return None
-    first, second, *_ = sources
-    parts = {
-        **sources,
-        f"{first} less {second.lower()}": sources[first] - sources[second],
-    }
-    values = np.stack(list(parts.values()), axis=1)
+    first, second, *_ = shown
+    shown[f"{first} less {second.lower()}"] = shown[first] - shown[second]
+    values = np.stack(list(shown.values()), axis=1)  # (sex, source, age)
     rows = [
         Row(dashed(age), RATE.each(values[..., n]))
         for n, age in enumerate(vintage.groups)
     ]
     title = f"Survival rates by source: {view.region.name}"
-    return Table(
-        title,
-        "Age reached",
-        crossed(SEXES, list(parts)),
-        rows,
-        view.sources("cohort_deaths", "death_rates", "survival"),
-    )
+    notes = view.sources("cohort_deaths", "death_rates", "survival")
+    return Table(title, "Age reached", crossed(SEXES, list(shown)), rows, notes)

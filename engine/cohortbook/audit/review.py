@@ -17,7 +17,7 @@ from cohortbook.publish.text.composition import Composition, Makers
 from cohortbook.vintage.loading import load
 from cohortbook.vintage.schema.settings import COMPONENTS
 
-_TOP_LEVEL = (
+_GENERAL_SETTINGS = (
     "base_year",
     "end_year",
     "method",
@@ -30,136 +30,111 @@ _TOP_LEVEL = (
 
 
 class Review(Document):
-    """A vintage's assumptions, estimates, checks and sensitivity, in three parts that a notebook shows in order."""
+    """A vintage's assumptions, estimates, checks and sensitivity.
+
+    It has three parts, which a notebook shows in order.
+    """
 
     def __init__(self, vintage: Folder, office: Folder | None = None) -> None:
-        loaded = load(as_typed(vintage))
-        view, own = View(run(loaded)), office_at(office)
+        view = View(run(load(as_typed(vintage))))
+        own = office_at(office)
         facts = catalogue.facts(view)
         page = title_page(view, own, facts)
         page = replace(
             page, heading="Reviewer’s pack", subheading=page.heading, notice=""
         )
-        gaps, tried = balances.gaps(view.run), sensitivity.outcomes(view.vintage)
-        makers: Makers = {
-            **{
-                name: partial(maker, view)
-                for name, maker in catalogue.makers(view).items()
-            },
-            "tbl-settings": partial(_settings_table, view),
-            "tbl-balances": partial(balances.table, gaps),
-            "tbl-flags": partial(indicators.flags_table, view),
-            "tbl-indicators": partial(indicators.indicators_table, view),
-            "tbl-events": partial(indicators.events_table, view),
-            "tbl-survival": partial(indicators.survival_table, view),
-            "tbl-sensitivity": partial(sensitivity.region_table, view, tried),
-            "tbl-area-sensitivity": partial(sensitivity.areas_table, view, tried),
-        }
-        review = {
-            **_choices(view),
-            "failed": [name for name, gap in gaps.items() if gap.any()],
-            **_flags(view),
-        }
-        super().__init__(
-            page,
-            Composition("review", {**facts, "review": review}, makers, own, {}),
-            own,
-            long=False,
-        )
+        gaps = balances.gaps(view.run)
+        failed = [check for check, gap in gaps.items() if gap.any()]
+        facts = facts | {"review": {**_choices(view), "failed": failed, **_flags(view)}}
+        composition = Composition("review", facts, _makers(view, gaps), own, {})
+        super().__init__(page, composition, own, long=False)
+
+
+def _makers(view: View, gaps: balances.Gaps) -> Makers:
+    """The monograph's exhibits and the pack's own, by label."""
+    outcomes = sensitivity.outcomes(view.vintage)
+    monograph = catalogue.makers(view)
+    return {
+        **{label: partial(make, view) for label, make in monograph.items()},
+        "tbl-settings": partial(_settings_table, view),
+        "tbl-balances": partial(balances.table, gaps),
+        "tbl-flags": partial(indicators.flags_table, view),
+        "tbl-indicators": partial(indicators.indicators_table, view),
+        "tbl-events": partial(indicators.events_table, view),
+        "tbl-survival": partial(indicators.survival_table, view),
+        "tbl-sensitivity": partial(sensitivity.region_table, view, outcomes),
+        "tbl-area-sensitivity": partial(sensitivity.areas_table, view, outcomes),
+    }
 
 
 def _settings_table(view: View) -> Table:
-    settings, lines = in_force(view.settings), view.vintage.lines.by_place
+    """Each setting in force, with the line of vintage.yml that sets it."""
+    settings = in_force(view.settings)
+    lines = view.vintage.lines.by_place
 
     def row(value: object, *place: str) -> Row:
         line = lines.get(("scenarios", view.run.scenario, *place)) or lines.get(place)
         return Row(place[-1], [as_text(value), f"line {line}" if line else "default"])
 
-    rows = [
-        Row("General"),
-        *(
-            row(settings[name], name)
-            for name in _TOP_LEVEL
-            if settings[name] is not None
-        ),
-    ]
-    for component in (*COMPONENTS, *(["households"] if view.run.households else [])):
-        chosen = {
-            name: value
-            for name, value in settings[component].items()
-            if value not in (None, [], {})
-        }
-        rows += [
-            Row(component),
-            *(
-                row(value, component, name)
-                for name, value in chosen.items()
-                if name != "note"
-            ),
-        ]
-    return Table(
-        "The settings in force for the main series",
-        "Setting",
-        columns(("Value", "Set in vintage.yml")),
-        rows,
-    )
+    rows = [Row("General")]
+    for name in _GENERAL_SETTINGS:
+        if settings[name] is not None:
+            rows.append(row(settings[name], name))
+    sections = (*COMPONENTS, "households") if view.run.households else COMPONENTS
+    for section in sections:
+        rows.append(Row(section))
+        for name, value in settings[section].items():
+            if name != "note" and value not in (None, [], {}):
+                rows.append(row(value, section, name))
+    heading = columns(("Value", "Set in vintage.yml"))
+    return Table("The settings in force for the main series", "Setting", heading, rows)
 
 
 def _choices(view: View) -> Facts:
-    settings, stated = view.settings, in_force(view.settings)
+    """The notes, exceptions and scenarios that the vintage's author wrote."""
+    settings = view.settings
+    stated = in_force(settings)
 
-    def changes(block: dict[str, object]) -> str:
-        return "; ".join(
-            f"{name} {as_text(value)}"
-            for name, value in block.items()
-            if isinstance(value, dict) and value
-        )
+    notes = []
+    for section in (*COMPONENTS, "households"):
+        if note := getattr(settings, section).note:
+            notes.append({"on": section.replace("_", " "), "text": sentence(note)})
 
-    notes = {name: getattr(settings, name).note for name in (*COMPONENTS, "households")}
-    return {
-        "notes": [
-            {"on": name.replace("_", " "), "text": sentence(note)}
-            for name, note in notes.items()
-            if note
-        ],
-        "exceptions": [
-            {
-                "areas": listed(
-                    [
-                        view.names[place]
-                        for place in view.vintage.places(exception.areas)
-                    ]
-                ),
-                "changes": changes(block),
-                "reason": sentence(exception.reason),
-            }
-            for exception, block in zip(
-                settings.exceptions, stated["exceptions"], strict=True
-            )
-        ],
-        "scenarios": [
-            {
-                "name": name,
-                "changes": changes(stated["scenarios"][name]),
-                "about": scenario.description or "",
-            }
-            for name, scenario in settings.scenarios.items()
-        ],
-    }
+    exceptions = []
+    for exception, block in zip(settings.exceptions, stated["exceptions"], strict=True):
+        areas = listed(view.names[n] for n in view.vintage.places(exception.areas))
+        changes = _changes(block)
+        reason = sentence(exception.reason)
+        exceptions.append({"areas": areas, "changes": changes, "reason": reason})
+
+    scenarios = []
+    for name, scenario in settings.scenarios.items():
+        changes = _changes(stated["scenarios"][name])
+        about = scenario.description or ""
+        scenarios.append({"name": name, "changes": changes, "about": about})
+
+    return {"notes": notes, "exceptions": exceptions, "scenarios": scenarios}
+
+
+def _changes(block: dict[str, object]) -> str:
+    """The settings that an exception or a scenario changes, on one line."""
+    return "; ".join(
+        f"{section} {as_text(settings)}"
+        for section, settings in block.items()
+        if isinstance(settings, dict) and settings
+    )
 
 
 def _flags(view: View) -> Facts:
+    """The areas that are flagged, and the rules that flag them."""
     found = indicators.all_indicators(view)
-    flagged = found[0].flagged
-    for item in found:
-        flagged = flagged | item.flagged
-    ranges = {
-        item.name: f"{item.format(item.usual[0])} to {item.format(item.usual[1])}"
-        for item in found
-    }
+    ranges = {}
+    for indicator in found:
+        low, high = indicator.format.each(indicator.usual)
+        ranges[indicator.name] = f"{indicator.name.lower()}, {low} to {high}"
     return {
-        "flagged": view.parts(flagged),
+        "flagged": view.parts(indicators.flagged_by_any(found)),
         "outlying": exact(indicators.OUTLYING),
         "fewest_compared": indicators.FEWEST_COMPARED,
-        "ranges": [f"{name.lower()}, {usual}" for name, usual in ranges.items()],
+        "ranges": list(ranges.values()),
     }

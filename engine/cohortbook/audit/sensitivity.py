@@ -1,8 +1,8 @@
 """How far the results move when one component's assumptions do."""
 
 from collections.abc import Callable
-from dataclasses import replace
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -15,106 +15,93 @@ from cohortbook.vintage.areas import REGION
 from cohortbook.vintage.schema.settings import AreaException, Settings
 from cohortbook.vintage.vintage import Vintage
 
-Trial = tuple[
-    str, str, Callable[[Any], object]
-]  # a component, one of its settings, and the change to that
-TRIALS: dict[tuple[str, str], Trial] = {
-    ("Fertility rates", "+10%"): ("fertility", "scale", lambda scale: scale * 1.1),
-    ("Fertility rates", "−10%"): ("fertility", "scale", lambda scale: scale * 0.9),
-    ("Risks of dying", "+10%"): ("mortality", "scale", lambda scale: scale * 1.1),
-    ("Risks of dying", "−10%"): ("mortality", "scale", lambda scale: scale * 0.9),
-    ("Five-year migration rate", "+1 point"): (
-        "migration",
-        "shift",
-        lambda shift: shift + 0.01,
-    ),
-    ("Five-year migration rate", "−1 point"): (
-        "migration",
-        "shift",
-        lambda shift: shift - 0.01,
-    ),
-    ("Group quarters", "constant"): ("group_quarters", "growth", lambda _: 0.0),
+Block = TypeVar("Block", Settings, AreaException)
+# Populations by (year, area), under the subject and the size of each trial.
+Outcomes = dict[tuple[str, str], Array]
+
+
+@dataclass(frozen=True)
+class Trial:
+    """A change to one setting of a component."""
+
+    component: str
+    setting: str
+    new_value: Callable[[Any], float]  # from the old one
+
+    def apply(self, settings: Settings) -> Settings:
+        """The settings with this change, made also in each exception that sets it."""
+        exceptions = []
+        for exception in settings.exceptions:
+            stated = getattr(exception, self.component).model_fields_set
+            changed = self._change(exception) if self.setting in stated else exception
+            exceptions.append(changed)
+        update = {"exceptions": tuple(exceptions), "scenarios": {}}
+        return self._change(settings).model_copy(update=update)
+
+    def _change(self, block: Block) -> Block:
+        section = getattr(block, self.component)
+        value = self.new_value(getattr(section, self.setting))
+        section = section.model_copy(update={self.setting: value})
+        return block.model_copy(update={self.component: section})
+
+
+def _scale(component: str, factor: float) -> Trial:
+    return Trial(component, "scale", lambda scale: scale * factor)
+
+
+def _shift_migration(rate: float) -> Trial:
+    return Trial("migration", "shift", lambda shift: shift + rate)
+
+
+TRIALS = {
+    ("Fertility rates", "+10%"): _scale("fertility", 1.1),
+    ("Fertility rates", "−10%"): _scale("fertility", 0.9),
+    ("Risks of dying", "+10%"): _scale("mortality", 1.1),
+    ("Risks of dying", "−10%"): _scale("mortality", 0.9),
+    ("Five-year migration rate", "+1 point"): _shift_migration(0.01),
+    ("Five-year migration rate", "−1 point"): _shift_migration(-0.01),
+    ("Group quarters", "constant"): Trial("group_quarters", "growth", lambda _: 0.0),
 }
-Outcomes = dict[tuple[str, str], Array]  # populations by (year, area)
 
 
 def outcomes(vintage: Vintage) -> Outcomes:
-    """`vintage` has the main series' settings. A trial that changes no setting in use is left out."""
-    grows = (
+    """Project each trial of `vintage`, which has the main series' settings.
+
+    The trial of constant group quarters is left out where they are constant already.
+    """
+    group_quarters_grow = (
         vintage.settings.hold_group_quarters_apart
         and (vintage.choice("group_quarters", "growth") != 0).any()
     )
-    return {
-        name: run(replace(vintage, settings=_tried(vintage.settings, trial)))
-        .integerized.population.sum(CELLS)
-        .astype(float)
-        for name, trial in TRIALS.items()
-        if grows or trial[0] != "group_quarters"
-    }
-
-
-def _tried(settings: Settings, trial: Trial) -> Settings:
-    component, setting, change = trial
-
-    def changed(block: Settings | AreaException) -> dict[str, Any]:
-        section = getattr(block, component)
-        return {
-            component: section.model_copy(
-                update={setting: change(getattr(section, setting))}
-            )
-        }
-
-    exceptions = tuple(
-        item.model_copy(update=changed(item))
-        if setting in getattr(item, component).model_fields_set
-        else item
-        for item in settings.exceptions
-    )
-    return settings.model_copy(
-        update={**changed(settings), "exceptions": exceptions, "scenarios": {}}
-    )
+    found = {}
+    for name, trial in TRIALS.items():
+        if group_quarters_grow or trial.component != "group_quarters":
+            result = run(replace(vintage, settings=trial.apply(vintage.settings)))
+            found[name] = result.integerized.population.sum(CELLS).astype(float)
+    return found
 
 
 def region_table(view: View, tried: Outcomes) -> Table:
-    main = view.run.integerized.population.sum(CELLS)[:, REGION]
+    """Each trial's effect on the region, at each third of the horizon."""
+    published = view.run.integerized.population.sum(CELLS)[:, REGION]
     years = view.settings.years
-    shown = sorted({len(years) // 3 or 1, 2 * len(years) // 3, len(years) - 1})
-    rows = [Row("As published", [*COUNT.each(main[shown]), ""], True)]
+    shown = sorted({max(len(years) // 3, 1), 2 * len(years) // 3, len(years) - 1})
+    rows = [Row("As published", [*COUNT.each(published[shown]), ""], strong=True)]
     for name, people in tried.items():
-        change = people[:, REGION] - main
-        rows.append(
-            Row(
-                " ".join(name),
-                [
-                    *COUNT.each(change[shown]),
-                    FINE_POINTS(ratio(change[-1], main[-1], np.nan)),
-                ],
-            )
-        )
-    heading = [
-        *columns([years[n] for n in shown], "Population, and change from it"),
-        Column(f"Change in {years[-1]} (%)"),
-    ]
-    return Table(
-        view.titled("Sensitivity to each component"), "Assumption", heading, rows
-    )
+        change = people[:, REGION] - published
+        share = FINE_POINTS(ratio(change[-1], published[-1], np.nan))
+        rows.append(Row(" ".join(name), [*COUNT.each(change[shown]), share]))
+    heading = columns([years[n] for n in shown], "Population, and change from it")
+    heading.append(Column(f"Change in {years[-1]} (%)"))
+    title = view.titled("Sensitivity to each component")
+    return Table(title, "Assumption", heading, rows)
 
 
 def areas_table(view: View, tried: Outcomes) -> Table:
-    change = np.stack(
-        [
-            ratio(people[-1], view.population[-1], np.nan) - 1
-            for people in tried.values()
-        ],
-        axis=1,
-    )
-    title = view.titled(
-        f"Sensitivity by {view.region.area_noun}, in percent of the population",
-        view.years[-1],
-    )
-    return Table(
-        title,
-        view.area_heading,
-        [Column(size, name) for name, size in tried],
-        view.area_rows(map(POINTS.each, change)),
-    )
+    """Each trial's effect on each area in the last year, in percent."""
+    last = np.stack([people[-1] for people in tried.values()])  # (trial, area)
+    change = ratio(last, view.population[-1], np.nan) - 1
+    rows = view.area_rows(map(POINTS.each, change.T))
+    heading = [Column(size, subject) for subject, size in tried]
+    title = f"Sensitivity by {view.region.area_noun}, in percent of the population"
+    return Table(view.titled(title, view.years[-1]), view.area_heading, heading, rows)

@@ -1,7 +1,7 @@
 """Whether a release is still what was published, and what its inputs give."""
 
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from itertools import zip_longest
 from pathlib import Path, PurePosixPath
@@ -18,6 +18,8 @@ from cohortbook.publish.render.job import FORMATS, Announce, file_stem
 from cohortbook.vintage.loading import load
 
 Kind = Literal["changed input", "edited output", "other software", "note"]
+_INPUT_FOLDERS = (f"{INPUTS}/", f"{IN_RELEASE}/")
+_LONGEST_QUOTE = 200  # characters of a row that differs
 
 
 @dataclass(frozen=True)
@@ -36,139 +38,132 @@ class Finding:
 def verify(
     release: Path, full: bool = False, announce: Announce | None = None
 ) -> list[Finding]:
-    """Hold every file to its hash, and the data to a new run. With `full`, the documents are made again too."""
+    """Check every file against its hash, and the data against a new run.
+
+    With `full`, the documents are made again too. Failures come first in the findings,
+    and notes last.
+    """
     recorded = manifest.read_manifest(release)
-    altered, software = altered_files(release, recorded), list(other_software(recorded))
+    altered = altered_files(release, recorded)
+    software = list(_other_software(recorded))
     findings = [*altered.values(), *software]
-    inputs_hold = all(finding.kind != "changed input" for finding in findings)
-    # A difference that the hashes do not explain means that they were edited too, unless the software differs.
-    kind: Kind = (
-        "note" if not inputs_hold else "other software" if software else "edited output"
-    )
+    inputs_changed = any(finding.kind == "changed input" for finding in findings)
+
+    # What it means if an output matches its hash, but not the new run.
+    kind: Kind
+    if inputs_changed:
+        kind = "note"
+    elif software:
+        kind = "other software"
+    else:
+        kind = "edited output"  # and its hash was edited too
+
     with tempfile.TemporaryDirectory() as scratch:
+        again = Path(scratch) / "release"
         try:
-            again = _recomputed(
-                release,
-                recorded,
-                Path(scratch) / "release",
-                full and inputs_hold,
-                announce,
-            )
+            if full and not inputs_changed:
+                _render_again(release, recorded, again, announce)
+            else:
+                projection = Projection(run(load(release / INPUTS)))
+                data.write_data(projection, again / data.FOLDER)
         except InputError as error:
-            return [
-                *findings,
-                Finding(
-                    "changed input", f"the inputs can no longer be projected.\n{error}"
-                ),
-            ]
-        for name in manifest.hashes(again).keys() - {manifest.FILE}:
-            if name in recorded.files and (release / name).is_file():
-                difference = _difference(
-                    (release / name).read_bytes(), (again / name).read_bytes(), name
-                )
-                if difference:
-                    findings.append(
-                        Finding("note" if name in altered else kind, difference)
-                    )
-            elif name not in recorded.files and name.startswith(f"{data.FOLDER}/"):
-                findings.append(
-                    Finding(
-                        kind, f"{name} is not in the manifest, but the inputs give it."
-                    )
-                )
-    added = sorted(
-        manifest.hashes(release).keys() - recorded.files.keys() - {manifest.FILE}
-    )
-    findings += [
-        Finding("note", f"{name} was added after the render.")
-        for name in added
-        if not name.startswith(".")
-    ]
-    return sorted(
-        findings,
-        key=lambda finding: (not finding.fails, finding.kind == "note", finding.text),
-    )
+            text = f"the inputs can no longer be projected.\n{error}"
+            return [*findings, Finding("changed input", text)]
+        for name, text in _differences(release, again, recorded.files):
+            findings.append(Finding("note" if name in altered else kind, text))
+
+    for name in _files_in(release) - recorded.files.keys():
+        if not name.startswith("."):
+            findings.append(Finding("note", f"{name} was added after the render."))
+    findings.sort(key=lambda item: (not item.fails, item.kind == "note", item.text))
+    return findings
 
 
 def altered_files(release: Path, recorded: manifest.Manifest) -> dict[str, Finding]:
+    """By name, the files that are missing or do not match the manifest's hashes."""
     findings = {}
     for name, published in recorded.files.items():
-        kind: Kind = (
-            "changed input"
-            if name.startswith((f"{INPUTS}/", f"{IN_RELEASE}/"))
-            else "edited output"
-        )
+        is_input = name.startswith(_INPUT_FOLDERS)
+        kind: Kind = "changed input" if is_input else "edited output"
         try:
             if not (release / name).is_file():
                 findings[name] = Finding(kind, f"{name} is missing.")
             elif manifest.digest((release / name).read_bytes()) != published:
-                findings[name] = Finding(
-                    kind, f"{name} is not the file that was published."
-                )
+                text = f"{name} is not the file that was published."
+                findings[name] = Finding(kind, text)
         except OSError as error:
             findings[name] = Finding(kind, f"{name} cannot be read ({error.strerror}).")
     return findings
 
 
-def other_software(recorded: manifest.Manifest) -> Iterator[Finding]:
+def _other_software(recorded: manifest.Manifest) -> Iterator[Finding]:
     for name, now in versions().items():
-        if (then := recorded.software.get(name, "not recorded")) != now:
+        then = recorded.software.get(name, "not recorded")
+        if then != now:
             label = "cohortbook's own code" if name == "code" else name
             yield Finding("other software", f"{label} was {then}, and is {now} here.")
 
 
-def _recomputed(
-    release: Path,
-    recorded: manifest.Manifest,
-    out: Path,
-    full: bool,
-    announce: Announce | None,
-) -> Path:
-    if not full:
-        data.write_data(Projection(run(load(release / INPUTS))), out / data.FOLDER)
-        return out
-    made = [
-        PurePosixPath(name)
-        for name in recorded.files
-        if not name.startswith((f"{INPUTS}/", f"{IN_RELEASE}/"))
-    ]
-    profiles, whole = (
-        {path.stem for path in made if path.parts[0] == "profiles"},
-        "monograph.ipynb" in recorded.files,
-    )
-    codes = () if whole else load(release / INPUTS).areas.codes
-    return render(
+def _files_in(folder: Path) -> set[str]:
+    return manifest.hashes(folder).keys() - {manifest.FILE}
+
+
+def _render_again(
+    release: Path, recorded: manifest.Manifest, out: Path, announce: Announce | None
+) -> None:
+    """Render a release's inputs, with the options that its list of files shows."""
+    names = [name for name in recorded.files if not name.startswith(_INPUT_FOLDERS)]
+    outputs = [PurePosixPath(name) for name in names]
+    suffixes = {path.suffix for path in outputs}
+    profiles = {path.stem for path in outputs if path.parts[0] == "profiles"}
+    has_monograph = "monograph.ipynb" in recorded.files
+    county = None
+    if not has_monograph:
+        codes = load(release / INPUTS).areas.codes
+        county = next((code for code in codes if file_stem(code) in profiles), None)
+    office = release / IN_RELEASE
+    render(
         release / INPUTS,
         out,
-        to=[
-            name for name in FORMATS if any(path.suffix == f".{name}" for path in made)
-        ],
-        profiles=whole and bool(profiles),
-        county=next((code for code in codes if file_stem(code) in profiles), None),
+        to=[name for name in FORMATS if f".{name}" in suffixes],
+        profiles=has_monograph and bool(profiles),
+        county=county,
         renderer=recorded.renderer,
         review="review.ipynb" in recorded.files,
-        office=release / IN_RELEASE if (release / IN_RELEASE).is_dir() else None,
+        office=office if office.is_dir() else None,
         cached=False,
         progress=announce,
     )
 
 
-def _difference(published: bytes, recomputed: bytes, name: str) -> str:
-    if published == recomputed:
-        return ""
-    lines = enumerate(
-        zip_longest(published.splitlines(), recomputed.splitlines(), fillvalue=b""),
-        start=1,
-    )
-    rows = (
-        [(n, pair) for n, pair in lines if pair[0] != pair[1]]
-        if name.endswith(".csv")
-        else []
-    )
+def _differences(
+    release: Path, again: Path, recorded: Collection[str]
+) -> Iterator[tuple[str, str]]:
+    """The name of each file that came out otherwise in `again`, and how it differs."""
+    for name in _files_in(again):
+        if name not in recorded:
+            if name.startswith(f"{data.FOLDER}/"):
+                yield name, f"{name} is not in the manifest, but the inputs give it."
+        elif (release / name).is_file():
+            published = (release / name).read_bytes()
+            recomputed = (again / name).read_bytes()
+            if published != recomputed:
+                yield name, _describe_difference(name, published, recomputed)
+
+
+def _describe_difference(name: str, published: bytes, recomputed: bytes) -> str:
+    """Say that a file differs, and for a CSV file quote the first row that does."""
+    differs = f"{name} is not what the inputs give"
+    if not name.endswith(".csv"):
+        return f"{differs}."
+    pairs = zip_longest(published.splitlines(), recomputed.splitlines(), fillvalue=b"")
+    rows = [(n, old, new) for n, (old, new) in enumerate(pairs, start=1) if old != new]
     if not rows:
-        return f"{name} is not what the inputs give."
-    n, (has, gives) = (
-        rows[0][0],
-        (line.decode(errors="replace")[:200] for line in rows[0][1]),
+        return f"{differs}."
+    number, old, new = rows[0]
+    reads = old.decode(errors="replace")[:_LONGEST_QUOTE]
+    gives = new.decode(errors="replace")[:_LONGEST_QUOTE]
+    return (
+        f"{differs}, in {len(rows):,} row(s). "
+        f'Row {number} reads "{reads}"; they give "{gives}".'
     )
-    return f'{name} is not what the inputs give, in {len(rows):,} row(s). Row {n} reads "{has}"; they give "{gives}".'
