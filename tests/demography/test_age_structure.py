@@ -8,23 +8,20 @@ from scipy.optimize import minimize
 from cohortbook.demography.age_structure import (
     RATE_NOISE,
     TILT_SPREAD,
-    Evidence,
+    CrudeRate,
     tilt,
     tilts,
 )
 
 MIDPOINTS = np.arange(18) * 5 + 2.5
 STANDARD = np.full((2, 18), 1 / 36)
-DYING = np.broadcast_to(np.exp(0.09 * MIDPOINTS) / 10_000, (1, 2, 18))
-USUAL = (DYING * STANDARD).sum()
+QX = np.broadcast_to(np.exp(0.09 * MIDPOINTS) / 10_000, (1, 2, 18))
+USUAL = (QX * STANDARD).sum()
 
 
 def tilted(times_usual, events):
-    return tilt(
-        STANDARD,
-        MIDPOINTS,
-        [Evidence(DYING, np.array([USUAL * times_usual]), np.array([events], float))],
-    )[0]
+    deaths = CrudeRate(QX, np.array([USUAL * times_usual]), np.array([events], float))
+    return tilt(STANDARD, MIDPOINTS, [deaths])[0]
 
 
 def test_the_three_shapes_by_hand():
@@ -35,7 +32,7 @@ def test_the_three_shapes_by_hand():
 
 
 @pytest.mark.parametrize(("times_usual", "events"), [(1, 5000), (2, 0), (0, 0)])
-def test_usual_or_absent_evidence_leaves_the_standard(times_usual, events):
+def test_a_usual_or_absent_crude_rate_leaves_the_standard(times_usual, events):
     assert_allclose(tilted(times_usual, events), STANDARD)
 
 
@@ -53,7 +50,7 @@ def test_the_fit_is_the_minimum_that_a_general_optimiser_finds():
         return cells / cells.sum()
 
     def cost(strength):
-        misfit = np.log(1.4 * USUAL / (DYING * shares(strength)).sum())
+        misfit = np.log(1.4 * USUAL / (QX * shares(strength)).sum())
         return (
             misfit**2 / (1 / 300 + RATE_NOISE**2) + (strength**2).sum() / TILT_SPREAD**2
         )

@@ -1,4 +1,4 @@
-"""Giving the region's rates to the areas that have none."""
+"""Which areas need rates of their own, and refusing a vintage that lacks them."""
 
 import numpy as np
 
@@ -9,24 +9,37 @@ from cohortbook.vintage.vintage import Vintage
 
 
 def projected_areas(vintage: Vintage) -> Mask:
-    """The areas that need rates of their own: the region does only when it is the control."""
+    """The areas that are projected from rates. The region is, if it is the control."""
     projected = np.ones(len(vintage.areas), dtype=bool)
     projected[REGION] = vintage.settings.control == "region"
     return projected
 
 
+def name_some(vintage: Vintage, areas: Mask) -> str:
+    """The names of the first few of these areas, for a message."""
+    return some(np.array(vintage.areas.names)[areas])
+
+
 def require(vintage: Vintage, rates: Array, table: str) -> Array:
-    """Refuse rates that are still missing for a projected area. Those of a region that is only a sum become zero."""
+    """Return the rates, or refuse them if a projected area's are missing (NaN).
+
+    The missing rates of a region that is only a sum become zero.
+    """
     lacking = np.isnan(rates).reshape(len(rates), -1).any(1) & projected_areas(vintage)
-    if lacking.any():
-        names = np.array(vintage.areas.names)
+    if not lacking.any():
+        return np.nan_to_num(rates)
+    region = vintage.areas.names[REGION]
+    if table not in vintage.settings.tables:
         remedy = (
-            "Add them"
-            if lacking[REGION]
-            else f"Add them, or add rows for {names[REGION]} to borrow"
+            'Add this table under "tables" in vintage.yml, '
+            f"with rows for {region} at least"
         )
-        if table not in vintage.settings.tables:
-            remedy = f'Add this table under "tables" in vintage.yml, with rows for {names[REGION]} at least'
-        message = f"there are no rows up to {vintage.settings.base_year} for {some(names[lacking])}. {remedy}."
-        raise InputError([vintage.problem(table, message)])
-    return np.nan_to_num(rates)
+    elif lacking[REGION]:
+        remedy = "Add them"
+    else:
+        remedy = f"Add them, or add rows for {region} to borrow"
+    message = (
+        f"there are no rows up to {vintage.settings.base_year} "
+        f"for {name_some(vintage, lacking)}. {remedy}."
+    )
+    raise InputError([vintage.problem(table, message)])

@@ -1,4 +1,4 @@
-"""The record of every estimate, cap, floor, override and control, with the persons that each affects."""
+"""The log of every estimate, cap, floor, override and control, in persons."""
 
 from dataclasses import dataclass
 from enum import Enum
@@ -28,6 +28,8 @@ _NOISE = 1e-6
 
 @dataclass(frozen=True)
 class RuleText:
+    """How the log classifies and describes a rule."""
+
     kind: str
     component: str
     description: str
@@ -209,7 +211,7 @@ class _Entry:
 
 
 class Log:
-    """Collects entries while a projection runs. Areas that are not `projected` themselves get none."""
+    """Collects entries while a projection runs, for the `projected` areas only."""
 
     def __init__(self, vintage: Vintage, projected: Mask) -> None:
         self._vintage = vintage
@@ -224,22 +226,23 @@ class Log:
         where: Mask | None = None,
         description: str = "",
     ) -> None:
-        """Log `persons`, by area or by (area, sex, age or group), wherever they are not nil, or else `where` says."""
+        """Log the `persons` whom a rule affects, by area or by (area, sex, age).
+
+        There is an entry wherever `where` is true, or by default wherever `persons`
+        is not zero. Ages may be the projection's or the tables' groups.
+        """
         chosen = np.abs(persons) > _NOISE if where is None else where
         if not chosen.any():
             return
-        places = np.nonzero(
-            chosen & self._projected.reshape(-1, *[1] * (persons.ndim - 1))
-        )
-        ages = (
-            self._vintage.ages
-            if persons.shape[-1] == len(self._vintage.ages)
-            else self._vintage.groups
-        )
-        if len(places[0]):
-            self._entries.append(
-                _Entry(rule, period, places, persons[places], ages, description)
-            )
+        projected = np.expand_dims(self._projected, tuple(range(1, persons.ndim)))
+        places = np.nonzero(chosen & projected)
+        if not len(places[0]):
+            return
+        ages = self._vintage.ages
+        if persons.shape[-1] != len(ages):
+            ages = self._vintage.groups
+        entry = _Entry(rule, period, places, persons[places], ages, description)
+        self._entries.append(entry)
 
     def about(self, component: str) -> "Log":
         """A new log that starts with the entries for one component."""
@@ -254,25 +257,25 @@ class Log:
         if not self._entries:
             return pd.DataFrame(columns=COLUMNS).astype({"persons": float})
         entries = pd.concat(map(self._rows, self._entries), ignore_index=True)
-        order = entries["rule"].map(
-            {rule.name.lower(): n for n, rule in enumerate(Rule)}
-        )
+        ranks = {rule.name.lower(): n for n, rule in enumerate(Rule)}
+        rank = entries["rule"].map(ranks)
         place = entries["area"].map(self._vintage.areas.index)
-        return entries.iloc[np.lexsort((place, order))].reset_index(drop=True)
+        return entries.iloc[np.lexsort((place, rank))].reset_index(drop=True)
 
     def _rows(self, entry: _Entry) -> pd.DataFrame:
-        (area, *cell), rule = entry.places, entry.rule
+        area, *cell = entry.places
+        text = entry.rule.value
         return pd.DataFrame(
             {
-                "rule": rule.name.lower(),
-                "kind": rule.value.kind,
-                "component": rule.value.component,
+                "rule": entry.rule.name.lower(),
+                "kind": text.kind,
+                "component": text.component,
                 "area": np.array(self._vintage.areas.codes)[area],
                 "name": np.array(self._vintage.areas.names)[area],
                 "period": entry.period,
                 "sex": np.array(SEXES)[cell[0]] if cell else "",
                 "age": np.array(entry.ages)[cell[1]] if cell else "",
-                "persons": np.round(entry.persons, 2) + 0.0,
-                "description": entry.description or rule.value.description,
+                "persons": np.round(entry.persons, 2) + 0.0,  # no negative zero
+                "description": entry.description or text.description,
             }
         )

@@ -15,7 +15,10 @@ from cohortbook.vintage.vintage import Vintage, spread_out
 
 @dataclass(frozen=True)
 class NationalMortality:
-    """Columns of single-year life tables, regrouped, by (year, sex, age). Survival is by the age reached."""
+    """Columns of the nation's single-year life tables, regrouped, by (year, sex, age).
+
+    Survival is by the age reached.
+    """
 
     survival: Yearly  # over one step, in the projection's ages
     Lx: Yearly  # in the projection's ages
@@ -26,55 +29,53 @@ class NationalMortality:
 def national_series(
     vintage: Vintage, table: str, column: str, **axes: tuple[str, ...]
 ) -> Yearly:
+    """A column of a national table, by year and by the further keys in `axes`."""
     rows = vintage.tables[table]
     years = sorted(rows["year"].unique())
     return Yearly(np.array(years, float), spread_out(rows, column, year=years, **axes))
 
 
 def national_mortality(vintage: Vintage) -> NationalMortality | None:
-    if not vintage.has("national_mortality"):
+    """The nation's life tables, or None if the vintage has no national death rates."""
+    table = "national_mortality"
+    if not vintage.has(table):
         return None
-    ages, step = (
-        ages_like(vintage.tables["national_mortality"]["age"]),
-        vintage.settings.step,
-    )
-    given = national_series(
-        vintage, "national_mortality", "death_rate", sex=SEXES, age=ages
-    )
+    ages = ages_like(vintage.tables[table]["age"])
+    rates = national_series(vintage, table, "death_rate", sex=SEXES, age=ages)
     _require_open_rates(vintage, ages[-1])
-    table = life_table(
-        given.values if ages[0] == "0" else single_year_death_rates(given.values, STEP),
-        1,
-    )
-    lived = fold(table.Lx, step, len(vintage.ages))
-    group_lived, group_deaths = (
-        fold(part, STEP, len(vintage.groups)) for part in (table.Lx, table.deaths)
-    )
-    columns = (
-        survival_ratios(lived, step),
-        lived,
-        survival_ratios(group_lived, STEP),
-        ratio(group_deaths, group_lived),
-    )
-    if (lived.min(AGE) <= 0).any():
-        message = f"nobody would live to {vintage.ages[-1]} at these rates. Give deaths per person per year."
-        raise InputError(
-            [vintage.problem("national_mortality", message, column="death_rate")]
+    mx = rates.values if ages[0] == "0" else single_year_death_rates(rates.values, STEP)
+    single_years = life_table(mx, 1)
+    step = vintage.settings.step
+    Lx = fold(single_years.Lx, step, len(vintage.ages))
+    if (Lx.min(AGE) <= 0).any():
+        message = (
+            f"nobody would live to {vintage.ages[-1]} at these rates. "
+            "Give deaths per person per year."
         )
-    return NationalMortality(*(Yearly(given.years, values) for values in columns))
+        raise InputError([vintage.problem(table, message, column="death_rate")])
+    group_Lx = fold(single_years.Lx, STEP, len(vintage.groups))
+    group_dx = fold(single_years.deaths, STEP, len(vintage.groups))
+    return NationalMortality(
+        survival=Yearly(rates.years, survival_ratios(Lx, step)),
+        Lx=Yearly(rates.years, Lx),
+        group_survival=Yearly(rates.years, survival_ratios(group_Lx, STEP)),
+        group_death_rate=Yearly(rates.years, ratio(group_dx, group_Lx)),
+    )
 
 
 def _require_open_rates(vintage: Vintage, open_group: str) -> None:
     rows = vintage.tables["national_mortality"]
-    for row in rows["row"][
-        (rows["age"] == open_group) & (rows["death_rate"] == 0)
-    ].nsmallest(1):
-        message = f"with a rate of zero, those aged {open_group} would live for ever. Correct it."
-        raise InputError(
-            [vintage.problem("national_mortality", message, row, "death_rate")]
-        )
+    zeros = rows[(rows["age"] == open_group) & (rows["death_rate"] == 0)]
+    if zeros.empty:
+        return
+    message = (
+        f"with a rate of zero, those aged {open_group} would live for ever. Correct it."
+    )
+    row = int(zeros["row"].min())
+    problem = vintage.problem("national_mortality", message, row, "death_rate")
+    raise InputError([problem])
 
 
 def beyond(series: Yearly, first: Array | int, last: Array | int) -> Mask:
-    """Whether the calendar years from `first` to `last` reach outside a table, where its rates are held level."""
+    """Whether the years `first` to `last` reach outside those that a series gives."""
     return np.asarray((first < series.years.min()) | (last > series.years.max()))

@@ -10,7 +10,7 @@ from cohortbook.vintage.vintage import Vintage
 
 @dataclass(frozen=True)
 class Registered:
-    """Each area's events in its latest period. All are zero where it has none on record."""
+    """Each area's events in its latest period, or zeros if it has none on record."""
 
     events: Array
     person_years: Array
@@ -21,12 +21,11 @@ class Registered:
 
 
 def registered(vintage: Vintage, table: str) -> Registered:
-    """`births` or `deaths`, exposed on the population at the middle of their period."""
+    """The latest `births` or `deaths`, with person-years at mid-period population."""
     rows = vintage.latest(table)
-    events, start, end = (
-        vintage.array(rows, column) for column in (table, "start", "end")
-    )
-    people = vintage.total_at(
-        "population", np.arange(len(vintage.areas)), (start + end) / 2
-    )
+    events = vintage.array(rows, table)
+    start = vintage.array(rows, "start")
+    end = vintage.array(rows, "end")
+    areas = np.arange(len(vintage.areas))
+    people = vintage.total_at("population", areas, (start + end) / 2)
     return Registered(np.nan_to_num(events), np.nan_to_num(people * (end - start)))

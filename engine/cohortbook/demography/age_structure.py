@@ -4,68 +4,66 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cohortbook.demography.arrays import CELLS, Array, ratio, total
+from cohortbook.demography.arrays import CELLS, SEX, Array, ratio, total
 
 # How far, in logarithms, a crude rate may differ for reasons other than age structure.
 RATE_NOISE = 0.05
 # The prior standard deviation of each tilt, in logarithms.
 TILT_SPREAD = 0.25
 _ROUNDS = 30
+_LONGEST_MOVE = 0.5  # of a tilt's strength in one round
 
 
 @dataclass(frozen=True)
-class Evidence:
-    """What registered events say about structure: Σ weight × share of population should equal `level`.
+class CrudeRate:
+    """An observed crude rate, which should equal sum(schedule × population shares)."""
 
-    `events` is the count behind each area's level, and zero where the area has none.
-    """
-
-    weight: Array  # (area, sex, age)
-    level: Array  # (area,)
-    events: Array  # (area,)
+    schedule: Array  # (area, sex, age): the specific rates behind it
+    observed: Array  # by area
+    events: Array  # by area: the count behind it, or zero if there is none
 
 
 def tilts(midpoints: Array) -> Array:
-    """Three smooth ways in which age structures differ: older, more adults of parenting age, more children."""
+    """The three shapes of `eq-tilt`: more old people, more parents, more children."""
     older = np.clip((midpoints - 40) / 40, 0, None)
     parents = np.clip(1 - np.abs(midpoints - 27.5) / 17.5, 0, None)
     children = np.clip((25 - midpoints) / 22.5, 0, 1)
     return np.stack([older, parents, children])
 
 
-def tilt(standard: Array, midpoints: Array, evidence: list[Evidence]) -> Array:
-    """Shares by (area, sex, age): the standard × exp(Σ strength × tilt), with strengths that fit the evidence.
+def tilt(standard: Array, midpoints: Array, crude_rates: list[CrudeRate]) -> Array:
+    """Shares by (area, sex, age): the `standard`, tilted to fit observed crude rates.
 
-    The fit is penalised least squares on the logarithms, by Gauss-Newton, so that an area with few events stays near
-    the standard.
+    Shares are in proportion to standard × exp(sum(strength × shape)): `eq-tilt`.
+    Gauss-Newton finds the strengths that minimize `eq-tilt-fit`,
+
+        sum(ln(observed / fitted)² / (RATE_NOISE² + 1 / events))
+        + sum(strength²) / TILT_SPREAD²,
+
+    so an area with few events stays near the standard.
     """
     shapes = tilts(midpoints)
-    weight = np.stack([item.weight for item in evidence], axis=1)
-    level = np.stack([item.level for item in evidence], axis=1)
-    events = np.stack([item.events for item in evidence], axis=1)
-    usable = (level > 0) & ((weight * standard).sum(CELLS) > 0)
+    schedule = np.stack([rate.schedule for rate in crude_rates], axis=1)
+    observed = np.stack([rate.observed for rate in crude_rates], axis=1)
+    events = np.stack([rate.events for rate in crude_rates], axis=1)
+    usable = (observed > 0) & ((schedule * standard).sum(CELLS) > 0)
     precision = np.where(usable, events / (1 + events * RATE_NOISE**2), 0)
-    strength = np.zeros((len(level), len(shapes)))
+    prior_precision = np.eye(len(shapes)) / TILT_SPREAD**2
+    strength = np.zeros((len(observed), len(shapes)))
     for _ in range(_ROUNDS):
         shares = _tilted(standard, strength, shapes)
-        expected = weight * shares[:, None]
+        expected = schedule * shares[:, None]
         fitted = expected.sum(CELLS)
-        misfit = np.log(np.where(usable, ratio(level, fitted, 1.0), 1.0))
-        slope = (
-            ratio(expected.sum(-2) @ shapes.T, fitted[..., None])
-            - (shares.sum(-2) @ shapes.T)[:, None]
-        )
-        curvature = (
-            np.einsum("aei,ae,aej->aij", slope, precision, slope)
-            + np.eye(len(shapes)) / TILT_SPREAD**2
-        )
-        pull = (
-            np.einsum("aei,ae->ai", slope, precision * misfit)
-            - strength / TILT_SPREAD**2
-        )
-        strength += np.clip(
-            np.linalg.solve(curvature, pull[..., None])[..., 0], -0.5, 0.5
-        )
+        misfit = np.log(np.where(usable, ratio(observed, fitted, 1.0), 1.0))
+        # The slope of ln(fitted) is a shape's mean over events less that over people.
+        over_events = ratio(expected.sum(SEX) @ shapes.T, fitted[..., None])
+        over_people = shares.sum(SEX) @ shapes.T
+        slope = over_events - over_people[:, None]  # (area, crude rate, shape)
+        curvature = np.einsum("aei,ae,aej->aij", slope, precision, slope)
+        pull = np.einsum("aei,ae->ai", slope, precision * misfit)
+        pull -= strength / TILT_SPREAD**2
+        move = np.linalg.solve(curvature + prior_precision, pull[..., None])[..., 0]
+        strength += np.clip(move, -_LONGEST_MOVE, _LONGEST_MOVE)
     return _tilted(standard, strength, shapes)
 
 

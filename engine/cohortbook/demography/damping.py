@@ -1,46 +1,62 @@
-"""Carrying past migration forward in part, since much of it was chance or a passing event."""
+"""Shrinkage of past migration, much of which was chance or a passing event."""
 
 import numpy as np
 
 from cohortbook.demography.arrays import Array, ratio, total
 from cohortbook.demography.cohorts import age_forward
 
-HALF_WEIGHT_COHORT = 200  # persons; a cohort of this size gives its own rate half the weight of a very large one
-LOWEST_RATIO = 0.05
+HALF_WEIGHT_COHORT = 200  # the survivors at which a cohort's credibility is one half
+LOWEST_RATIO = 0.05  # of an area's 1 + u to the region's
 
 
 def credibility(size: Array, half_weight: Array | float) -> Array:
-    """The weight of a population's own record, from nothing for an empty one towards one for a very large one."""
+    """The weight of a population's own record: size / (size + half_weight).
+
+    It is v in the monograph's `eq-damped`, and e in `eq-blended`.
+    """
     return ratio(size, size + half_weight, 1.0)
 
 
-def steady_ratios(population: Array, whole: Array) -> Array:
-    """How much each cohort must grow, beside the whole's, for an area to keep its share of every age group.
+def steady_ratios(population: Array, region: Array) -> Array:
+    """The growth of each cohort, against the region's, that keeps an area's shares.
 
-    Births have no cohort before them, so their ratio is one. A person is added to each cell, so none is empty.
+    j = the area's share of the region at the age reached / its share at the age before.
+    See the monograph's `eq-blended`. Births have no age before, so their ratio is one.
+    A person is added to each cell, so that none is empty.
     """
-    own, all_areas = (cells + 1 for cells in (population, whole))
-    return ratio(own, age_forward(own, own[..., 0])) / ratio(
-        all_areas, age_forward(all_areas, all_areas[..., 0])
-    )
+    return _to_age_before(population + 1) / _to_age_before(region + 1)
+
+
+def _to_age_before(cells: Array) -> Array:
+    return ratio(cells, age_forward(cells, cells[..., 0]))
 
 
 def blended_rates(
     rates: Array,
     survivors: Array,
-    whole: Array,
+    region: Array,
     steady: Array,
     own_share: Array,
     steady_share: Array,
 ) -> Array:
-    """The `whole`'s rates by age, moved part of the way to an area's own and part of the way to its `steady` ratios."""
-    level = ratio(total(survivors * (1 + rates)), total(survivors * (1 + whole)), 1.0)
-    departure = np.maximum(ratio(1 + rates, level * (1 + whole), 1.0), LOWEST_RATIO)
-    trust = own_share * credibility(survivors, HALF_WEIGHT_COHORT)
-    return np.asarray((1 + whole) * departure**trust * steady**steady_share - 1)
+    """Shrink each area's migration rates u by sex and age toward the `region`'s, U.
+
+    1 + u* = (1 + U) d ** (a e) j ** b. The departure d is (1 + u) / (1 + U), over the
+    same ratio for all the area's survivors together. a is `own_share`, e the cohort's
+    credibility, j `steady` and b `steady_share`. See the monograph's `eq-blended`.
+    """
+    at_own_rates = total(survivors * (1 + rates))
+    at_region_rates = total(survivors * (1 + region))
+    level = ratio(at_own_rates, at_region_rates, 1.0)
+    departure = np.maximum(ratio(1 + rates, level * (1 + region), 1.0), LOWEST_RATIO)
+    weight = own_share * credibility(survivors, HALF_WEIGHT_COHORT)
+    return np.asarray((1 + region) * departure**weight * steady**steady_share - 1)
 
 
-def levelled(migrants: Array, expected: Array, net: Array) -> Array:
-    """Scale every closing cohort by one factor, so that each area's migrants add up to `net`."""
+def adjust_pro_rata(migrants: Array, expected: Array, net: Array) -> Array:
+    """Adjust net migrants to each area's total by scaling all closing cohorts alike.
+
+    M = k (E + m) - E, where k = (sum(E) + net) / sum(E + m).
+    """
     closing = expected + migrants
     return closing * ratio(total(expected) + net, total(closing), 1.0) - expected

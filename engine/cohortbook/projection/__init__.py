@@ -1,1 +1,1 @@
-"""From a vintage to rates, and from rates to a projection with a log of everything adjusted on the way."""
+"""From rates to a projection: the step, the control, scenarios, rounding and frames."""

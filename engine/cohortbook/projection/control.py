@@ -1,4 +1,4 @@
-"""Keeping the region equal to the sum of its areas. Cells are (area, sex, age), with the region first."""
+"""Keeping the region equal to the sum of its areas, in every (sex, age) cell."""
 
 from dataclasses import dataclass
 
@@ -11,27 +11,29 @@ from cohortbook.vintage.areas import PARTS, REGION
 
 @dataclass(frozen=True)
 class Control:
-    """If `controlled`, the areas are scaled to the region. If not, the region becomes their sum."""
+    """Scales the areas to the region if `controlled`, and otherwise adds them up."""
 
     controlled: bool
     sizes: Array  # by area: the weights of last resort
 
-    def tie(self, cells: Array, fallback: Array) -> Array:
-        """Where no area has anything in a cell to scale, `fallback` shares it out."""
+    def apply(self, cells: Array, fallback: Array) -> Array:
+        """Return `cells`, which are (area, sex, age), with areas and region agreeing.
+
+        If no area has anything to scale in a cell, the region's is shared out in
+        proportion to `fallback`.
+        """
         if not self.controlled:
             return _summed(cells)
         sizes = np.broadcast_to(self.sizes[PARTS, None, None], cells[PARTS].shape)
-        return np.concatenate(
-            [cells[:1], prorate(cells[PARTS], cells[REGION], fallback[PARTS], sizes)]
-        )
+        parts = prorate(cells[PARTS], cells[REGION], fallback[PARTS], sizes)
+        return np.concatenate([cells[:1], parts])
 
-    def tie_within(self, cells: Array, limit: Array) -> Array:
-        """No area's cell passes its `limit`."""
+    def apply_within(self, cells: Array, limit: Array) -> Array:
+        """Control as `apply` does, but scale no area's cell past its `limit`."""
         if not self.controlled:
             return _summed(cells)
-        return np.concatenate(
-            [cells[:1], prorate_within(cells[PARTS], cells[REGION], limit[PARTS])]
-        )
+        parts = prorate_within(cells[PARTS], cells[REGION], limit[PARTS])
+        return np.concatenate([cells[:1], parts])
 
 
 def _summed(cells: Array) -> Array:

@@ -14,7 +14,7 @@ from cohortbook.vintage.areas import PARTS, REGION
 
 @dataclass(frozen=True)
 class Integerized:
-    """Stocks are by year and flows by period, then by area."""
+    """A series in whole persons: stocks by year, and flows by period."""
 
     household: Counts  # (year, area, sex, age)
     group_quarters: Counts  # (year, area, sex, age)
@@ -28,72 +28,72 @@ class Integerized:
         return self.household + self.group_quarters
 
 
-def round_to_persons(
-    base: Base, steps: Sequence[Step], controlled: bool
-) -> Integerized:
-    """Round stocks, births and migration. Deaths are then what is left, as they are in the method itself."""
+def integerize(base: Base, steps: Sequence[Step], controlled: bool) -> Integerized:
+    """Round stocks, births and migration. Deaths are what balances `eq-balance`."""
     rounder = _Rounder(controlled)
-    household, quarters = [nearest(base.household)], [nearest(base.group_quarters)]
-    births, newborn, deaths, migrants = [], [], [], []
+    household = [nearest(base.household)]
+    group_quarters = [nearest(base.group_quarters)]
+    births = []
+    newborn = []
+    deaths = []
+    migrants = []
     for step in steps:
         household.append(rounder.cells(step.household))
-        quarters.append(rounder.cells(step.group_quarters))
+        group_quarters.append(rounder.cells(step.group_quarters))
         births.append(rounder.cells(step.births))
-        born, net = births[-1].sum(-1), rounder.totals(step.migrants, low=-np.inf)
+        born = births[-1].sum(-1)
+        net = rounder.totals(step.migrants, low=-np.inf)
         died = household[-2].sum(CELLS) + born + net - household[-1].sum(CELLS)
-        # Where hardly anyone dies, rounding can leave fewer than no deaths. Migration takes that up.
-        short = rounder.shortfall(died)
+        # Where hardly anyone dies, this can be negative. Migration takes that up.
+        shortfall = rounder.shortfall(died)
         newborn.append(rounder.cells(step.newborn, born))
-        deaths.append(rounder.cells(step.deaths.sum(-1), died + short))
-        migrants.append(rounder.cells(step.migrants, net + short, low=-np.inf))
-    return Integerized(
-        *map(np.stack, (household, quarters, births, newborn, deaths, migrants))
-    )
+        deaths.append(rounder.cells(step.deaths.sum(-1), died + shortfall))
+        migrants.append(rounder.cells(step.migrants, net + shortfall, low=-np.inf))
+    series = (household, group_quarters, births, newborn, deaths, migrants)
+    return Integerized(*map(np.stack, series))
 
 
 @dataclass(frozen=True)
 class _Rounder:
-    """A region that is the control is rounded first, so that its figures do not depend on its areas'."""
+    """Rounds arrays whose first axis is the area, so that areas add up to the region.
+
+    A region that is the control is rounded first, and so does not depend on its areas.
+    """
 
     controlled: bool
 
     def totals(self, values: Array, low: float = 0.0) -> Counts:
+        """Each area's sum of `values`, rounded."""
         sums = values.reshape(len(values), -1).sum(-1)
-        parts = (
-            apportion(sums[PARTS], nearest(sums[REGION]), low)
-            if self.controlled
-            else nearest(sums[PARTS])
-        )
+        parts = nearest(sums[PARTS])
+        if self.controlled:
+            parts = apportion(sums[PARTS], nearest(sums[REGION]), low)
         return np.concatenate([[parts.sum()], parts])
 
     def shortfall(self, deaths: Counts) -> Counts:
-        """What to add so that no area has fewer than no deaths. Under a control, the areas with most give it up."""
-        short, spare = (
-            np.maximum(-deaths, 0),
-            np.maximum(deaths[PARTS], 0).astype(float),
-        )
+        """What to add to each area's deaths so that none is negative.
+
+        Under a control, the other areas give that up in proportion to their deaths.
+        """
+        short = np.maximum(-deaths, 0)
         if self.controlled:
+            spare = np.maximum(deaths[PARTS], 0).astype(float)
             excess = short[PARTS].sum() - short[REGION]
-            short[PARTS] -= apportion(
-                excess * ratio(spare, spare.sum()), excess, high=spare
-            )
+            shares = ratio(spare, spare.sum())
+            short[PARTS] -= apportion(excess * shares, excess, high=spare)
         short[REGION] = short[PARTS].sum()
         return short
 
     def cells(
         self, values: Array, totals: Counts | None = None, low: float = 0.0
     ) -> Counts:
-        totals = self.totals(values, low) if totals is None else totals
+        """Round `values` to each area's total, which by default is its rounded sum."""
+        if totals is None:
+            totals = self.totals(values, low)
         flat = values.reshape(len(values), -1)
         if self.controlled:
-            parts = round_table(
-                flat[PARTS],
-                totals[PARTS],
-                apportion(flat[REGION], totals[REGION], low),
-                low,
-            )
+            region = apportion(flat[REGION], totals[REGION], low)
+            parts = round_table(flat[PARTS], totals[PARTS], region, low)
         else:
             parts = apportion(flat[PARTS], totals[PARTS], low)
-        return np.concatenate([parts.sum(0, keepdims=True), parts]).reshape(
-            values.shape
-        )
+        return np.vstack([parts.sum(0), parts]).reshape(values.shape)

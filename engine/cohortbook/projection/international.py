@@ -1,4 +1,4 @@
-"""The part of net migration that is international. It is an attribution, and changes no population."""
+"""The part of net migration that is international. It changes no population."""
 
 import numpy as np
 
@@ -12,19 +12,19 @@ from cohortbook.vintage.vintage import Vintage
 
 
 def international_migrants(
-    vintage: Vintage, whole: Integerized, log: Log
+    vintage: Vintage, integerized: Integerized, log: Log
 ) -> Counts | None:
-    """The nation's rate × the area's factor × its person-years, by (period, area). No factor means none."""
-    factor, settings = (
-        vintage.choice("migration", "international").astype(float),
-        vintage.settings,
-    )
+    """International migrants by (period, area), or None if no area has a factor.
+
+    I = the area's factor × the nation's rate × the area's person-years. See the
+    monograph's `eq-international`.
+    """
+    settings = vintage.settings
+    factor = vintage.choice("migration", "international").astype(float)
     if np.isnan(factor).all():
         return None
-    nation, people = (
-        national_series(vintage, "national_migration", "rate"),
-        whole.population.sum(CELLS),
-    )
+    nation = national_series(vintage, "national_migration", "rate")
+    people = integerized.population.sum(CELLS)
     person_years = settings.step * (people[:-1] + people[1:]) / 2
     rate = nation.during(settings.years[:-1], settings.years[1:])
     migrants = nearest(rate[:, None] * np.nan_to_num(factor) * person_years)

@@ -1,4 +1,4 @@
-"""Each area projected twice, with its migration as rates and as counts, to show where either is implausible."""
+"""The review of migration: each area projected with rates, and again with counts."""
 
 from dataclasses import dataclass, replace
 
@@ -16,50 +16,52 @@ from cohortbook.vintage.vintage import Vintage
 
 @dataclass(frozen=True)
 class Trial:
-    """Every area on its own, without any control. The region is their sum."""
+    """A projection of every area without a control. The region is their sum."""
 
     population: Array  # (year, area), unrounded
     change: Array  # by area: mean growth per decade
-    implausible: Mask
+    implausible: Mask  # by area: `change` is beyond the settings' limits
 
 
 @dataclass(frozen=True)
 class Review:
+    """The two trials, with the pattern of migration carried forward each way."""
+
     rates: Trial
     counts: Trial
 
     @property
     def favours_counts(self) -> Mask:
-        """Where rates give implausible change and counts give less. The region's trials are only sums."""
-        favoured = self.rates.implausible & (
-            np.abs(self.counts.change) < np.abs(self.rates.change)
-        )
+        """The areas where rates give an implausible change, and counts give less."""
+        calmer = np.abs(self.counts.change) < np.abs(self.rates.change)
+        favoured: Mask = self.rates.implausible & calmer
         favoured[REGION] = False
-        return np.asarray(favoured)
+        return favoured
 
 
-def review_migration(vintage: Vintage, given: Assumptions) -> Review:
+def review_migration(vintage: Vintage, assumptions: Assumptions) -> Review:
+    """Project every area with its pattern as rates, and with it as counts."""
     return Review(
-        _trial(vintage, given, as_rates=True), _trial(vintage, given, as_rates=False)
+        rates=_trial(vintage, assumptions, as_rates=True),
+        counts=_trial(vintage, assumptions, as_rates=False),
     )
 
 
-def applied_as(given: Assumptions, as_rates: Mask) -> Assumptions:
-    return replace(given, patterns=replace(given.patterns, as_rates=as_rates))
+def applied_as(assumptions: Assumptions, as_rates: Mask) -> Assumptions:
+    """The assumptions, with these areas' patterns as rates and the rest as counts."""
+    patterns = replace(assumptions.patterns, as_rates=as_rates)
+    return replace(assumptions, patterns=patterns)
 
 
-def _trial(vintage: Vintage, given: Assumptions, as_rates: bool) -> Trial:
-    settings, start = vintage.settings, given.base.population.sum(CELLS)
-    stepper = Stepper(
-        settings,
-        applied_as(given, np.full(len(start), as_rates)),
-        Control(False, start),
-    )
+def _trial(vintage: Vintage, assumptions: Assumptions, as_rates: bool) -> Trial:
+    """Project one way, and judge the change (P1 / P0) ** (10 / Y) - 1: `eq-review`."""
+    settings = vintage.settings
+    start = assumptions.base.population.sum(CELLS)
+    assumptions = applied_as(assumptions, np.full(len(start), as_rates))
+    stepper = Stepper(settings, assumptions, Control(controlled=False, sizes=start))
     population = np.stack([start, *(step.population for step in stepper.steps())])
-    years = np.array(float(settings.end_year - settings.base_year))
+    years = settings.end_year - settings.base_year
     change = per_step(ratio(population[-1], start, 1.0) - 1, years, DECADE)
-    growth, decline = (
-        vintage.choice("migration", f"plausible_{way}").astype(float)
-        for way in ("growth", "decline")
-    )
+    growth = vintage.choice("migration", "plausible_growth").astype(float)
+    decline = vintage.choice("migration", "plausible_decline").astype(float)
     return Trial(population, change, (change > growth) | (change < -decline))

@@ -13,7 +13,7 @@ from cohortbook.demography.arrays import CELLS, Array, Counts, Mask
 from cohortbook.errors import InputError
 from cohortbook.projection.control import Control
 from cohortbook.projection.households import Households, project_households
-from cohortbook.projection.integerizing import Integerized, round_to_persons
+from cohortbook.projection.integerizing import Integerized, integerize
 from cohortbook.projection.international import international_migrants
 from cohortbook.projection.migration_review import Review, applied_as, review_migration
 from cohortbook.projection.step import Blend, Step, Stepper
@@ -22,16 +22,16 @@ from cohortbook.vintage.schema.labels import period_years
 from cohortbook.vintage.schema.settings import Settings
 from cohortbook.vintage.vintage import Vintage
 
-MOST_PERSONS = (
-    1e11  # beyond this, floats no longer hold the fractions that rounding needs
-)
+# Beyond this, floats no longer hold the fractions that rounding needs.
+MOST_PERSONS = 1e11
 
 
 @dataclass(frozen=True, eq=False)
 class Run:
-    """One finished series with all its working, as arrays with the region first on the area axis.
+    """One finished series with all its working. Arrays have the region first.
 
-    The settings of `vintage` have the scenario's changes. Only the main series has `others`.
+    The settings of `vintage` have the scenario's changes. Only the main series has
+    `others`.
     """
 
     scenario: str
@@ -39,9 +39,7 @@ class Run:
     assumptions: Assumptions
     steps: tuple[Step, ...]
     integerized: Integerized
-    international: (
-        Counts | None
-    )  # (period, area): the part of net migration that is international
+    international: Counts | None  # (period, area): that part of net migration
     households: Households | None
     log: Log
     others: tuple["Run", ...] = ()
@@ -60,74 +58,95 @@ class Run:
 
 
 def run(vintage: Vintage) -> Run:
-    """The main series. Where counts replace implausible rates, they do so in every series, to keep them comparable."""
-    first, *others = vintage.settings.series
-    chosen = vintage.under(first)
-    log = Log(chosen, projected_areas(chosen))
-    given = assume(chosen, log)
-    counted = _favours_counts(vintage, chosen, given)
-    main = _finish(first, chosen, _reviewed(chosen, given, counted, log), None, log)
-    return replace(
-        main,
-        others=tuple(
-            _other(name, vintage.under(name), main, counted) for name in others
-        ),
+    """Project every series of a vintage. Return the main one, which holds the others.
+
+    The main series decides where counts replace implausible migration rates, so that
+    the series stay comparable.
+    """
+    main_name, *other_names = vintage.settings.series
+    main_vintage = vintage.under(main_name)
+    log = Log(main_vintage, projected_areas(main_vintage))
+    assumptions = assume(main_vintage, log)
+    if _needs_review(vintage):
+        favours_counts = review_migration(main_vintage, assumptions).favours_counts
+    else:
+        favours_counts = np.zeros(len(vintage.areas), dtype=bool)
+    assumptions = _switch_to_counts(main_vintage, assumptions, favours_counts, log)
+    main = _project(main_name, main_vintage, assumptions, log)
+    others = tuple(
+        _other_series(name, vintage.under(name), main, favours_counts)
+        for name in other_names
     )
+    return replace(main, others=others)
 
 
-def _other(name: str, vintage: Vintage, main: Run, counted: Mask) -> Run:
+def _other_series(name: str, vintage: Vintage, main: Run, favours_counts: Mask) -> Run:
+    """Project a scenario from the base population of the `main` series."""
     log = main.log.about("base")
-    given = _reviewed(vintage, assume(vintage, log, main.assumptions), counted, log)
-    return _finish(
-        name,
-        vintage,
-        given,
-        Blend(main.assumptions, _weights(vintage.settings, name)),
-        log,
+    assumptions = assume(vintage, log, main.assumptions)
+    assumptions = _switch_to_counts(vintage, assumptions, favours_counts, log)
+    blend = Blend(main.assumptions, _blend_weights(vintage.settings, name))
+    return _project(name, vintage, assumptions, log, blend)
+
+
+def _needs_review(vintage: Vintage) -> bool:
+    """Whether any area of any series has "apply: plausible"."""
+    return any(
+        "plausible" in vintage.under(name).choice("migration", "apply")
+        for name in vintage.settings.series
     )
 
 
-def _favours_counts(vintage: Vintage, main: Vintage, given: Assumptions) -> Mask:
-    if any(
-        (vintage.under(name).choice("migration", "apply") == "plausible").any()
-        for name in vintage.settings.series
-    ):
-        return review_migration(main, given).favours_counts
-    return np.zeros(len(vintage.areas), dtype=bool)
-
-
-def _reviewed(
-    vintage: Vintage, given: Assumptions, counted: Mask, log: Log
+def _switch_to_counts(
+    vintage: Vintage, assumptions: Assumptions, favours_counts: Mask, log: Log
 ) -> Assumptions:
-    switched = counted & (vintage.choice("migration", "apply") == "plausible")
-    log.add(Rule.COUNTS_FOR_RATES, given.base.population.sum(CELLS), where=switched)
-    return applied_as(given, given.patterns.as_rates & ~switched)
+    """Apply migration as counts where the review and "apply: plausible" call for it."""
+    switched = favours_counts & (vintage.choice("migration", "apply") == "plausible")
+    people = assumptions.base.population.sum(CELLS)
+    log.add(Rule.COUNTS_FOR_RATES, people, where=switched)
+    return applied_as(assumptions, assumptions.patterns.as_rates & ~switched)
 
 
-def _weights(settings: Settings, name: str) -> Array:
+def _blend_weights(settings: Settings, scenario: str) -> Array:
+    """The weight of a scenario's own assumptions in each step. See `eq-blend`."""
     starts = np.array(settings.years[:-1])
     weights = np.ones(len(starts))
-    for period, weight in settings.scenarios[name].blend.items():
+    for period, weight in settings.scenarios[scenario].blend.items():
         start, end = period_years(period)
         weights[(start <= starts) & (starts < end)] = weight
     return weights
 
 
-def _finish(
-    name: str, vintage: Vintage, given: Assumptions, blend: Blend | None, log: Log
+def _project(
+    name: str,
+    vintage: Vintage,
+    assumptions: Assumptions,
+    log: Log,
+    blend: Blend | None = None,
 ) -> Run:
+    """Step one series to its last year, integerize it, and derive what follows."""
     settings = vintage.settings
-    control = Control(settings.control == "region", given.base.population.sum(CELLS))
-    stepper, steps = Stepper(settings, given, control, blend), []
+    base = assumptions.base
+    control = Control(settings.control == "region", base.population.sum(CELLS))
+    stepper = Stepper(settings, assumptions, control, blend)
+    steps = []
     for n, step in enumerate(stepper.steps()):
         if step.population[REGION] > MOST_PERSONS:
-            message = f"the population passes {MOST_PERSONS:,.0f} in {settings.periods[n]}. Check the rates, or end sooner."
+            message = (
+                f"the population passes {MOST_PERSONS:,.0f} in {settings.periods[n]}. "
+                "Check the rates, or end sooner."
+            )
             raise InputError([vintage.lines.problem(("end_year",), message)])
         stepper.record(n, step, log)
         steps.append(step)
-    whole = round_to_persons(given.base, steps, control.controlled)
-    abroad, households = (
-        international_migrants(vintage, whole, log),
-        project_households(vintage, whole, log),
+    integerized = integerize(base, steps, control.controlled)
+    return Run(
+        scenario=name,
+        vintage=vintage,
+        assumptions=assumptions,
+        steps=tuple(steps),
+        integerized=integerized,
+        international=international_migrants(vintage, integerized, log),
+        households=project_households(vintage, integerized, log),
+        log=log,
     )
-    return Run(name, vintage, given, tuple(steps), whole, abroad, households, log)

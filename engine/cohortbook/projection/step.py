@@ -1,36 +1,39 @@
-"""The periods of the cohort-component method, for the region and all its areas at once."""
+"""The step of the cohort-component method, for the region and its areas at once."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from cohortbook.components.assumptions import Assumptions
 from cohortbook.components.log import Log, Rule
-from cohortbook.demography.arrays import CELLS, FEMALE, Array
+from cohortbook.demography.arrays import CELLS, FEMALE, Array, Mask
 from cohortbook.demography.cohorts import age_forward
 from cohortbook.demography.fertility import births_by_age
 from cohortbook.demography.plus_minus import Spread, spread
 from cohortbook.projection.control import Control
-from cohortbook.projection.target_migration import wanted_migration
+from cohortbook.projection.target_migration import target_migration
 from cohortbook.vintage.schema.labels import DECADE, STEP
 from cohortbook.vintage.schema.settings import Settings
 
-# The weight of the women left after deaths and migration among those who bear a period's children.
-LATE_WOMEN = {"births_first": 0.0, "births_midway": 0.5, "births_last": 1.0}
+# The weight of the closing population among the women of `eq-births`, by `order`.
+CLOSING_WEIGHT = {"births_first": 0.0, "births_midway": 0.5, "births_last": 1.0}
 
 
 @dataclass(frozen=True)
 class Blend:
-    """A series' own rates have `weights` by period, and the `main` series' have the rest."""
+    """The mixing of a series' own assumptions with the main series'. See `eq-blend`."""
 
     main: Assumptions
-    weights: Array
+    weights: Array  # by period: of the series' own assumptions
 
 
 @dataclass(frozen=True)
 class Uncontrolled:
-    """What each area's own rates gave, before the control. A region that is only a sum has no meaning here."""
+    """What each area's own rates gave, before the control.
+
+    The figures of a region that is only a sum have no meaning here.
+    """
 
     births: Array
     deaths: Array
@@ -40,7 +43,10 @@ class Uncontrolled:
 
 @dataclass(frozen=True)
 class Step:
-    """Unrounded persons, after any control. Cells are (area, sex, age), by the age reached."""
+    """One period's working, in unrounded persons after any control.
+
+    Cells are (area, sex, age), by the age reached.
+    """
 
     weight: float  # of the series' own rates; the main series' have the rest
     women: Array  # (area, age): those in households who bear the period's children
@@ -51,10 +57,10 @@ class Step:
     cohorts: Array  # the opening household population and the newborn
     survival: Array  # as assumed
     deaths: Array
-    expected: Array
+    expected: Array  # the cohorts' survivors
     pattern: Array  # what plus-minus started from
-    net: Array  # by area: the total that plus-minus was asked for
-    abandoned: Array  # by area: the weight of the assumptions under which its own pattern was too small
+    net: Array  # by area: target net migration
+    abandoned: Array  # by area: the weight of assumptions that abandoned its pattern
     spread: Spread  # migrants before the control
     migrants: Array
     household: Array
@@ -68,68 +74,81 @@ class Step:
 
 
 class Stepper:
-    """Advances a population, keeping the region equal to the sum of its areas after every component."""
+    """Advances a population, applying the control after every component."""
 
     def __init__(
         self,
         settings: Settings,
-        given: Assumptions,
+        assumptions: Assumptions,
         control: Control,
         blend: Blend | None = None,
     ) -> None:
-        self._settings, self._periods = settings, settings.periods
-        self._given = given
+        self._settings = settings
+        self._periods = settings.periods
+        self._own = assumptions
         self._control = control
         self._blend = blend
 
     def steps(self) -> Iterator[Step]:
-        household, people = (
-            self._given.base.household,
-            self._given.base.population.sum(CELLS),
-        )
-        late = LATE_WOMEN[self._settings.order]
+        """Yield each period in turn, from the base year on."""
+        household = self._own.base.household
+        people = self._own.base.population.sum(CELLS)
+        closing_weight = CLOSING_WEIGHT[self._settings.order]
         for n in range(len(self._periods)):
             if n * self._settings.step % DECADE == 0:
                 decade_start = people
             women = household[:, FEMALE]
             step = self._step(n, household, women, decade_start)
-            if late:
-                # The first pass finds the women who survive and migrate, and the second gives them their children.
-                step = self._step(
-                    n,
-                    household,
-                    women + late * (step.household[:, FEMALE] - women),
-                    decade_start,
-                )
-            household, people = step.household, step.population
+            if closing_weight:
+                # That pass found the closing women. A second gives them their births.
+                women = women + closing_weight * (step.household[:, FEMALE] - women)
+                step = self._step(n, household, women, decade_start)
+            household = step.household
+            people = step.population
             yield step
 
     def _step(
         self, n: int, household: Array, women: Array, decade_start: Array
     ) -> Step:
-        tie, weight = (
-            self._control.tie,
-            float(self._blend.weights[n]) if self._blend else 1.0,
-        )
-        asfr = self._mixed(
-            weight, lambda given: np.maximum(given.fertility.unfloored[n], 0)
-        )
+        """Take the opening `household` population through period `n`.
+
+        Births (`eq-births`) join the cohorts C (`eq-cohorts`). Survival gives the
+        expected population E = S C (`eq-expected`), and net migrants close the period
+        with H = E + M (`eq-close`).
+        """
+        control = self._control
+        weight = float(self._blend.weights[n]) if self._blend else 1.0
+        shares, in_force = self._in_force(weight)
+
+        rates = [np.maximum(each.fertility.unfloored[n], 0) for each in in_force]
+        asfr = _mix(shares, rates)
         own_births = births_by_age(asfr, women, self._settings.step)
-        births = tie(own_births[:, None], women[:, None])[:, 0]
-        male_share = self._mixed(weight, lambda given: given.fertility.male_share)
+        births = control.apply(own_births[:, None], women[:, None])[:, 0]
+        male_share = _mix(shares, [each.fertility.male_share for each in in_force])
         newborn = self._newborn(births.sum(-1), male_share)
+
         cohorts = age_forward(household, newborn)
-        survival = self._mixed(weight, lambda given: given.mortality.survival(n))
+        survival = _mix(shares, [each.mortality.survival(n) for each in in_force])
         own_deaths = cohorts * (1 - survival)
-        deaths = self._control.tie_within(own_deaths, cohorts)
+        deaths = control.apply_within(own_deaths, cohorts)
         expected = np.maximum(cohorts - deaths, 0)
-        pattern, net, abandoned = self._wanted(n, weight, expected, decade_start)
+
+        targets = [
+            target_migration(each, n, expected, decade_start) for each in in_force
+        ]
+        pattern = _mix(shares, [target.pattern for target in targets])
+        net = _mix(shares, [target.net for target in targets])
         moved = spread(pattern, net[:, None, None], expected)
         own_household = np.maximum(expected + moved.migrants, 0)
-        closing = tie(own_household, expected)
-        own_quarters = self._quarters(n) * (1 + self._given.growth.rate)[
-            :, None, None
-        ] ** (self._settings.step / STEP)
+        closing = control.apply(own_household, expected)
+
+        growth = (1 + self._own.growth.rate) ** (self._settings.step / STEP)
+        own_group_quarters = self._group_quarters(n) * growth[:, None, None]
+        group_quarters = control.apply(
+            own_group_quarters, self._own.base.group_quarters
+        )
+
+        own = Uncontrolled(own_births, own_deaths, own_household, own_group_quarters)
         return Step(
             weight=weight,
             women=women,
@@ -143,118 +162,105 @@ class Stepper:
             expected=expected,
             pattern=pattern,
             net=net,
-            abandoned=abandoned,
+            abandoned=_mix(shares, [target.abandoned for target in targets]),
             spread=moved,
             migrants=closing - expected,
             household=closing,
-            group_quarters=tie(own_quarters, self._given.base.group_quarters),
-            uncontrolled=Uncontrolled(
-                own_births, own_deaths, own_household, own_quarters
-            ),
+            group_quarters=group_quarters,
+            uncontrolled=own,
         )
 
-    def _shares(self, weight: float) -> list[tuple[float, Assumptions]]:
-        """The assumptions in force, each with its weight."""
-        main = [(1 - weight, self._blend.main)] if self._blend else []
-        return [
-            (share, given) for share, given in [(weight, self._given), *main] if share
-        ]
-
-    def _mixed(self, weight: float, rates: Callable[[Assumptions], Array]) -> Array:
-        return np.asarray(
-            sum(share * rates(given) for share, given in self._shares(weight))
-        )
-
-    def _wanted(
-        self, n: int, weight: float, expected: Array, decade_start: Array
-    ) -> tuple[Array, ...]:
-        parts = [
-            (share, wanted_migration(given, n, expected, decade_start))
-            for share, given in self._shares(weight)
-        ]
-        names = ("pattern", "net", "abandoned")
-        return tuple(
-            np.asarray(sum(share * getattr(part, name) for share, part in parts))
-            for name in names
-        )
+    def _in_force(self, weight: float) -> tuple[list[float], list[Assumptions]]:
+        """Return the shares and the assumptions in force when its own have `weight`."""
+        if self._blend is None or weight == 1:
+            return [1.0], [self._own]
+        if weight == 0:
+            return [1.0], [self._blend.main]
+        return [weight, 1 - weight], [self._own, self._blend.main]
 
     def _newborn(self, births: Array, male_share: Array) -> Array:
-        males = self._control.tie_within(
-            (births * male_share)[:, None, None], births[:, None, None]
-        )[:, 0, 0]
+        """Divide each area's births into (area, sex), controlling the males."""
+        own_males = (births * male_share)[:, None, None]
+        males = self._control.apply_within(own_males, births[:, None, None])[:, 0, 0]
         return np.stack([males, np.maximum(births - males, 0)], axis=-1)
 
-    def _quarters(self, n: int) -> Array:
-        """At the start of a period, before any control."""
-        growth = (1 + self._given.growth.rate) ** (n * self._settings.step / STEP)
-        return np.asarray(self._given.base.group_quarters * growth[:, None, None])
+    def _group_quarters(self, n: int) -> Array:
+        """Group quarters at the start of period `n`, before any control.
+
+        G(i) = G(0) (1 + g) ** i, with i in units of five years. See `eq-quarters`.
+        """
+        growth = (1 + self._own.growth.rate) ** (n * self._settings.step / STEP)
+        return np.asarray(self._own.base.group_quarters * growth[:, None, None])
 
     def record(self, n: int, step: Step, log: Log) -> None:
-        """Log what a period estimated, limited or controlled."""
-        period, before, growth = self._periods[n], step.uncontrolled, self._given.growth
-        for share, given in self._shares(step.weight):
-            self._record_rates(n, step, share, given, log)
+        """Log what period `n` estimated, limited or controlled."""
+        period = self._periods[n]
+        for share, assumptions in zip(*self._in_force(step.weight), strict=True):
+            self._record_vital_rates(n, step, share, assumptions, log)
+            self._record_migration_rate(n, step, share, assumptions, log)
+
+        growth = self._own.growth
         part = self._settings.step / STEP
         limited = (1 + growth.rate) ** part - (1 + growth.unlimited) ** part
-        log.add(Rule.GROWTH_LIMITED, self._quarters(n).sum(CELLS) * limited, period)
-        log.add(
-            Rule.PATTERN_ABANDONED,
-            step.net * step.abandoned,
-            period,
-            where=step.abandoned > 0,
-        )
-        log.add(
-            Rule.PATTERN_EXHAUSTED,
-            step.spread.remainder[:, 0, 0] * step.pattern.any(CELLS),
-            period,
-        )
+        residents = self._group_quarters(n).sum(CELLS)
+        log.add(Rule.GROWTH_LIMITED, residents * limited, period)
+
+        abandoned = step.net * step.abandoned
+        exhausted = step.spread.remainder[:, 0, 0] * step.pattern.any(CELLS)
+        log.add(Rule.PATTERN_ABANDONED, abandoned, period, where=step.abandoned > 0)
+        log.add(Rule.PATTERN_EXHAUSTED, exhausted, period)
         log.add(Rule.COHORT_FLOOR, step.spread.withheld, period)
         if self._control.controlled:
-            log.add(
-                Rule.BIRTHS_CONTROLLED, (step.births - before.births).sum(-1), period
-            )
-            log.add(
-                Rule.DEATHS_CONTROLLED, (step.deaths - before.deaths).sum(CELLS), period
-            )
-            log.add(
-                Rule.MIGRANTS_CONTROLLED,
-                (step.household - before.household).sum(CELLS),
-                period,
-            )
-            log.add(
-                Rule.QUARTERS_CONTROLLED,
-                (step.group_quarters - before.group_quarters).sum(CELLS),
-                period,
-            )
+            _record_control(step, period, log)
 
-    def _record_rates(
-        self, n: int, step: Step, share: float, given: Assumptions, log: Log
+    def _record_vital_rates(
+        self, n: int, step: Step, share: float, assumptions: Assumptions, log: Log
     ) -> None:
-        period, fertility, rates = self._periods[n], given.fertility, given.migration
-        births, people = (
-            share * step.uncontrolled.births.sum(-1),
-            share * step.expected.sum(CELLS),
-        )
-        if (negative := fertility.unfloored[n] < -1e-12).any():
-            raised = -share * births_by_age(
-                fertility.unfloored[n], step.women, self._settings.step
-            )
+        period = self._periods[n]
+        fertility = assumptions.fertility
+        asfr = fertility.unfloored[n]
+        negative = asfr < -1e-12
+        if negative.any():
+            raised = -share * births_by_age(asfr, step.women, self._settings.step)
             floored = np.stack([np.zeros_like(negative), negative], axis=1)
-            log.add(
-                Rule.FERTILITY_FLOOR, raised[:, None] * floored, period, where=floored
-            )
+            by_cell = raised[:, None] * floored
+            log.add(Rule.FERTILITY_FLOOR, by_cell, period, where=floored)
+        births = share * step.uncontrolled.births.sum(-1)
         log.add(Rule.FERTILITY_BORROWED, births, period, where=fertility.borrowed)
         log.add(Rule.TREND_UNKNOWN, births, period, where=fertility.trendless)
-        excess = np.maximum(given.mortality.unbounded[n] - 1, 0)
-        log.add(
-            Rule.SURVIVAL_CAPPED, share * (step.cohorts * excess).sum(CELLS), period
-        )
-        bound = (
-            np.nan_to_num(rates.bounded[n] - rates.unbounded[n])
-            * people
-            * ~rates.overridden[n]
-        )
-        by_hand = (rates.rate[n] - np.nan_to_num(rates.bounded[n])) * people
-        log.add(Rule.RATE_FLOOR, np.maximum(bound, 0), period)
-        log.add(Rule.RATE_CEILING, np.minimum(bound, 0), period)
-        log.add(Rule.RATE_OVERRIDDEN, by_hand, period, where=rates.overridden[n])
+        excess = np.maximum(assumptions.mortality.unbounded[n] - 1, 0)
+        removed = share * (step.cohorts * excess).sum(CELLS)
+        log.add(Rule.SURVIVAL_CAPPED, removed, period)
+
+    def _record_migration_rate(
+        self, n: int, step: Step, share: float, assumptions: Assumptions, log: Log
+    ) -> None:
+        period = self._periods[n]
+        rates = assumptions.migration
+        overridden = rates.overridden[n]
+        survivors = share * step.expected.sum(CELLS)
+        by_limits = np.nan_to_num(rates.bounded[n] - rates.unbounded[n]) * survivors
+        by_limits[overridden] = 0
+        by_hand = (rates.rate[n] - np.nan_to_num(rates.bounded[n])) * survivors
+        log.add(Rule.RATE_FLOOR, np.maximum(by_limits, 0), period)
+        log.add(Rule.RATE_CEILING, np.minimum(by_limits, 0), period)
+        log.add(Rule.RATE_OVERRIDDEN, by_hand, period, where=overridden)
+
+
+def _mix(shares: Sequence[float], values: Sequence[Array | Mask]) -> Array:
+    """The sum of share × value over the assumptions in force. See `eq-blend`."""
+    pairs = zip(shares, values, strict=True)
+    return np.asarray(sum(share * value for share, value in pairs))
+
+
+def _record_control(step: Step, period: str, log: Log) -> None:
+    """Log the change that the control made to each component."""
+    own = step.uncontrolled
+    births = step.births - own.births
+    deaths = step.deaths - own.deaths
+    migrants = step.household - own.household
+    group_quarters = step.group_quarters - own.group_quarters
+    log.add(Rule.BIRTHS_CONTROLLED, births.sum(-1), period)
+    log.add(Rule.DEATHS_CONTROLLED, deaths.sum(CELLS), period)
+    log.add(Rule.MIGRANTS_CONTROLLED, migrants.sum(CELLS), period)
+    log.add(Rule.QUARTERS_CONTROLLED, group_quarters.sum(CELLS), period)

@@ -1,57 +1,113 @@
-"""The migration that one set of assumptions asks for in a period: a pattern by sex and age, and a total."""
+"""Target net migration in one step: each area's total, and its pattern by sex and age.
+
+Plus-minus then takes the pattern to the total.
+"""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from cohortbook.components.assumptions import Assumptions
+from cohortbook.components.migration.path import MigrationRates
+from cohortbook.components.migration.patterns import Patterns
 from cohortbook.demography.arrays import CELLS, Array, Mask, ratio
-from cohortbook.demography.damping import levelled
+from cohortbook.demography.damping import adjust_pro_rata
 from cohortbook.demography.plus_minus import shift_needed
 from cohortbook.vintage.areas import REGION
 
 
 @dataclass(frozen=True)
-class Wanted:
-    pattern: Array
+class Target:
+    """The migration that one set of assumptions asks for."""
+
+    pattern: Array  # (area, sex, age)
     net: Array  # by area
-    abandoned: Mask  # by area: its own counts were too small to reach the total, so it took the region's
+    abandoned: Mask  # by area: its own counts could not reach `net`, so it borrowed
 
 
-def wanted_migration(
-    given: Assumptions, n: int, expected: Array, decade_start: Array
-) -> Wanted:
-    """`expected` are the survivors by cell, and `decade_start` each area's population when the decade began."""
-    rates, patterns, people = given.migration, given.patterns, expected.sum(CELLS)
-    on_path = rates.on_path | rates.overridden[n]
-    summed = rates.summed & ~on_path
-    net = (
-        np.where(on_path, rates.rate[n] * people, rates.decade_share * decade_start)
-        + rates.shift * people
-    )
-    counts = patterns.cells * patterns.factors
-    abandoned = np.abs(shift_needed(counts, net[:, None, None])[:, 0, 0]) > 1
-    abandoned &= patterns.own & patterns.own[REGION] & ~patterns.as_rates & ~summed
-    abandoned[REGION] = False
-    by_rates = patterns.rates * expected
-    if (evenly := patterns.blended & ~summed).any():
-        by_rates = np.where(
-            evenly[:, None, None],
-            levelled(by_rates, expected, net[:, None, None]),
-            by_rates,
-        )
-    pattern = np.where(
-        patterns.as_rates[:, None, None], by_rates * patterns.factors, counts
-    )
-    if (borrows := (abandoned | ~patterns.own) & ~patterns.as_rates).any():
-        borrowed = (
-            patterns.cells[REGION]
-            * ratio(expected, expected[REGION])
-            * patterns.factors
-        )
-        pattern = np.where(borrows[:, None, None], borrowed, pattern)
-    return Wanted(
-        pattern,
-        np.where(summed, pattern.sum(CELLS) + rates.shift * people, net),
-        abandoned,
-    )
+def target_migration(
+    assumptions: Assumptions, n: int, expected: Array, decade_start: Array
+) -> Target:
+    """Find each area's total and pattern in period `n`.
+
+    `expected` are the survivors by (area, sex, age), and `decade_start` is each area's
+    population when the decade began. An override gives a rate to any kind of path.
+    """
+    rates = assumptions.migration
+    survivors = expected.sum(CELLS)
+    has_rate = rates.on_path | rates.overridden[n]
+    summed = rates.summed & ~has_rate
+    shift = rates.shift * survivors
+    from_rate = _total_from_rate(rates, n, survivors)
+    from_decade = _total_from_decade(rates, decade_start)
+    net = np.where(has_rate, from_rate, from_decade) + shift
+    pattern, abandoned = _pattern(assumptions.patterns, expected, net, summed)
+    net = np.where(summed, _total_from_pattern(pattern) + shift, net)
+    return Target(pattern, net, abandoned)
+
+
+def _total_from_rate(rates: MigrationRates, n: int, survivors: Array) -> Array:
+    """M = r sum(E), for a path that has a rate. See `eq-close`."""
+    return np.asarray(rates.rate[n] * survivors)
+
+
+def _total_from_decade(rates: MigrationRates, decade_start: Array) -> Array:
+    """M = (n / y) R P, for "path: decade". See `eq-decade`."""
+    return rates.decade_share * decade_start
+
+
+def _total_from_pattern(pattern: Array) -> Array:
+    """M = the sum over sex and age, for "path: sum". See `eq-close`."""
+    return np.asarray(pattern.sum(CELLS))
+
+
+def _pattern(
+    patterns: Patterns, expected: Array, net: Array, summed: Mask
+) -> tuple[Array, Mask]:
+    """Return each area's pattern, and the areas that abandoned their own.
+
+    `net` is the total to be reached, which the `summed` areas do not have.
+    """
+    pattern = _as_counts(patterns)
+    as_counts = ~patterns.as_rates
+    abandoned = as_counts & ~summed & _too_small(patterns, pattern, net)
+    borrowed = as_counts & (abandoned | ~patterns.own)
+    blended = patterns.as_rates & patterns.blended & ~summed
+    as_rates = patterns.as_rates & ~blended
+    if borrowed.any():
+        pattern[borrowed] = _borrowed(patterns, expected)[borrowed]
+    if blended.any():
+        pattern[blended] = _blended(patterns, expected, net)[blended]
+    if as_rates.any():
+        pattern[as_rates] = _as_rates(patterns, expected)[as_rates]
+    return pattern, abandoned
+
+
+def _as_counts(patterns: Patterns) -> Array:
+    """The same net migrants in every step."""
+    return patterns.cells * patterns.factors
+
+
+def _as_rates(patterns: Patterns, expected: Array) -> Array:
+    """Net migrants in proportion to each cohort: u E. See `eq-apply-rates`."""
+    return patterns.rates * expected * patterns.factors
+
+
+def _blended(patterns: Patterns, expected: Array, net: Array) -> Array:
+    """Net migrants at the blended rates, adjusted pro rata to each area's total."""
+    migrants = patterns.rates * expected
+    return adjust_pro_rata(migrants, expected, net[:, None, None]) * patterns.factors
+
+
+def _borrowed(patterns: Patterns, expected: Array) -> Array:
+    """The region's counts, times each area's share of the survivors in each cell."""
+    shares = ratio(expected, expected[REGION])
+    return np.asarray(patterns.cells[REGION] * shares * patterns.factors)
+
+
+def _too_small(patterns: Patterns, counts: Array, net: Array) -> Mask:
+    """The areas that could borrow, and whose counts need |k| > 1 in `eq-plus-minus`."""
+    k = shift_needed(counts, net[:, None, None])[:, 0, 0]
+    too_small: Mask = (np.abs(k) > 1) & patterns.own & patterns.own[REGION]
+    too_small[REGION] = False
+    return too_small

@@ -13,33 +13,36 @@ from cohortbook.vintage.vintage import Vintage
 
 @dataclass(frozen=True)
 class Growth:
-    """Growth in five years, by area."""
+    """The growth of group quarters in five years, by area: g in `eq-quarters`."""
 
     rate: Array
-    unlimited: Array
-    unknown: (
-        Mask  # the areas that should follow their past growth but have none on record
-    )
+    unlimited: Array  # before `growth_limit`
+    unknown: Mask  # the areas that should follow past growth but have none on record
 
 
-def quarters_growth(vintage: Vintage) -> Growth:
+def group_quarters_growth(vintage: Vintage) -> Growth:
+    """Each area's stated rate of growth, or its past rate within `growth_limit`."""
     setting = vintage.choice("group_quarters", "growth")
-    follows_past, past = setting == "past", past_growth(vintage)
     limit = vintage.choice("group_quarters", "growth_limit").astype(float)
+    follows_past = setting == "past"
+    past = past_growth(vintage)
     unlimited = np.where(follows_past, np.nan_to_num(past), setting).astype(float)
     rate = np.where(follows_past, np.clip(unlimited, -limit, limit), unlimited)
     return Growth(rate, unlimited, follows_past & np.isnan(past))
 
 
 def past_growth(vintage: Vintage) -> Array:
-    """Growth in five years from each area's last count before the base year; NaN where it has none, or it was zero."""
-    counts, years = (
-        vintage.totals("group_quarters"),
-        np.array(vintage.census_years, dtype=float),
-    )
+    """The growth of group quarters since each area's previous count, per five years.
+
+    It is NaN where there is no count before the base year, or that count is zero.
+    """
+    counts = vintage.totals("group_quarters")
+    years = np.array(vintage.census_years, dtype=float)
     dates = np.where(np.isnan(counts), np.nan, years)
-    before, when = (
-        pd.DataFrame(table).shift(axis=1).ffill(axis=1).iloc[:, -1].to_numpy()
-        for table in (counts, dates)
-    )
-    return per_step(ratio(counts[:, -1], before, np.nan) - 1, years[-1] - when, STEP)
+    growth = ratio(counts[:, -1], _previous(counts), np.nan) - 1
+    return per_step(growth, years[-1] - _previous(dates), STEP)
+
+
+def _previous(table: Array) -> Array:
+    """Each row's last known value before its final column."""
+    return pd.DataFrame(table).shift(axis=1).ffill(axis=1).iloc[:, -1].to_numpy()

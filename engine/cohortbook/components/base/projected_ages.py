@@ -1,4 +1,4 @@
-"""The base population in the projection's ages, where those are finer or go further than the tables' groups."""
+"""The base population in the projection's ages, from the tables' five-year groups."""
 
 import numpy as np
 
@@ -16,42 +16,40 @@ from cohortbook.vintage.vintage import Vintage
 def in_projected_ages(
     vintage: Vintage, grouped: Base, national: NationalMortality | None, log: Log
 ) -> Base:
-    """Every group keeps its total. Group quarters follow the population within each group."""
+    """Divide the base population into single years, or its open group into older ages.
+
+    Every group keeps its total. Group quarters are the same share of each age within
+    a group.
+    """
     if national is None or vintage.ages == vintage.groups:
         return grouped
-    year, shape = vintage.settings.base_year, grouped.population
+    year = vintage.settings.base_year
+    unrounded = grouped.population
     if vintage.settings.step != STEP:
         counted = vintage.single_years(year)
-        shape = np.where(
-            incomplete(counted)[:, None, None], graduate(shape, STEP), counted
-        )
-        log.add(
-            Rule.AGES_GRADUATED,
-            grouped.population.sum(CELLS),
-            where=incomplete(counted),
-        )
+        lacking = incomplete(counted)
+        graduated = graduate(grouped.population, STEP)
+        unrounded = np.where(lacking[:, None, None], graduated, counted)
+        log.add(Rule.AGES_GRADUATED, grouped.population.sum(CELLS), where=lacking)
     if vintage.ages[-1] != vintage.groups[-1]:
-        shape = split_open(shape, national.Lx.at([year]))
+        unrounded = split_open(unrounded, national.Lx.at([year]))
         log.add(Rule.OPEN_GROUP_SPLIT, grouped.population[..., -1].sum(-1))
-    population = _within_groups(
-        vintage, shape, grouped.population, np.full_like(shape, np.inf)
-    )
+    no_limit = np.full_like(unrounded, np.inf)
+    population = _integerize(vintage, unrounded, grouped.population, no_limit)
     share = ratio(grouped.group_quarters, grouped.population)[..., vintage.group_of]
-    quarters = _within_groups(
-        vintage, population * share, grouped.group_quarters, population
+    group_quarters = _integerize(
+        vintage, population * share, grouped.group_quarters, limit=population
     )
-    return Base(population, quarters, grouped.estimated)
+    return Base(population, group_quarters, grouped.estimated)
 
 
-def _within_groups(
-    vintage: Vintage, values: Array, totals: Array, limit: Array
-) -> Array:
-    """Whole persons that add up to each group, and to the region."""
-    whole = np.empty_like(values)
+def _integerize(vintage: Vintage, values: Array, totals: Array, limit: Array) -> Array:
+    """Whole persons that add up to each age group's total, and to the region."""
+    persons = np.empty_like(values)
     for group in range(len(vintage.groups)):
         ages = vintage.group_of == group
-        whole[..., ages] = apportion(
+        persons[..., ages] = apportion(
             values[..., ages], nearest(totals[..., group]), high=limit[..., ages]
         )
-    whole[REGION] = whole[PARTS].sum(0)
-    return whole
+    persons[REGION] = persons[PARTS].sum(0)
+    return persons

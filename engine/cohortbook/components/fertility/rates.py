@@ -3,14 +3,15 @@
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
-from cohortbook.components.borrowing import projected_areas, require
+from cohortbook.components.borrowing import name_some, projected_areas, require
 from cohortbook.components.log import Log, Rule
 from cohortbook.components.national import beyond, national_series
-from cohortbook.demography.arrays import MALE, Array, Mask, ratio
+from cohortbook.demography.arrays import MALE, Array, Counts, Mask, ratio
 from cohortbook.demography.fertility import extrapolate
-from cohortbook.errors import InputError, some
-from cohortbook.vintage.areas import PARTS, REGION
+from cohortbook.errors import InputError
+from cohortbook.vintage.areas import REGION
 from cohortbook.vintage.schema.labels import SEXES, STEP
 from cohortbook.vintage.schema.settings import MALE_SHARES
 from cohortbook.vintage.vintage import Vintage, latest_of
@@ -18,15 +19,13 @@ from cohortbook.vintage.vintage import Vintage, latest_of
 
 @dataclass(frozen=True)
 class FertilityRates:
-    """Yearly rates by the mother's age, over all ages. Single years of age share their group's rate."""
+    """Yearly rates by the mother's age. Single years of age share their group's."""
 
     own: Array  # (area, group): the area's last observed rates, or NaN
-    to_nation: Array  # (area, group): its ratio to the nation in that period, or NaN if it follows no national rate
+    to_nation: Array  # (area, group): the ratio to the nation, or NaN if not followed
     unfloored: Array  # (period, area, age)
     borrowed: Mask  # the areas that use the region's rates
-    trendless: (
-        Mask  # the areas that should follow a trend but have only one observed period
-    )
+    trendless: Mask  # the areas with a linear trend but only one observed period
     male_share: Array
 
     @property
@@ -35,134 +34,160 @@ class FertilityRates:
 
 
 def fertility_rates(vintage: Vintage, log: Log) -> FertilityRates:
-    own, earlier = _last_two_periods(vintage)
-    borrowed = np.isnan(own).any(-1) | _choose_region(vintage, own)
+    """Project each area's last observed rates along the `trend` that it is set to.
+
+    Rates stay constant at `hold_ages`, and wherever a trend has nothing to go on.
+    """
+    own, own_earlier = _last_two_periods(vintage)
+    borrowed = np.isnan(own).any(-1) | _set_to_region(vintage, own)
     borrowed[REGION] = False
-    later, earlier = (
-        np.where(borrowed[:, None], rates[REGION], rates) for rates in (own, earlier)
-    )
-    later, trend = (
-        require(vintage, later, "fertility"),
-        vintage.choice("fertility", "trend"),
-    )
+    lender = np.where(borrowed, REGION, np.arange(len(own)))
+    last = require(vintage, own[lender], "fertility")
+    earlier = own_earlier[lender]
+
+    trend = vintage.choice("fertility", "trend")
     trendless = (trend == "linear") & np.isnan(earlier).any(-1)
-    held = np.array(
-        [
-            [age in ages for age in vintage.groups]
-            for ages in vintage.choice("fertility", "hold_ages")
-        ]
-    )
-    earlier = np.where(
-        held | (trendless | (trend != "linear"))[:, None], later, earlier
-    )
+    moving = ~_held_ages(vintage)
+    linear = ((trend == "linear") & ~trendless)[:, None] & moving
+    national = (trend == "national")[:, None] & moving
+
+    rates = _constant_trend(vintage, last)
+    to_nation = np.full_like(last, np.nan)
+    if linear.any():
+        rates = np.where(linear, _linear_trend(vintage, earlier, last), rates)
+    if national.any():
+        to_nation, following = _national_trend(vintage, last, lender, national, log)
+        rates = np.where(np.isnan(to_nation), rates, following)
+
+    scale = vintage.choice("fertility", "scale").astype(float)
+    rates = rates[..., vintage.group_of] * scale[:, None]
+    male_share = _male_shares(vintage, log)
+    return FertilityRates(own, to_nation, rates, borrowed, trendless, male_share)
+
+
+def _constant_trend(vintage: Vintage, last: Array) -> Array:
+    """The last observed rates, by (period, area, group)."""
+    return np.broadcast_to(last, (len(vintage.settings.periods), *last.shape))
+
+
+def _linear_trend(vintage: Vintage, earlier: Array, last: Array) -> Array:
+    """Rates by (period, area, group) that repeat a share of the last change.
+
+    Time runs from the middle of the five years before the base year to the middle of
+    each step, in units of five years. See `eq-fertility`.
+    """
     settings = vintage.settings
-    ends = np.fmin(
-        np.array(settings.years[1:])[:, None],
-        vintage.choice("fertility", "hold_from").astype(float),
-    )
-    # From the middle of the five years before the base to the middle of each period, in five-year units.
-    ahead = np.where(
-        ends > settings.base_year,
-        (ends - settings.base_year + (STEP - settings.step) / 2) / STEP,
-        0,
-    )
+    elapsed = _step_ends(vintage) - settings.base_year
+    ahead = np.where(elapsed > 0, (elapsed + (STEP - settings.step) / 2) / STEP, 0)
     share = vintage.choice("fertility", "trend_share").astype(float)
-    rates, to_nation = (
-        extrapolate(earlier, later, ahead[..., None], share[:, None]),
-        np.full_like(later, np.nan),
-    )
-    if (follows := (trend == "national")[:, None] & ~held).any():
-        to_nation, nation = _against_nation(
-            vintage, later, borrowed, ends, follows, log
-        )
-        rates = np.where(np.isnan(to_nation), rates, to_nation * nation)
-    rates = (
-        rates[..., vintage.group_of]
-        * vintage.choice("fertility", "scale").astype(float)[:, None]
-    )
-    return FertilityRates(
-        own, to_nation, rates, borrowed, trendless, _male_shares(vintage, log)
-    )
+    return extrapolate(earlier, last, ahead[..., None], share[:, None])
 
 
-def _against_nation(
-    vintage: Vintage, later: Array, borrowed: Mask, ends: Array, follows: Mask, log: Log
+def _national_trend(
+    vintage: Vintage, last: Array, lender: Counts, follows: Mask, log: Log
 ) -> tuple[Array, Array]:
-    """Ratios to the nation by (area, group), and the nation's rates by (period, area, group)."""
-    settings, rows = vintage.settings, vintage.latest("fertility")
+    """Return ratios to the nation, and the rates by (period, area, group) they give.
+
+    f(t) = F(t) f(0) / F(0), where F(0) is the nation's rate in the years of f(0). See
+    `eq-fertility-national`. Both are NaN where F(0) is zero, and outside `follows`.
+    `lender` is the area whose observed rates each area uses.
+    """
+    settings = vintage.settings
     nation = national_series(vintage, "national_fertility", "asfr", age=vintage.groups)
-    start, end = (
-        np.where(borrowed, dates[REGION], dates)
-        for dates in (vintage.array(rows, c) for c in ("start", "end"))
-    )
-    start, end = (
-        np.nan_to_num(start, nan=settings.base_year - 1),
-        np.nan_to_num(end, nan=settings.base_year),
-    )
-    held = beyond(nation, end - 1, ends[-1] - 1) & follows.any(-1)
-    log.add(
-        Rule.NATIONAL_FERTILITY_HELD, vintage.totals("population")[:, -1], where=held
-    )
-    to_nation = np.where(
-        follows, ratio(later, nation.during(start, end), np.nan), np.nan
-    )
-    return to_nation, nation.during(ends - settings.step, ends)
+    rows = vintage.latest("fertility")
+    start = vintage.array(rows, "start")[lender]
+    end = vintage.array(rows, "end")[lender]
+    start = np.nan_to_num(start, nan=settings.base_year - 1)
+    end = np.nan_to_num(end, nan=settings.base_year)
+    to_nation = ratio(last, nation.during(start, end), np.nan)
+    to_nation[~follows] = np.nan
+
+    step_ends = _step_ends(vintage)
+    held = beyond(nation, end - 1, step_ends[-1] - 1) & follows.any(-1)
+    people = vintage.totals("population")[:, -1]
+    log.add(Rule.NATIONAL_FERTILITY_HELD, people, where=held)
+    return to_nation, to_nation * nation.during(step_ends - settings.step, step_ends)
+
+
+def _step_ends(vintage: Vintage) -> Array:
+    """The year in which each step ends, by (period, area), stopping at `hold_from`."""
+    hold_from = vintage.choice("fertility", "hold_from").astype(float)
+    ends = np.array(vintage.settings.years[1:])
+    return np.asarray(np.fmin(ends[:, None], hold_from))
+
+
+def _held_ages(vintage: Vintage) -> Mask:
+    """The setting `hold_ages`, by (area, group)."""
+    held = np.zeros((len(vintage.areas), len(vintage.groups)), dtype=bool)
+    for area, ages in enumerate(vintage.choice("fertility", "hold_ages")):
+        held[area] = [group in ages for group in vintage.groups]
+    return held
 
 
 def _male_shares(vintage: Vintage, log: Log) -> Array:
+    """Each area's male share of births: as stated, or as last registered.
+
+    b = male births / all births, within `MALE_SHARES`. See `eq-sex-ratio`. An area
+    with no births on record takes the region's share.
+    """
     stated = vintage.choice("fertility", "male_share")
-    if not (wanted := stated == "own").any():
+    uses_own = stated == "own"
+    if not uses_own.any():
         return stated.astype(float)
     births = vintage.array(vintage.latest("births_by_sex"), "births", sex=SEXES)
     known = births.sum(-1) > 0
+    if not known.any() and (uses_own & projected_areas(vintage)).any():
+        message = (
+            '"male_share: own" needs births of both sexes. '
+            'Add them, or set a number, like "male_share: 0.512".'
+        )
+        raise InputError([vintage.problem("births_by_sex", message)])
     if not known[REGION]:
         births[REGION] = births[known].sum(0)
-    share = np.where(
-        known,
-        ratio(births[:, MALE], births.sum(-1)),
-        ratio(births[REGION, MALE], births[REGION].sum()),
-    )
-    if not known.any() and (wanted & projected_areas(vintage)).any():
-        message = '"male_share: own" needs births of both sexes. Add them, or set a number, like "male_share: 0.512".'
-        raise InputError([vintage.problem("births_by_sex", message)])
-    limited, people = np.clip(share, *MALE_SHARES), vintage.totals("population")[:, -1]
-    log.add(
-        Rule.MALE_SHARE_BORROWED,
-        people,
-        where=wanted & ~known & (np.arange(len(known)) != REGION),
-    )
-    log.add(Rule.MALE_SHARE_LIMITED, people, where=wanted & (limited != share))
-    return np.where(wanted, limited, stated).astype(float)
+    births[~known] = births[REGION]
+    share = ratio(births[:, MALE], births.sum(-1))
+    limited = np.clip(share, *MALE_SHARES)
+
+    people = vintage.totals("population")[:, -1]
+    borrowed = uses_own & ~known
+    borrowed[REGION] = False
+    log.add(Rule.MALE_SHARE_BORROWED, people, where=borrowed)
+    log.add(Rule.MALE_SHARE_LIMITED, people, where=uses_own & (limited != share))
+    return np.where(uses_own, limited, stated).astype(float)
 
 
-def _choose_region(vintage: Vintage, own: Array) -> Mask:
+def _set_to_region(vintage: Vintage, own: Array) -> Mask:
     """The areas that are set to use the region's rates, which must then exist."""
     chosen: Mask = vintage.choice("fertility", "rates") == "region"
-    if chosen[PARTS].any() and np.isnan(own[REGION]).any():
-        names = np.array(vintage.areas.names)
+    chosen[REGION] = False
+    if chosen.any() and np.isnan(own[REGION]).any():
         message = (
-            f'"rates: region" is set for {some(names[PARTS][chosen[PARTS]])}, but there are no rows up to '
-            f'{vintage.settings.base_year} for {names[REGION]}. Add them, or set "rates: own".'
+            f'"rates: region" is set for {name_some(vintage, chosen)}, but there are '
+            f"no rows up to {vintage.settings.base_year} for "
+            f'{vintage.areas.names[REGION]}. Add them, or set "rates: own".'
         )
         raise InputError([vintage.problem("fertility", message)])
     return chosen
 
 
 def _last_two_periods(vintage: Vintage) -> tuple[Array, Array]:
-    """The last observed rates, and the rates five years before them on the line through the last two periods."""
-    last = vintage.latest("fertility")
+    """Return the last observed rates, and the rates five years before them.
+
+    The second are read from the line through the last two periods that do not overlap.
+    """
     rows = vintage.past("fertility")
-    previous = latest_of(
-        rows[rows["end"] <= rows["area"].map(last.groupby("area")["start"].first())]
-    )
-    rates, middles = [], []
-    for period in (last, previous):
-        middle = vintage.array(
-            period.assign(middle=(period["start"] + period["end"]) / 2), "middle"
-        )
-        asfr = vintage.array(period, "asfr", age=vintage.groups)
-        rates.append(np.where(np.isnan(middle)[:, None], np.nan, np.nan_to_num(asfr)))
-        middles.append(middle)
-    return rates[0], rates[0] + (rates[1] - rates[0]) * ratio(
-        STEP, middles[0] - middles[1]
-    )[:, None]
+    last_rows = vintage.latest("fertility")
+    last_start = rows["area"].map(last_rows.groupby("area")["start"].first())
+    previous_rows = latest_of(rows[rows["end"] <= last_start])
+    last, last_middle = _rates_and_date(vintage, last_rows)
+    previous, previous_middle = _rates_and_date(vintage, previous_rows)
+    part = ratio(STEP, last_middle - previous_middle)
+    return last, last + (previous - last) * part[:, None]
+
+
+def _rates_and_date(vintage: Vintage, rows: pd.DataFrame) -> tuple[Array, Array]:
+    """Return one period's rates by (area, group) and its middle; NaN without rows."""
+    middle = (vintage.array(rows, "start") + vintage.array(rows, "end")) / 2
+    asfr = np.nan_to_num(vintage.array(rows, "asfr", age=vintage.groups))
+    asfr[np.isnan(middle)] = np.nan
+    return asfr, middle

@@ -25,7 +25,7 @@ SOURCES = {
     "life_table": "death_rates",
     "national": "national_mortality",
 }
-# Added to an area's registered and modelled deaths alike, so that a handful of deaths cannot set its mortality.
+# c in `eq-scaling`, which keeps a handful of deaths from setting an area's mortality.
 PRIOR_DEATHS = 10
 
 
@@ -36,22 +36,107 @@ class Schedules:
     survival: Array
     borrowed: Mask  # by area: some or all of its rates are the region's
     open_rate_borrowed: Mask  # by cell
-    dying_capped: Mask  # by cell
+    death_rate_capped: Mask  # by cell
     start: Counts  # by area: the first calendar year that its rates stand for
     end: Counts  # the year after the last
 
 
+@dataclass(frozen=True)
+class _Source:
+    """What one source of survival rates gives. NaN marks what an area lacks."""
+
+    survival: Array  # (area, sex, group)
+    start: Array  # by area: the first calendar year that the rates stand for
+    years: int  # how many they stand for
+
+
+def schedules(vintage: Vintage, national: NationalMortality | None) -> Schedules:
+    """Take each area's rates from the source that its setting `survival` chooses.
+
+    An area borrows the region's rates where that source lacks its own. Rates without
+    a date stand for the five years before the base year.
+    """
+    tables = life_tables(vintage, vintage.latest("death_rates"))
+    sources = {
+        "given": _as_given(vintage),
+        "census": _from_census(vintage),
+        "life_table": _from_life_tables(vintage, tables),
+    }
+    if national:
+        sources["national"] = _from_nation(vintage, national)
+
+    choice = vintage.choice("mortality", "survival")
+    survival = np.zeros_like(tables.death_rate)
+    borrowed = np.zeros(len(choice), dtype=bool)
+    start = np.full(len(choice), vintage.settings.base_year - STEP)
+    years = np.full(len(choice), STEP)
+    for name, source in sources.items():
+        chosen = choice == name
+        survival[chosen] = _or_region(source.survival)[chosen]
+        survival = require(vintage, survival, SOURCES[name])
+        borrowed |= chosen & np.isnan(source.survival).any(CELLS)
+        dates = _or_region(source.start)
+        dated = chosen & ~np.isnan(dates)
+        start[dated] = dates[dated]
+        years[chosen] = source.years
+
+    open_rate_borrowed, capped = _life_table_limits(vintage, tables)
+    return Schedules(
+        survival, borrowed, open_rate_borrowed, capped, start, start + years
+    )
+
+
+def _or_region(values: Array) -> Array:
+    return np.where(np.isnan(values), values[REGION], values)
+
+
+def _as_given(vintage: Vintage) -> _Source:
+    survival = vintage.cells(vintage.tables["survival"], "survival")
+    return _Source(survival, np.full(len(survival), np.nan), STEP)
+
+
+def _from_census(vintage: Vintage) -> _Source:
+    """Census survival (`eq-census-survival`). A region without rows sums its areas'."""
+    rows = vintage.latest("cohort_deaths")
+    cohort = vintage.cells(rows, "cohort")
+    deaths = vintage.cells(rows, "deaths")
+    if incomplete(cohort)[REGION]:
+        cohort[REGION] = cohort[PARTS].sum(0)
+        deaths[REGION] = deaths[PARTS].sum(0)
+    _require_cohorts(vintage, rows, cohort)
+    return _Source(census_survival(cohort, deaths), vintage.array(rows, "start"), STEP)
+
+
+def _from_life_tables(vintage: Vintage, tables: LifeTable) -> _Source:
+    """Survival from each area's latest life table (`eq-survival`)."""
+    survival = np.where(np.isnan(tables.death_rate), np.nan, tables.survival)
+    return _Source(survival, vintage.array(vintage.latest("death_rates"), "year"), 1)
+
+
+def _from_nation(vintage: Vintage, national: NationalMortality) -> _Source:
+    """The nation's survival in the base year, before any time shift."""
+    years = np.full(len(vintage.areas), float(vintage.settings.base_year))
+    survival = national.group_survival.at(years[:1])
+    return _Source(np.repeat(survival, len(years), axis=0), years, 1)
+
+
 def life_tables(vintage: Vintage, rows: pd.DataFrame) -> LifeTable:
-    """Life tables by (area, sex) from rows of `death_rates`, one year for each area; NaN for areas with none."""
+    """Life tables by (area, sex), from one year's `death_rates` for each area.
+
+    An area without rows has NaN. An open group without deaths would live for ever, so
+    it takes the highest rate of any age.
+    """
     rates = vintage.cells(rows, "death_rate")
-    # With no deaths in the open group its members would live for ever.
     rates[..., -1] = np.where(rates[..., -1] == 0, rates.max(AGE), rates[..., -1])
-    for area, sex in np.argwhere(rates[..., -1] == 0):
-        message = f"every {SEXES[sex]} rate of {vintage.areas.names[area]} is zero. Pool more years, or remove the area."
-        row = rows[rows["area"] == vintage.areas.codes[area]]["row"].min()
-        raise InputError(
-            [vintage.problem("death_rates", message, int(row), "death_rate")]
+    deathless = np.argwhere(rates[..., -1] == 0)
+    if len(deathless):
+        area, sex = deathless[0]
+        message = (
+            f"every {SEXES[sex]} rate of {vintage.areas.names[area]} is zero. "
+            "Pool more years, or remove the area."
         )
+        row = int(rows[rows["area"] == vintage.areas.codes[area]]["row"].min())
+        raise InputError([vintage.problem("death_rates", message, row, "death_rate")])
     return life_table(rates, STEP)
 
 
@@ -61,95 +146,36 @@ def cohort_survival(vintage: Vintage) -> Array:
     return census_survival(vintage.cells(rows, "cohort"), vintage.cells(rows, "deaths"))
 
 
-def _pooled_cohort_survival(vintage: Vintage) -> Array:
-    """A region without rows takes the sum of its areas', so that an empty cohort has a rate to borrow."""
-    rows = vintage.latest("cohort_deaths")
-    cohort, deaths = vintage.cells(rows, "cohort"), vintage.cells(rows, "deaths")
-    if incomplete(cohort)[REGION]:
-        cohort[REGION], deaths[REGION] = cohort[PARTS].sum(0), deaths[PARTS].sum(0)
-    needed = projected_areas(vintage) & (
-        vintage.choice("mortality", "survival") == "census"
+def _require_cohorts(vintage: Vintage, rows: pd.DataFrame, cohort: Array) -> None:
+    """Refuse an empty cohort whose survival rate is needed and cannot be borrowed."""
+    uses_census = vintage.choice("mortality", "survival") == "census"
+    needed = (uses_census & projected_areas(vintage))[:, None, None]
+    has_rate = (cohort > 0) | (cohort[REGION] > 0)
+    empty = (cohort == 0) | (cohort[REGION] == 0)
+    faults = np.argwhere(needed & empty & ~has_rate)
+    if not len(faults):
+        return
+    area, sex, group = faults[0]
+    names = vintage.areas.names
+    message = (
+        f"the cohort that reaches {SEXES[sex]} {vintage.groups[group]} is empty, so "
+        f"{names[area]} has no survival rate for it. Give {names[REGION]} a larger "
+        "population's rows to borrow."
     )
-    nobody = (
-        ~(cohort > 0) & ~(cohort[REGION] > 0) & ((cohort == 0) | (cohort[REGION] == 0))
-    )
-    for area, sex, age in np.argwhere(nobody & needed[:, None, None]):
-        message = (
-            f"the cohort that reaches {SEXES[sex]} {vintage.groups[age]} is empty, so {vintage.areas.names[area]} has "
-            f"no survival rate for it. Give {vintage.areas.names[REGION]} a larger population's rows to borrow."
-        )
-        empty = rows[
-            (rows["sex"] == SEXES[sex])
-            & (rows["age"] == vintage.groups[age])
-            & (rows["cohort"] == 0)
-        ]
-        raise InputError(
-            [
-                vintage.problem(
-                    "cohort_deaths", message, int(empty["row"].min()), "cohort"
-                )
-            ]
-        )
-    return census_survival(cohort, deaths)
+    in_cell = (rows["sex"] == SEXES[sex]) & (rows["age"] == vintage.groups[group])
+    row = int(rows[in_cell & (rows["cohort"] == 0)]["row"].min())
+    raise InputError([vintage.problem("cohort_deaths", message, row, "cohort")])
 
 
-def schedules(vintage: Vintage, national: NationalMortality | None) -> Schedules:
-    tables = life_tables(vintage, vintage.latest("death_rates"))
-    by_source = {
-        "given": vintage.cells(vintage.tables["survival"], "survival"),
-        "census": _pooled_cohort_survival(vintage),
-        "life_table": np.where(np.isnan(tables.death_rate), np.nan, tables.survival),
-    }
-    if national:
-        by_source["national"] = np.broadcast_to(
-            national.group_survival.at([vintage.settings.base_year]), tables.lx.shape
-        )
-    source = vintage.choice("mortality", "survival")[:, None, None]
-    survival, borrowed = (
-        np.zeros_like(tables.death_rate),
-        np.zeros(len(vintage.areas), dtype=bool),
-    )
-    for name, own in by_source.items():
-        lacking = np.isnan(own) & (source == name)
-        survival += require(
-            vintage,
-            np.where(lacking, own[REGION], np.where(source == name, own, 0)),
-            SOURCES[name],
-        )
-        borrowed |= lacking.any(CELLS)
-    closed = np.arange(len(vintage.groups)) < len(vintage.groups) - 1
-    no_deaths = (
-        vintage.cells(vintage.latest("death_rates"), "death_rate") == 0
-    ) & ~closed
-    tabled = source == "life_table"
-    # What was done to the region's life table was done to every area that borrows it.
-    lender = np.where(
-        incomplete(tables.death_rate), REGION, np.arange(len(vintage.areas))
-    )
-    capped = (tables.death_rate > peak_rate(STEP)) & closed
-    return Schedules(
-        survival,
-        borrowed,
-        no_deaths[lender] & tabled,
-        capped[lender] & tabled,
-        *_base_years(vintage),
-    )
+def _life_table_limits(vintage: Vintage, tables: LifeTable) -> tuple[Mask, Mask]:
+    """Return the cells where an open group's rate was borrowed, and a rate capped.
 
-
-def _base_years(vintage: Vintage) -> tuple[Counts, Counts]:
-    """The calendar years that each area's rates stand for. Undated ones stand for the five before the base year."""
-    source, base = vintage.choice("mortality", "survival"), vintage.settings.base_year
-    tabled = vintage.array(vintage.latest("death_rates"), "year")
-    counted = vintage.array(vintage.latest("cohort_deaths"), "start")
-    tabled, counted = (
-        np.where(np.isnan(years), years[REGION], years) for years in (tabled, counted)
-    )
-    start = np.select(
-        [source == "life_table", source == "census", source == "national"],
-        [tabled, counted, base],
-        np.nan,
-    )
-    start = np.nan_to_num(start, nan=base - STEP).astype(np.int64)
-    return start, start + np.where(
-        (source == "life_table") | (source == "national"), 1, STEP
-    )
+    What was done to the region's life table holds for every area that borrows it.
+    """
+    rates = vintage.cells(vintage.latest("death_rates"), "death_rate")
+    is_open = np.arange(len(vintage.groups)) == len(vintage.groups) - 1
+    no_deaths = (rates == 0) & is_open
+    capped = (tables.death_rate > peak_rate(STEP)) & ~is_open
+    lender = np.where(incomplete(rates), REGION, np.arange(len(rates)))
+    in_use = (vintage.choice("mortality", "survival") == "life_table")[:, None, None]
+    return no_deaths[lender] & in_use, capped[lender] & in_use

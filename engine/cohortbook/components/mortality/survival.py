@@ -1,4 +1,4 @@
-"""Each area's survival in each period, in the projection's ages: its base rates, carried along the nation's trend."""
+"""Each area's survival in each period: its base rates, carried along the nation's."""
 
 from dataclasses import dataclass
 
@@ -7,7 +7,7 @@ import numpy as np
 from cohortbook.components.base.population import Base
 from cohortbook.components.log import Log, Rule
 from cohortbook.components.mortality.schedules import PRIOR_DEATHS, Schedules
-from cohortbook.components.mortality.time_shift import Calibration, calibrate
+from cohortbook.components.mortality.time_shift import Calibration, time_shifts
 from cohortbook.components.national import NationalMortality, beyond
 from cohortbook.components.registered import registered
 from cohortbook.demography.arrays import CELLS, Array, Counts, Mask, ratio
@@ -20,126 +20,119 @@ from cohortbook.vintage.vintage import Vintage
 
 @dataclass(frozen=True)
 class Mortality:
-    """Survival is by the age reached. It is 1 − scale × factor × (1 − min(1, unbounded)), and never below zero."""
+    """Projected survival by the age reached, stage by stage."""
 
     base: Array  # (area, sex, group): over five years, as the tables give it
-    to_nation: Array  # (area, sex, group): `base` over the nation's in the same years; NaN without national rates
-    time_shift: Counts  # by area: the years by which it leads the nation
-    calibration: Calibration | None
-    unbounded: Array  # (period, area, sex, age): `base`, or the nation's survival × `to_nation`
-    factor: Array  # by area: what its probabilities of dying were multiplied by, to match registered deaths
-    scale: Array  # by area: the setting
+    to_nation: Array  # `base` over the nation's in the same years, or NaN
+    time_shift: Counts  # by area: the years by which it is ahead of the nation
+    calibration: Calibration | None  # of a fitted time shift
+    unbounded: Array  # (period, area, sex, age): before the limit of one and scaling
+    factor: Array  # by area: the multiplier of qx that matches registered deaths
+    scale: Array  # by area: the multiplier of qx that the settings state
     borrowed: Mask
 
     def survival(self, n: int) -> Array:
-        """By (area, sex, age) in period `n`."""
-        dying = (self.scale * self.factor)[:, None, None] * (
-            1 - np.minimum(self.unbounded[n], 1)
-        )
-        return np.asarray(np.maximum(1 - dying, 0))
+        """Survival by (area, sex, age) in period `n`.
+
+        S' = 1 - scale × factor × (1 - min(1, S)), and never below zero. See
+        `eq-survival-national` and `eq-scaling`.
+        """
+        qx = 1 - np.minimum(self.unbounded[n], 1)
+        multiplier = (self.scale * self.factor)[:, None, None]
+        return np.asarray(np.maximum(1 - multiplier * qx, 0))
 
 
-def mortality(
+def project_mortality(
     vintage: Vintage,
-    given: Schedules,
+    observed: Schedules,
     national: NationalMortality | None,
     people: Base,
     log: Log,
 ) -> Mortality:
-    """`people` are the base year's, in the tables' groups."""
+    """Project the `observed` survival rates, which stay constant without the nation's.
+
+    `people` are the base year's, in the tables' groups.
+    """
     population = people.population
-    base, to_nation = given.survival, np.full_like(given.survival, np.nan)
-    lead, calibration = np.zeros(len(base), np.int64), None
-    unbounded = np.broadcast_to(base, (len(vintage.settings.periods), *base.shape))
     if national:
-        is_national = vintage.choice("mortality", "survival") == "national"
-        lead, calibration = _leads(vintage, national, population, is_national, log)
-        nation = national.group_survival.during(given.start + lead, given.end + lead)
-        base = np.where(is_national[:, None, None], nation, base)
-        to_nation = ratio(base, nation)
-        unbounded = _follow_nation(
-            vintage, given, national, to_nation, lead, population, log
+        shift, calibration = time_shifts(vintage, national, population, log)
+        nation = national.group_survival.during(
+            observed.start + shift, observed.end + shift
         )
-    factor, scale = (
-        _factors(vintage, base, people),
-        vintage.choice("mortality", "scale").astype(float),
-    )
-    _log_base(given, 1 - (scale * factor)[:, None, None] * (1 - base), population, log)
+        is_national = vintage.choice("mortality", "survival") == "national"
+        base = np.where(is_national[:, None, None], nation, observed.survival)
+        to_nation = ratio(base, nation)
+        future = _national_survival(vintage, observed, national, shift, population, log)
+        unbounded = future * _in_projected_ages(vintage, to_nation)
+    else:
+        shift = np.zeros(len(population), np.int64)
+        calibration = None
+        base = observed.survival
+        to_nation = np.full_like(base, np.nan)
+        unbounded = np.broadcast_to(base, (len(vintage.settings.periods), *base.shape))
+    factor = _fit_to_deaths(vintage, base, people)
+    scale = vintage.choice("mortality", "scale").astype(float)
+    scaled = 1 - (scale * factor)[:, None, None] * (1 - base)
+    _log_base(observed, scaled, population, log)
     return Mortality(
-        base, to_nation, lead, calibration, unbounded, factor, scale, given.borrowed
+        base, to_nation, shift, calibration, unbounded, factor, scale, observed.borrowed
     )
 
 
-def _leads(
+def _national_survival(
     vintage: Vintage,
+    observed: Schedules,
     national: NationalMortality,
-    population: Array,
-    is_national: Mask,
-    log: Log,
-) -> tuple[Counts, Calibration | None]:
-    lead = np.where(is_national, vintage.choice("mortality", "lead"), 0)
-    if not (fitted := lead == "fit").any():
-        return lead.astype(np.int64), None
-    found = calibrate(vintage, national, population, fitted)
-    log.add(Rule.LEAD_FITTED, population.sum(CELLS), where=fitted)
-    log.add(Rule.LEAD_LIMITED, population.sum(CELLS), where=fitted & found.out_of_reach)
-    return np.where(fitted, found.best, lead).astype(np.int64), found
-
-
-def _follow_nation(
-    vintage: Vintage,
-    given: Schedules,
-    national: NationalMortality,
-    to_nation: Array,
-    lead: Counts,
+    shift: Counts,
     population: Array,
     log: Log,
 ) -> Array:
-    """An area without a trend stays with the nation's rates of its own base years, which give back its own."""
-    settings, follows = (
-        vintage.settings,
-        vintage.choice("mortality", "trend") == "national",
-    )
-    years = np.array(settings.years)[:, None]
-    start, end = (
-        np.where(follows, years[:-1], given.start) + lead,
-        np.where(follows, years[1:], given.end) + lead,
-    )
-    used = follows | (vintage.choice("mortality", "survival") == "national")
+    """The nation's survival U that each area follows, by (period, area, sex, age).
+
+    It is that of each step's years, or without a trend that of the years of the
+    area's observed rates, moved on by the time shift. See `eq-lead`.
+    """
+    has_trend = vintage.choice("mortality", "trend") == "national"
+    years = np.array(vintage.settings.years)[:, None]
+    start = np.where(has_trend, years[:-1], observed.start) + shift
+    end = np.where(has_trend, years[1:], observed.end) + shift
+    used = has_trend | (vintage.choice("mortality", "survival") == "national")
     held = beyond(national.survival, start.min(0), end.max(0) - 1) & used
     log.add(Rule.NATIONAL_MORTALITY_HELD, population.sum(CELLS), where=held)
-    if settings.step == STEP:
-        ratios = to_nation[..., vintage.group_of]
-    else:
-        ratios = np.exp(
-            per_year(np.log(np.maximum(to_nation, 1e-12)), STEP, len(vintage.ages))
-        )
-    return np.asarray(national.survival.during(start, end) * ratios)
+    return national.survival.during(start, end)
 
 
-def _factors(vintage: Vintage, survival: Array, people: Base) -> Array:
-    """Scale each area's risks of dying so that its share of the areas' modelled deaths is its registered share."""
+def _in_projected_ages(vintage: Vintage, to_nation: Array) -> Array:
+    """Turn five-year ratios by age group into ratios per step, by projected age."""
+    if vintage.settings.step == STEP:
+        return to_nation[..., vintage.group_of]
+    logs = np.log(np.maximum(to_nation, 1e-12))
+    return np.exp(per_year(logs, STEP, len(vintage.ages)))
+
+
+def _fit_to_deaths(vintage: Vintage, survival: Array, people: Base) -> Array:
+    """The multiplier of each area's qx that gives it its share of registered deaths.
+
+    factor = (registered + c) / (modelled + c), where modelled deaths are first scaled
+    to the areas' registered sum. See `eq-scaling`. It is one without `scale_to_deaths`.
+    """
     deaths = registered(vintage, "deaths")
-    # Nobody who is held apart dies in the projection, so households have to account for every death.
-    risk = ratio(
-        (people.household * (1 - by_starting_age(survival))).sum(CELLS),
-        people.population.sum(CELLS),
-    )
-    modelled = risk * deaths.person_years
+    # Nobody who is held apart dies in the projection, so households have every death.
+    household_deaths = (people.household * (1 - by_starting_age(survival))).sum(CELLS)
+    crude_rate = ratio(household_deaths, people.population.sum(CELLS))
+    modelled = crude_rate * deaths.person_years
     modelled *= ratio(deaths.events[PARTS].sum(), modelled[PARTS].sum())
-    scaled = vintage.choice("mortality", "scale_to_deaths").astype(bool)
-    scaled[REGION] = False
-    return np.where(
-        scaled, (deaths.events + PRIOR_DEATHS) / (modelled + PRIOR_DEATHS), 1.0
-    )
+    factor = (deaths.events + PRIOR_DEATHS) / (modelled + PRIOR_DEATHS)
+    fitted = vintage.choice("mortality", "scale_to_deaths").astype(bool)
+    fitted[REGION] = False
+    return np.where(fitted, factor, 1.0)
 
 
-def _log_base(given: Schedules, scaled: Array, population: Array, log: Log) -> None:
-    log.add(Rule.SURVIVAL_BORROWED, population.sum(CELLS), where=given.borrowed)
-    log.add(Rule.OPEN_RATE_BORROWED, population, where=given.open_rate_borrowed)
-    log.add(Rule.DEATH_RATE_CAPPED, population, where=given.dying_capped)
+def _log_base(observed: Schedules, scaled: Array, population: Array, log: Log) -> None:
+    log.add(Rule.SURVIVAL_BORROWED, population.sum(CELLS), where=observed.borrowed)
+    log.add(Rule.OPEN_RATE_BORROWED, population, where=observed.open_rate_borrowed)
+    log.add(Rule.DEATH_RATE_CAPPED, population, where=observed.death_rate_capped)
     floored = by_starting_age(scaled) < 0
-    floored[..., 0] |= (
-        scaled[..., 0] < 0
-    )  # births have no cell in the base year, so the youngest stands for them
+    # Births have no cell in the base year, so the youngest group stands for them.
+    floored[..., 0] |= scaled[..., 0] < 0
     log.add(Rule.SURVIVAL_FLOOR, population, where=floored)
