@@ -3,7 +3,8 @@
     python run.py render ohio-2000     any cohortbook command; --help lists them
     python run.py test [ARGUMENTS]     the tests, with any arguments for pytest
 
-The first run makes .venv beside this file and installs the versions that constraints.txt pins. Later runs reuse it.
+The first run makes .venv beside this file and installs the versions that
+constraints.txt pins. Later runs reuse it.
 """
 
 import hashlib
@@ -14,18 +15,21 @@ import sys
 from pathlib import Path
 
 OLDEST_PYTHON = (3, 11)
-# Checked before any annotation is evaluated, since an older Python would stop there with a traceback.
+# Checked before any annotation is evaluated, since an older Python would stop there
+# with a traceback.
 if sys.version_info < OLDEST_PYTHON:
     sys.exit(
-        f"cohortbook needs Python {OLDEST_PYTHON[0]}.{OLDEST_PYTHON[1]} or later, and this is "
-        f"{sys.version.split()[0]}. Install a newer one, and run this file with it."
+        f"cohortbook needs Python {OLDEST_PYTHON[0]}.{OLDEST_PYTHON[1]} or later, "
+        f"and this is {sys.version.split()[0]}. "
+        "Install a newer one, and run this file with it."
     )
 
 ROOT = Path(__file__).resolve().parent
 VENV = ROOT / ".venv"
 PYTHON = VENV / "Scripts" / "python.exe" if os.name == "nt" else VENV / "bin" / "python"
 CONSTRAINTS = ROOT / "constraints.txt"
-# What the last install was for. It reads UNFINISHED while one is under way, and stays so if that one is cut short.
+# What the last install was for. It reads UNFINISHED while one is under way, and stays
+# so if that one is cut short.
 STAMP = VENV / "cohortbook-installed.txt"
 UNFINISHED = "unfinished"
 
@@ -35,7 +39,7 @@ class SetupError(Exception):
 
 
 def fingerprint() -> str:
-    """Changes with the requirements, and with the checkout's place, which an editable install remembers."""
+    """Hash the requirements and the checkout's path, which the install remembers."""
     parts = (
         os.fsencode(ROOT),
         (ROOT / "pyproject.toml").read_bytes(),
@@ -52,45 +56,34 @@ def succeeds(*command: str | Path) -> bool:
 
 
 def create() -> None:
-    if (
-        VENV.exists()
-        and any(VENV.iterdir())
-        and not (STAMP.exists() or (VENV / "pyvenv.cfg").exists())
-    ):
+    """Make an empty .venv, in place of any earlier environment."""
+    has_files = VENV.exists() and any(VENV.iterdir())
+    is_environment = STAMP.exists() or (VENV / "pyvenv.cfg").exists()
+    if has_files and not is_environment:
         raise SetupError(
             f"{VENV} is not a virtual environment. Move it away, and try again."
         )
     print(f"Making a Python environment in {VENV}", file=sys.stderr)
-    if subprocess.run(
-        [sys.executable, "-m", "venv", "--clear", VENV], stdout=sys.stderr
-    ).returncode:
+    command = [sys.executable, "-m", "venv", "--clear", str(VENV)]
+    if subprocess.run(command, stdout=sys.stderr).returncode:
         raise SetupError(
-            f"Python could not make {VENV}; the cause is above. Check that you can write to that folder. "
+            f"Python could not make {VENV}; the cause is above. "
+            "Check that you can write to that folder. "
             "On Debian or Ubuntu, install the python3-venv package."
         )
 
 
 def install(extras: str) -> bool:
+    """Install the checkout and these extras in .venv, and return whether pip could."""
     print(
-        "Installing cohortbook and what it needs. The first time, this takes a few minutes.",
+        "Installing cohortbook and what it needs. "
+        "The first time, this takes a few minutes.",
         file=sys.stderr,
     )
-    options = [
-        "--quiet",
-        "--disable-pip-version-check",
-        "--prefer-binary",
-        "--constraint",
-        CONSTRAINTS.name,
-    ]
-    command = [
-        str(PYTHON),
-        "-m",
-        "pip",
-        "install",
-        *options,
-        "--editable",
-        f".{extras}",
-    ]
+    pip = [str(PYTHON), "-m", "pip", "install"]
+    options = ["--quiet", "--disable-pip-version-check", "--prefer-binary"]
+    wanted = ["--constraint", CONSTRAINTS.name, "--editable", f".{extras}"]
+    command = [*pip, *options, *wanted]
     status = subprocess.run(command, cwd=ROOT, stdout=sys.stderr).returncode
     if status < 0:
         raise SetupError(
@@ -100,43 +93,40 @@ def install(extras: str) -> bool:
 
 
 def prepare(extras: str) -> None:
-    """Leave .venv with the project and these extras installed, doing as little as that takes."""
-    stamp, current = (
-        STAMP.read_text(encoding="utf-8") if STAMP.exists() else "",
-        fingerprint(),
-    )
-    usable = succeeds(
-        PYTHON, "-c", f"import sys; sys.exit(sys.version_info < {OLDEST_PYTHON})"
-    )
+    """Make .venv and install the project with these extras, unless that is done."""
+    stamp = STAMP.read_text(encoding="utf-8") if STAMP.exists() else ""
+    current = fingerprint()
+    version_check = f"import sys; sys.exit(sys.version_info < {OLDEST_PYTHON})"
+    usable = succeeds(PYTHON, "-c", version_check)
     if usable and stamp in (current + extras, current + "[test]"):
         return
-    if (
-        not usable
-        or stamp == UNFINISHED
-        or not succeeds(PYTHON, "-m", "pip", "--version")
-    ):
+    intact = usable and stamp != UNFINISHED
+    if not (intact and succeeds(PYTHON, "-m", "pip", "--version")):
         create()
         stamp = ""
     STAMP.write_text(UNFINISHED, encoding="utf-8")
     if not install(extras):
-        # An environment that worked is kept, so that one failed download does not cost an offline user all of it.
+        # An environment that worked is kept, so that one failed download does not
+        # cost an offline user all of it.
         STAMP.write_text(stamp or UNFINISHED, encoding="utf-8")
         raise SetupError(
-            "pip could not install what cohortbook needs; the cause is above. Check the network, any proxy and the "
-            f"free disk space, then run the same command again. To start afresh, delete {VENV}."
+            "pip could not install what cohortbook needs; the cause is above. "
+            "Check the network, any proxy and the free disk space, then run the same "
+            f"command again. To start afresh, delete {VENV}."
         )
     STAMP.write_text(current + extras, encoding="utf-8")
 
 
 def hand_over(module: str, arguments: list[str]) -> int:
-    """Run a module in .venv. -P keeps folders of the working directory, such as `tables`, from being imported."""
+    """Run a module in .venv, and return its exit status."""
+    # -P keeps folders of the working directory, such as `tables`, from being imported.
     command = [str(PYTHON), "-P", "-m", module, *arguments]
-    os.environ["PATH"] = os.pathsep.join(
-        [str(PYTHON.parent), os.environ.get("PATH", os.defpath)]
-    )
+    search_path = os.environ.get("PATH", os.defpath)
+    os.environ["PATH"] = os.pathsep.join([str(PYTHON.parent), search_path])
     if os.name != "nt":
         os.execv(PYTHON, command)
-    # Windows cannot replace a process. Ctrl+C reaches the child too, which decides what to do about it.
+    # Windows cannot replace a process. Ctrl+C reaches the child too, which decides
+    # what to do about it.
     signal.signal(signal.SIGINT, lambda *_: None)
     return subprocess.run(command).returncode
 
@@ -145,16 +135,13 @@ def main(arguments: list[str]) -> int:
     if not arguments:
         print(__doc__, file=sys.stderr)
         return 2
-    testing = arguments[0] == "test"
     try:
-        prepare("[test]" if testing else "")
-        if testing:
+        if arguments[0] == "test":
+            prepare("[test]")
             os.chdir(ROOT)
-        return (
-            hand_over("pytest", arguments[1:])
-            if testing
-            else hand_over("cohortbook", arguments)
-        )
+            return hand_over("pytest", arguments[1:])
+        prepare("")
+        return hand_over("cohortbook", arguments)
     except SetupError as error:
         print(error, file=sys.stderr)
     except OSError as error:

@@ -7,12 +7,13 @@ from contextlib import contextmanager
 
 @contextmanager
 def previewing(vintage, cwd=None):
-    """The process, and the address that it serves."""
+    """Start a preview, and yield its process and the address that it serves."""
     command = [sys.executable, "-m", "cohortbook", "preview", str(vintage)]
     with subprocess.Popen(
         command, stdout=subprocess.PIPE, text=True, cwd=cwd
     ) as process:
         try:
-            yield process, process.stdout.readline().split()[1]
+            address = process.stdout.readline().split()[1]
+            yield process, address
         finally:
             process.kill()

@@ -37,7 +37,7 @@ def contents(folder):
 
 
 def squeezed(text):
-    """Line breaks fall differently in each format, so white space is left out of comparisons."""
+    """The text without white space, since lines break differently in each format."""
     return re.sub(r"\s+", "", text)
 
 
@@ -56,10 +56,8 @@ def pdf_pages(release, name="monograph.pdf"):
 
 @cache
 def _pdf_pages(content):
-    return [
-        sheet.get_textpage().get_text_range()
-        for sheet in pypdfium2.PdfDocument(content)
-    ]
+    sheets = pypdfium2.PdfDocument(content)
+    return [sheet.get_textpage().get_text_range() for sheet in sheets]
 
 
 def pdf_text(release, name="monograph.pdf"):
@@ -71,17 +69,16 @@ def html_text(release, name="index.html"):
 
 
 def bookmarks(release):
-    def titles(outline):
-        return [
-            title
-            for item in outline
-            for title in (titles(item) if isinstance(item, list) else [item.title])
-        ]
+    """The titles in the PDF's outline, at every level, in order."""
+    return list(_titles(PdfReader(release / "monograph.pdf").outline))
 
-    return [
-        " ".join(title.split())
-        for title in titles(PdfReader(release / "monograph.pdf").outline)
-    ]
+
+def _titles(outline):
+    for item in outline:
+        if isinstance(item, list):
+            yield from _titles(item)
+        else:
+            yield " ".join(item.title.split())
 
 
 def table_rows(release, anchor):
@@ -91,34 +88,31 @@ def table_rows(release, anchor):
 
 
 def markdown(vintage):
+    """The whole monograph, as pandoc gets it."""
     monograph = Monograph(vintage)
-    return "\n\n".join(
-        map(
-            str,
-            [monograph.front_matter(), monograph.chapters(), monograph.appendices()],
-        )
-    )
+    parts = [monograph.front_matter(), monograph.chapters(), monograph.appendices()]
+    return "\n\n".join(map(str, parts))
 
 
 def prose(vintage):
     """The monograph's text without its exhibits, escapes or link targets."""
-    text = re.sub(
-        r"^```.*?^```$", "", markdown(vintage), flags=re.DOTALL | re.MULTILINE
-    )
-    return " ".join(
-        re.sub(r"\[([^][]*)\]\(#[\w-]+\)", r"\1", text).replace("\\", "").split()
-    )
+    text = markdown(vintage)
+    text = re.sub(r"^```.*?^```$", "", text, flags=re.DOTALL | re.MULTILINE)
+    text = re.sub(r"\[([^][]*)\]\(#[\w-]+\)", r"\1", text)
+    return " ".join(text.replace("\\", "").split())
 
 
 def invoke(*arguments):
-    """Run the command line in this process. An error that is not reported as a message is raised."""
+    """Run the command line in this process. An unexpected exception is raised."""
     return CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
 
 
 def change_a_digit(path, after=b"\n"):
-    """Change the last digit of the line that follows a marker, keeping the file's size and time."""
-    before, content = path.stat(), bytearray(path.read_bytes())
+    """Change the last digit of the line after a marker. The size and time stay."""
+    before = path.stat()
+    content = bytearray(path.read_bytes())
     end = content.index(b"\n", content.index(after) + 1) - 1
-    content[end] = ord(str((int(chr(content[end])) + 1) % 10))
+    digit = int(chr(content[end]))
+    content[end] = ord(str((digit + 1) % 10))
     path.write_bytes(content)
     os.utime(path, ns=(before.st_atime_ns, before.st_mtime_ns))

@@ -18,8 +18,10 @@ PUBLIC = [
     "Projection",
     "RenderError",
     "Review",
+    "check",
+    "project",
+    "render",
 ]
-PUBLIC += ["check", "project", "render"]
 
 
 def test_the_public_names_are_these():
@@ -38,13 +40,9 @@ def test_an_unknown_name_is_an_attribute_error():
 
 
 def test_importing_the_package_loads_no_heavy_library():
-    code = "import sys, cohortbook; print(*{'numpy', 'pandas', 'scipy'} & set(sys.modules))"
-    assert (
-        subprocess.run(
-            [sys.executable, "-c", code], capture_output=True, text=True, check=True
-        ).stdout.split()
-        == []
-    )
+    code = "import sys, cohortbook; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert {"numpy", "pandas", "scipy"} & set(loaded) == set()
 
 
 @pytest.mark.parametrize("kind", [str, lambda path: path], ids=["text", "path"])

@@ -1,4 +1,7 @@
-"""When run.py builds, reuses and rebuilds its environment. venv and pip are stand-ins, so nothing is installed."""
+"""When run.py builds, reuses and rebuilds its environment.
+
+venv and pip are stand-ins, so nothing is installed.
+"""
 
 import importlib.util
 import re
@@ -21,19 +24,25 @@ class Checkout:
         spec = importlib.util.spec_from_file_location("bootstrap", folder / "run.py")
         self.script = importlib.util.module_from_spec(spec)
         spec.loader.exec_module(self.script)
-        self.folder, self.done, self.outcomes = folder, [], {}
+        self.folder = folder
+        self.done = []
+        self.outcomes = {}
         monkeypatch.chdir(folder)
         monkeypatch.setattr(subprocess, "run", self._run)
-        self.script.hand_over = lambda module, arguments: (
-            self.done.append(" ".join([module, *arguments])) or 0
-        )
+        self.script.hand_over = self._hand_over
 
     def __call__(self, *arguments, **outcomes):
-        self.done, self.outcomes = [], outcomes
+        self.done = []
+        self.outcomes = outcomes
         return self.script.main(list(arguments))
 
+    def _hand_over(self, module, arguments):
+        self.done.append(" ".join([module, *arguments]))
+        return 0
+
     def _run(self, command, **_):
-        status, python = 0, self.script.PYTHON
+        status = 0
+        python = self.script.PYTHON
         if "venv" in command:
             self.done.append("create")
             status = self.outcomes.get("create", 0)
@@ -127,20 +136,10 @@ def test_every_requirement_is_pinned_by_name_and_version_alone():
     def name(text):
         return re.sub(r"[-_.]+", "-", re.match(r"[\w.-]+", text)[0]).lower()
 
-    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))[
-        "project"
-    ]
-    pins = [
-        line
-        for line in (ROOT / "constraints.txt").read_text(encoding="utf-8").splitlines()
-        if line[:1] != "#"
-    ]
+    pyproject = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))
+    project = pyproject["project"]
+    needed = [*project["dependencies"], *project["optional-dependencies"]["test"]]
+    lines = (ROOT / "constraints.txt").read_text(encoding="utf-8").splitlines()
+    pins = [line for line in lines if not line.startswith("#")]
     assert [pin for pin in pins if not re.fullmatch(r"[\w.-]+==[\w.]+", pin)] == []
-    needed = {
-        name(text)
-        for text in (
-            *project["dependencies"],
-            *project["optional-dependencies"]["test"],
-        )
-    }
-    assert needed - set(map(name, pins)) == set()
+    assert set(map(name, needed)) - set(map(name, pins)) == set()

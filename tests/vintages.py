@@ -1,4 +1,4 @@
-"""Vintages for tests: a copy of Ohio's, a small made-up one, and ways to edit either."""
+"""Vintages for tests: a copy of Ohio's, a small made-up one, and ways to edit them."""
 
 import shutil
 from pathlib import Path
@@ -17,31 +17,30 @@ SEXES = ("male", "female")
 AGES = (*(f"{age}-{age + 4}" for age in range(0, 85, 5)), "85+")
 MOTHER_AGES = AGES[3:9]
 
+_MIDDLE_AGE = np.arange(len(AGES)) * 5 + 2.5
+_FEMALE = np.array([[0], [1]])  # by sex, as a column
+_ASFR = np.array([0.03, 0.09, 0.11, 0.09, 0.04, 0.01])
+_FERTILITY_LEVELS = {REGION: 1.0, ALDER: 0.98, BIRCH: 1.06, CEDAR: 1.15}
+
 
 def copy_ohio(tmp_path):
-    """A copy of the bundled Ohio vintage that a test may change. Returns its folder."""
-    return Path(
-        shutil.copytree(bundle.VINTAGES / "ohio-2000", Path(tmp_path) / "ohio-2000")
-    )
+    """Copy the bundled Ohio vintage for a test to change, and return its folder."""
+    return shutil.copytree(bundle.VINTAGES / "ohio-2000", Path(tmp_path) / "ohio-2000")
 
 
 def small_vintage(folder, tables=None, **settings):
-    """Write the three counties of Westmark, 2015-2030, with full age detail, and return the folder.
+    """Write Westmark's three counties, 2015-2030, and return the folder.
 
-    `tables` maps a table's name to a frame that replaces or adds it, a function that edits its frame, or None to leave
-    it out. `settings` are merged into vintage.yml, where None removes one. Use `edit_settings` for its `tables` block.
+    `tables` maps a table's name to a frame that replaces or adds it, a function that
+    edits its frame, or None to leave it out. `settings` are merged into vintage.yml,
+    where None removes one. Use `edit_settings` for its `tables` block.
     """
-    frames = small_tables()
-    for name, change in (tables or {}).items():
-        frames[name] = change(frames[name]) if callable(change) else change
-    return write_vintage(folder, frames, **settings)
+    return write_vintage(folder, _changed(small_tables(), tables), **settings)
 
 
 def method_vintage(folder, tables=None, **settings):
-    """Westmark with the national and household tables as well, so that it runs under any method."""
-    frames = small_tables() | method_tables()
-    for name, change in (tables or {}).items():
-        frames[name] = change(frames[name]) if callable(change) else change
+    """Westmark with the national and household tables too, to run under any method."""
+    frames = _changed(small_tables() | method_tables(), tables)
     return write_vintage(folder, frames, **settings)
 
 
@@ -75,16 +74,19 @@ def edit_table(folder, name, change):
 
 
 def edit_settings(folder, **settings):
-    """Merge settings into vintage.yml. None removes one, and a list replaces the list that was there."""
+    """Merge settings into vintage.yml. None removes one; a list is replaced whole."""
     current = yaml.safe_load((Path(folder) / "vintage.yml").read_text(encoding="utf-8"))
     _write_settings(Path(folder), _merged(current, settings))
 
 
 def put(column, value, **where):
-    """An edit that sets a column in the rows that `where` picks: `put("births", 0, area=CEDAR)`."""
-    return lambda frame: frame.assign(
-        **{column: frame[column].mask(picked(frame, **where), value)}
-    )
+    """An edit that sets a column in some rows, as in `put("births", 0, area=CEDAR)`."""
+
+    def edit(frame):
+        values = frame[column].mask(picked(frame, **where), value)
+        return frame.assign(**{column: values})
+
+    return edit
 
 
 def drop(**where):
@@ -93,164 +95,82 @@ def drop(**where):
 
 
 def picked(frame, **where):
-    """Which rows have these values, or one of these lists of values. There must be some."""
+    """Which rows have these values, or one in a list of values. There must be some."""
     rows = pd.Series(True, index=frame.index)
     for column, value in where.items():
-        rows &= frame[column].isin(
-            value if isinstance(value, list | tuple) else [value]
-        )
+        values = value if isinstance(value, list | tuple) else [value]
+        rows &= frame[column].isin(values)
     assert rows.any(), f"no row has {where}"
     return rows
 
 
 def cell_rows(column, by_area, **keys):
-    """A tidy table from {area: values by (sex, age)}. A number or a row of ages is repeated."""
+    """A table from {area: values by (sex, age)}. A number or a row is repeated."""
     rows = [
-        {"area": area, **keys, "sex": SEXES[sex], "age": AGES[age], column: value}
+        {"area": area, **keys, "sex": sex, "age": age, column: value}
         for area, cells in by_area.items()
-        for (sex, age), value in np.ndenumerate(
-            np.broadcast_to(cells, (len(SEXES), len(AGES)))
-        )
+        for sex, age, value in _cells(cells, AGES)
     ]
     return pd.DataFrame(rows)
 
 
 def small_tables():
-    """Alder is large and growing, Birch is old and shrinking, and Cedar is small. Only the region has survival."""
-    middle, female = np.arange(len(AGES)) * 5 + 2.5, np.array([[0], [1]])
-    shape = 1 / (1 + np.exp((middle - 72 - 5 * female) / 8))
+    """Westmark's tables, with full age detail. Only the region has survival rates.
+
+    Alder is large and growing, Birch is old and shrinking, and Cedar is small.
+    """
+    shape = 1 / (1 + np.exp((_MIDDLE_AGE - 72 - 5 * _FEMALE) / 8))
     sizes = {ALDER: (5000, -0.002), BIRCH: (1100, 0.005), CEDAR: (260, 0.0)}
-    people = _with_region(
-        {
-            a: np.rint(n * shape * np.exp(tilt * middle))
-            for a, (n, tilt) in sizes.items()
-        }
-    )
-    in_quarters = 0.004 + 0.08 * (np.abs(middle - 20) < 5) + 0.12 * (middle > 80)
-    quarters = _with_region(
-        {area: np.rint(people[area] * in_quarters) for area in COUNTIES}
-    )
-    death_rate = (0.0003 + 0.00004 * np.exp(0.094 * middle) + 0.001 * (middle < 5)) * (
-        1 - 0.3 * female
-    )
-    exposure = np.concatenate(
-        [death_rate[:, :1], death_rate[:, :-1] + death_rate[:, 1:]], axis=1
-    )
-    survival = np.exp(-2.5 * exposure)
-    cohort = np.concatenate([people[REGION][:, :1], people[REGION][:, :-1]], axis=1)
-    young = np.exp(-(((middle - 25) / 8) ** 2))
-    moving = {
-        ALDER: 0.09 * young - 0.01,
-        BIRCH: 0.015 - 0.14 * young,
-        CEDAR: 0.04 - 0.16 * young,
+    people = {
+        area: np.rint(size * shape * np.exp(tilt * _MIDDLE_AGE)).astype(int)
+        for area, (size, tilt) in sizes.items()
     }
-    migrants = _with_region(
-        {area: np.rint(people[area] * moving[area]) for area in COUNTIES}
-    )
-    asfr = np.array([0.03, 0.09, 0.11, 0.09, 0.04, 0.01])
-    change = np.array([1.1, 1.05, 1.0, 0.95, 0.9, 0.9])
-    level = {REGION: 1.0, ALDER: 0.98, BIRCH: 1.06, CEDAR: 1.15}
-    fertility = [
-        (area, period, age, round(level[area] * rate, 4))
-        for area in level
-        for period, rates in (("2005-2010", asfr * change), ("2010-2015", asfr))
-        for age, rate in zip(MOTHER_AGES, rates, strict=True)
-    ]
-    births = {
-        a: np.rint(5 * level[a] * (asfr * people[a][1, 3:9]).sum()) for a in COUNTIES
-    }
-    risk = {ALDER: 0.95, BIRCH: 1.1, CEDAR: 1.2}
-    deaths = {
-        a: np.rint(5 * risk[a] * (death_rate * people[a]).sum()) for a in COUNTIES
-    }
-    rates = {
-        ALDER: (0.010, 0.024, 0.016, 0.021),
-        BIRCH: (-0.05, -0.02, -0.035, -0.015),
-        CEDAR: (0.0, 0.02, -0.01, 0.0),
-    }
-    rates = {REGION: (-0.002, 0.014, 0.004, 0.012), **rates}
-    periods = ("1995-2000", "2000-2005", "2005-2010", "2010-2015")
-    earlier = {ALDER: (0.93, 0.9), BIRCH: (1.04, 1.1), CEDAR: (0.98, 0.5)}
-    totals = _with_region(
-        {
-            a: np.rint(np.array([people[a].sum(), quarters[a].sum()]) * earlier[a])
-            for a in COUNTIES
-        }
-    )
-    cohort_deaths = cell_rows("cohort", {REGION: cohort}, period="2010-2015")
+    students = np.abs(_MIDDLE_AGE - 20) < 5
+    share = 0.004 + 0.08 * students + 0.12 * (_MIDDLE_AGE > 80)
+    quarters = {area: np.rint(people[area] * share).astype(int) for area in COUNTIES}
     return {
         "areas": pd.DataFrame(COUNTIES.items(), columns=["area", "name"]),
-        "population": cell_rows(
-            "population", {area: people[area] for area in COUNTIES}, year=BASE_YEAR
-        ),
-        "group_quarters": cell_rows(
-            "group_quarters",
-            {area: quarters[area] for area in COUNTIES},
-            year=BASE_YEAR,
-        ),
-        "totals": pd.DataFrame(
-            [(area, 2005, *counts) for area, counts in totals.items()],
-            columns=["area", "year", "population", "group_quarters"],
-        ),
-        "births": _events("births", births),
-        "deaths": _events("deaths", deaths),
-        "fertility": pd.DataFrame(fertility, columns=["area", "period", "age", "asfr"]),
-        "survival": cell_rows("survival", {REGION: survival.round(5)}),
-        "death_rates": cell_rows(
-            "death_rate", {REGION: death_rate.round(6)}, year=BASE_YEAR
-        ),
-        "cohort_deaths": cohort_deaths.assign(
-            deaths=np.rint(cohort * (1 - survival) * 1.05).astype(int).ravel()
-        ),
-        "migration_rates": pd.DataFrame(
-            [
-                (area, *row)
-                for area in rates
-                for row in zip(periods, rates[area], strict=True)
-            ],
-            columns=["area", "period", "rate"],
-        ),
-        "migrants_by_age": cell_rows("net_migrants", migrants, period="2010-2015"),
+        "population": cell_rows("population", people, year=BASE_YEAR),
+        "group_quarters": cell_rows("group_quarters", quarters, year=BASE_YEAR),
+        "totals": _earlier_totals(people, quarters),
+        "births": _births(people),
+        "deaths": _deaths(people),
+        "fertility": _fertility(),
+        **_mortality_tables(sum(people.values())),
+        "migration_rates": _migration_rates(),
+        "migrants_by_age": _migrants_by_age(people),
     }
 
 
 def national_deaths(by_year, open_age=100, width=5):
-    """The table `national_mortality` from {year: death rates by (sex, age)}. A number or a row of ages is repeated."""
-    ages = [
-        *(
-            f"{age}-{age + 4}" if width == 5 else str(age)
-            for age in range(0, open_age, width)
-        ),
-        f"{open_age}+",
-    ]
+    """The table `national_mortality`, from {year: death rates by (sex, age)}.
+
+    A number or a row of ages is repeated.
+    """
+    starts = range(0, open_age, width)
+    ages = [f"{age}-{age + 4}" if width == 5 else str(age) for age in starts]
+    ages.append(f"{open_age}+")
     rows = [
-        (year, SEXES[sex], ages[age], rate)
-        for year, rates in by_year.items()
-        for (sex, age), rate in np.ndenumerate(
-            np.broadcast_to(rates, (len(SEXES), len(ages)))
-        )
+        (year, *cell) for year, rates in by_year.items() for cell in _cells(rates, ages)
     ]
     return pd.DataFrame(rows, columns=["year", "sex", "age", "death_rate"])
 
 
 def national_births(by_year):
-    """The table `national_fertility` from {year: rates by the mother's age}."""
-    rows = [
-        (year, age, rate)
-        for year, rates in by_year.items()
-        for age, rate in zip(
-            MOTHER_AGES, np.broadcast_to(rates, len(MOTHER_AGES)), strict=True
-        )
-    ]
+    """The table `national_fertility`, from {year: rates by the mother's age}."""
+    rows = []
+    for year, rates in by_year.items():
+        by_age = np.broadcast_to(rates, len(MOTHER_AGES))
+        rows += [(year, *row) for row in zip(MOTHER_AGES, by_age, strict=True)]
     return pd.DataFrame(rows, columns=["year", "age", "asfr"])
 
 
 def method_tables():
-    """In the nation, death rates fall by 1% a year and births move to older mothers."""
-    middle, female = np.arange(21) * 5 + 2.5, np.array([[0], [1]])
-    death_rate = (0.0003 + 0.00004 * np.exp(0.09 * middle) + 0.001 * (middle < 5)) * (
-        1 - 0.3 * female
-    )
+    """The national and household tables.
+
+    In the nation, death rates fall by 1% a year and births move to older mothers.
+    """
+    death_rate = _death_rates(np.arange(21) * 5 + 2.5, slope=0.09)
     falling = {
         year: (death_rate * 0.99 ** (year - BASE_YEAR)).round(6)
         for year in range(1970, 2101, 10)
@@ -295,22 +215,119 @@ def method_tables():
     }
 
 
-def _with_region(by_county):
-    return {
-        area: np.asarray(value, int)
-        for area, value in {REGION: sum(by_county.values()), **by_county}.items()
+def _earlier_totals(people, quarters):
+    """Population and group quarters in 2005, as multiples of the base year's."""
+    factors = {ALDER: (0.93, 0.9), BIRCH: (1.04, 1.1), CEDAR: (0.98, 0.5)}
+    totals = {}
+    for area in COUNTIES:
+        now = np.array([people[area].sum(), quarters[area].sum()])
+        totals[area] = np.rint(now * factors[area])
+    rows = [(area, 2005, *counts) for area, counts in _with_region(totals).items()]
+    return pd.DataFrame(rows, columns=["area", "year", "population", "group_quarters"])
+
+
+def _births(people):
+    births = {}
+    for area in COUNTIES:
+        women = people[area][1, 3:9]
+        births[area] = np.rint(5 * _FERTILITY_LEVELS[area] * (_ASFR * women).sum())
+    return _events("births", births)
+
+
+def _deaths(people):
+    risks = {ALDER: 0.95, BIRCH: 1.1, CEDAR: 1.2}
+    deaths = {
+        area: np.rint(5 * risk * (_death_rates() * people[area]).sum())
+        for area, risk in risks.items()
     }
+    return _events("deaths", deaths)
 
 
 def _events(column, latest):
-    rows = [
-        (area, period, int(count))
-        for period, scale in (("2005-2010", 0.97), ("2010-2015", 1))
-        for area, count in _with_region(
-            {area: np.rint(count * scale) for area, count in latest.items()}
-        ).items()
-    ]
+    """Births or deaths in two periods, of which the earlier had 3% fewer."""
+    rows = []
+    for period, scale in (("2005-2010", 0.97), ("2010-2015", 1)):
+        counts = {area: np.rint(count * scale) for area, count in latest.items()}
+        rows += [(area, period, int(n)) for area, n in _with_region(counts).items()]
     return pd.DataFrame(rows, columns=["area", "period", column])
+
+
+def _fertility():
+    earlier = _ASFR * [1.1, 1.05, 1.0, 0.95, 0.9, 0.9]
+    rows = [
+        (area, period, age, round(level * rate, 4))
+        for area, level in _FERTILITY_LEVELS.items()
+        for period, rates in (("2005-2010", earlier), ("2010-2015", _ASFR))
+        for age, rate in zip(MOTHER_AGES, rates, strict=True)
+    ]
+    return pd.DataFrame(rows, columns=["area", "period", "age", "asfr"])
+
+
+def _death_rates(middle_age=_MIDDLE_AGE, slope=0.094):
+    """Gompertz-Makeham rates by (sex, age), raised under 5 and 30% lower for women."""
+    male = 0.0003 + 0.00004 * np.exp(slope * middle_age) + 0.001 * (middle_age < 5)
+    return male * (1 - 0.3 * _FEMALE)
+
+
+def _mortality_tables(people):
+    """The region's mortality in each of its three forms."""
+    rates = _death_rates()
+    exposure = np.concatenate([rates[:, :1], rates[:, :-1] + rates[:, 1:]], axis=1)
+    survival = np.exp(-2.5 * exposure)
+    cohort = np.concatenate([people[:, :1], people[:, :-1]], axis=1)
+    cohorts = cell_rows("cohort", {REGION: cohort}, period="2010-2015")
+    deaths = np.rint(cohort * (1 - survival) * 1.05).astype(int)
+    death_rates = cell_rows("death_rate", {REGION: rates.round(6)}, year=BASE_YEAR)
+    return {
+        "survival": cell_rows("survival", {REGION: survival.round(5)}),
+        "death_rates": death_rates,
+        "cohort_deaths": cohorts.assign(deaths=deaths.ravel()),
+    }
+
+
+def _migration_rates():
+    periods = ("1995-2000", "2000-2005", "2005-2010", "2010-2015")
+    rates = {
+        REGION: (-0.002, 0.014, 0.004, 0.012),
+        ALDER: (0.010, 0.024, 0.016, 0.021),
+        BIRCH: (-0.05, -0.02, -0.035, -0.015),
+        CEDAR: (0.0, 0.02, -0.01, 0.0),
+    }
+    rows = [
+        (area, *row) for area in rates for row in zip(periods, rates[area], strict=True)
+    ]
+    return pd.DataFrame(rows, columns=["area", "period", "rate"])
+
+
+def _migrants_by_age(people):
+    """Young adults move to Alder, and leave the others."""
+    young = np.exp(-(((_MIDDLE_AGE - 25) / 8) ** 2))
+    rates = {
+        ALDER: 0.09 * young - 0.01,
+        BIRCH: 0.015 - 0.14 * young,
+        CEDAR: 0.04 - 0.16 * young,
+    }
+    migrants = {area: np.rint(people[area] * rates[area]) for area in COUNTIES}
+    return cell_rows("net_migrants", _with_region(migrants), period="2010-2015")
+
+
+def _cells(values, ages):
+    """Yield (sex, age, value) from anything that broadcasts to (sex, age)."""
+    cells = np.broadcast_to(values, (len(SEXES), len(ages)))
+    for (sex, age), value in np.ndenumerate(cells):
+        yield SEXES[sex], ages[age], value
+
+
+def _with_region(by_county):
+    """Whole counts by area, with the region's sum first."""
+    by_area = {REGION: sum(by_county.values()), **by_county}
+    return {area: np.asarray(value, int) for area, value in by_area.items()}
+
+
+def _changed(frames, changes):
+    for name, change in (changes or {}).items():
+        frames[name] = change(frames[name]) if callable(change) else change
+    return frames
 
 
 def _merged(settings, changes):
@@ -326,6 +343,5 @@ def _merged(settings, changes):
 
 
 def _write_settings(folder, settings):
-    (folder / "vintage.yml").write_text(
-        yaml.safe_dump(settings, sort_keys=False, allow_unicode=True), encoding="utf-8"
-    )
+    text = yaml.safe_dump(settings, sort_keys=False, allow_unicode=True)
+    (folder / "vintage.yml").write_text(text, encoding="utf-8")
