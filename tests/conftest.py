@@ -8,14 +8,16 @@ from hypothesis import HealthCheck, settings
 
 import cohortbook
 
-pytest_plugins = ["fixtures.projections", "fixtures.releases"]
+pytest_plugins = ["fixtures.projections", "fixtures.released", "fixtures.releases"]
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 
-# A release from the cache would pass for a second render. The cache's own tests give it a folder.
+# A release from the cache would pass for a second render. The cache's own tests give
+# it a folder.
 os.environ["COHORTBOOK_CACHE"] = "off"
 
-# The same examples on every run, and no deadlines. `--hypothesis-profile search` looks further, at random.
+# The same examples on every run, and no deadlines. `--hypothesis-profile search` looks
+# further, at random.
 settings.register_profile(
     "steady",
     derandomize=True,
@@ -30,9 +32,9 @@ settings.load_profile("steady")
 
 @pytest.fixture(scope="session")
 def shared():
-    """The folder beside the checkout that holds the published figures and the public data."""
-    if not (SHARED / "published").is_dir():
-        reason = "the published figures and public data are not in ../shared, beside the checkout"
+    """The folder beside the checkout that holds the agencies' public files."""
+    if not (SHARED / "public-data").is_dir():
+        reason = "the public data are not in ../shared, beside the checkout"
         if os.environ.get("CI"):
             pytest.fail(reason)
         pytest.skip(reason)
