@@ -1,5 +1,7 @@
 """The state's run, held to the figures that the 2003 monograph printed."""
 
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -10,24 +12,21 @@ from cohortbook.vintage.areas import REGION
 from cohortbook.vintage.loading import load
 from vintages import AGES, SEXES
 
+PRINTED = Path(__file__).parents[1] / "published" / "ohio-2003"
 CELL = ["sex", "age"]
 
 
 @pytest.fixture
-def printed(shared):
-    return lambda name, keys: pd.read_csv(
-        shared / "published" / "ohio-2003" / f"{name}.csv"
-    ).set_index(keys)
-
-
-@pytest.fixture
 def within(record_property):
-    """Compare every printed figure with ours. The largest difference goes into the report of `--junitxml`."""
+    """Compare `count` printed figures with ours.
+
+    The largest difference goes into the report of `--junitxml`.
+    """
 
     def compare(ours, theirs, tolerance, count, percent=False):
-        difference = (ours.loc[theirs.index] - theirs) * (
-            100 / theirs if percent else 1
-        )
+        difference = ours.loc[theirs.index] - theirs
+        if percent:
+            difference = 100 * difference / theirs
         largest = np.abs(difference.to_numpy()).max()
         record_property(f"largest difference in {theirs.name}", float(largest))
         assert len(theirs) == count
@@ -36,118 +35,89 @@ def within(record_property):
     return compare
 
 
+def printed(name, keys):
+    return pd.read_csv(PRINTED / f"{name}.csv").set_index(keys)
+
+
 def state(frame, keys):
     return frame[frame["area"] == "39"].set_index(keys)
 
 
 def by_cell(cells):
-    return pd.Series(
-        cells.ravel(), pd.MultiIndex.from_product([SEXES, AGES], names=CELL)
-    )
+    index = pd.MultiIndex.from_product([SEXES, AGES], names=CELL)
+    return pd.Series(cells.ravel(), index)
 
 
 @pytest.mark.parametrize(
-    ("ours", "theirs", "percent"),
+    ("column", "printed_column", "tolerance"),
     [
-        ("population", "population", 0.05),
+        ("population", "population", 0.03),  # as README.md claims
         ("births", "births", 0.2),
         ("deaths", "deaths", 0.05),
         ("net_migration", "net_migrants", 2),
     ],
 )
-def test_appendix_3_components(ohio, printed, within, ours, theirs, percent):
-    components = state(ohio.components(), "period")
-    within(
-        components[ours],
-        printed("app03_components", "period")[theirs],
-        percent,
-        count=6,
-        percent=True,
-    )
+def test_appendix_3_components(ohio, within, column, printed_column, tolerance):
+    ours = state(ohio.components(), "period")[column]
+    theirs = printed("app03_components", "period")[printed_column]
+    within(ours, theirs, tolerance, count=6, percent=True)
 
 
-def test_table_2_births_by_age(ohio, printed, within):
+def test_table_2_births_by_age(ohio, within):
     keys = ["period", "age"]
-    within(
-        state(ohio.fertility(), keys)["births"],
-        printed("table2_births", keys)["births"],
-        0.5,
-        36,
-        percent=True,
-    )
+    ours = state(ohio.fertility(), keys)["births"]
+    theirs = printed("table2_births", keys)["births"]
+    within(ours, theirs, 0.5, count=36, percent=True)
 
 
-def test_appendix_5_migrants_by_cell(ohio, printed, within):
+def test_appendix_5_migrants_by_cell(ohio, within):
     keys = ["period", *CELL]
-    within(
-        state(ohio.migrants(), keys)["net_migrants"],
-        printed("app05_migrants", keys)["net_migrants"],
-        120,
-        216,
-    )
+    ours = state(ohio.migrants(), keys)["net_migrants"]
+    theirs = printed("app05_migrants", keys)["net_migrants"]
+    within(ours, theirs, 120, count=216)
 
 
 @pytest.mark.parametrize(
     ("column", "sexes"), [("total", SEXES), ("male", ["male"]), ("female", ["female"])]
 )
-def test_age_shares(ohio, printed, within, column, sexes):
-    rows = state(ohio.population(), ["year", "age"])
-    people = rows[rows["sex"].isin(sexes)].groupby(["year", "age"])["population"].sum()
-    theirs = printed("age_distribution", ["year", "age"]).drop(1990)[
-        f"{column}_percent"
-    ]
-    within(
-        100 * people / people.groupby("year").transform("sum"),
-        theirs,
-        0.02,
-        count=7 * 18,
-    )
+def test_age_shares(ohio, within, column, sexes):
+    keys = ["year", "age"]
+    rows = state(ohio.population(), keys)
+    people = rows[rows["sex"].isin(sexes)].groupby(keys)["population"].sum()
+    ours = 100 * people / people.groupby("year").transform("sum")
+    theirs = printed("age_distribution", keys).drop(1990)[f"{column}_percent"]
+    within(ours, theirs, 0.02, count=7 * 18)
 
 
 @pytest.mark.parametrize(("column", "tolerance"), [("qx", 0.00005), ("ex", 0.06)])
-def test_appendices_11_to_13_life_tables(ohio, printed, within, column, tolerance):
+def test_appendices_11_to_13_life_tables(ohio, within, column, tolerance):
     keys = ["year", *CELL]
-    within(
-        state(ohio.life_tables(), keys)[column],
-        printed("app11-13_life_tables", keys)[column],
-        tolerance,
-        6 * 18,
-    )
+    ours = state(ohio.life_tables(), keys)[column]
+    theirs = printed("app11-13_life_tables", keys)[column]
+    within(ours, theirs, tolerance, count=6 * 18)
 
 
-def test_appendix_14_census_survival(printed, within):
-    theirs = printed("app14_census_survival", ["sex", "age_1995"]).rename_axis(CELL)[
-        "survival"
-    ]
+def test_appendix_14_census_survival(within):
+    ours = by_cell(cohort_survival(load("ohio-2000"))[REGION])
+    table = printed("app14_census_survival", ["sex", "age_1995"]).rename_axis(CELL)
     half_the_last_printed_digit = 0.00005
-    within(
-        by_cell(cohort_survival(load("ohio-2000"))[REGION]),
-        theirs,
-        half_the_last_printed_digit,
-        count=36,
-    )
+    within(ours, table["survival"], half_the_last_printed_digit, count=36)
 
 
-def test_appendix_6_plus_minus_for_morgan_county(printed, within):
-    """The printed worksheet starts from the whole decade's pattern, and takes it to the county's printed totals."""
+def test_appendix_6_plus_minus_for_morgan_county(within):
+    """The worksheet takes the whole decade's pattern to the county's printed totals."""
     vintage = load("ohio-2000")
     morgan = vintage.areas.index[vintage.areas.find("Morgan")]
     pattern = vintage.cells(vintage.latest("migrants_by_age"), "net_migrants")[morgan]
     factors = printed("app06_morgan_factors", "period")
     totals = factors["control_total"].to_numpy(float)[:, None, None]
     result = spread(pattern, totals, expected=np.full((6, *pattern.shape), 1e4))
+
     shift = pd.Series(result.shift.ravel(), factors.index)
     within(1 + shift, factors["positive_factor"], 0.0003, count=6)
     within(1 - shift, factors["negative_factor"], 0.0003, count=6)
-    cells = pd.concat(
-        dict(zip(factors.index, map(by_cell, result.migrants), strict=True)),
-        names=["period"],
-    )
-    within(
-        cells,
-        printed("app06_morgan_cells", ["period", *CELL]).drop(
-            "1990-2000", level="period"
-        )["net_migrants"],
-        1,
-        count=216,
-    )
+
+    by_period = [by_cell(migrants) for migrants in result.migrants]
+    ours = pd.concat(by_period, keys=factors.index)
+    cells = printed("app06_morgan_cells", ["period", *CELL])["net_migrants"]
+    within(ours, cells.drop("1990-2000", level="period"), 1, count=216)
