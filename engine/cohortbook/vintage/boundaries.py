@@ -2,7 +2,6 @@
 
 import json
 from collections import defaultdict
-from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -13,103 +12,113 @@ from cohortbook.vintage.areas import REGION, Areas
 from cohortbook.vintage.reading.files import read_text
 from cohortbook.vintage.vintage import Vintage
 
-Boundaries = dict[
-    str, list[Array]
-]  # each area's rings, by (point, longitude and latitude)
-
-
-def read_boundaries(vintage: Vintage) -> Boundaries:
-    """Features of other areas are passed over, so one file can serve many vintages."""
-    file, key = vintage.settings.maps.file, vintage.settings.maps.key
-    if file is None:
-        return {}
-    try:
-        features = _features(read_text(vintage.folder, file))
-        labels = [
-            {"id": feature.get("id"), **(feature.get("properties") or {})}
-            for feature in features
-        ]
-        found: Boundaries = defaultdict(list)
-        for feature, code in zip(
-            features, _codes(labels, key, vintage.areas), strict=True
-        ):
-            if code:
-                found[code] += _rings(feature["geometry"], vintage.areas.name(code))
-    except _UnusableError as error:
-        raise InputError([Problem(file, str(error))]) from None
-    except (
-        ValueError,
-        TypeError,
-        LookupError,
-        AttributeError,
-        OverflowError,
-        RecursionError,
-    ):
-        message = "this is not a GeoJSON collection of polygons. Export the boundaries as a FeatureCollection."
-        raise InputError([Problem(file, message)]) from None
-    return dict(found)
+# The rings of each area, by code. A ring is (point, longitude and latitude).
+Boundaries = dict[str, list[Array]]
+Feature = dict[str, Any]
+# What JSON of any other shape raises on the way.
+_NOT_GEOJSON = (
+    ValueError,
+    TypeError,
+    LookupError,
+    AttributeError,
+    OverflowError,
+    RecursionError,
+)
 
 
 class _UnusableError(Exception):
-    pass
+    """The file is GeoJSON, but gives no boundaries. The message says why."""
 
 
-def _features(text: str) -> list[Any]:
+def read_boundaries(vintage: Vintage) -> Boundaries:
+    """The boundaries in the file that the `maps` setting names, if it names one.
+
+    Features of other areas are passed over, so one file can serve many vintages.
+    """
+    maps = vintage.settings.maps
+    if maps.file is None:
+        return {}
+    text = read_text(vintage.folder, maps.file)
     try:
-        return [
-            feature for feature in json.loads(text)["features"] if feature["geometry"]
-        ]
+        return _boundaries(json.loads(text), maps.key, vintage.areas)
     except json.JSONDecodeError as error:
-        raise _UnusableError(
+        message = (
             f"line {error.lineno} is not valid JSON. Export the boundaries as GeoJSON."
-        ) from None
-
-
-def _codes(
-    labels: list[dict[str, Any]], key: str | None, areas: Areas
-) -> list[str | None]:
-    """Each feature's area, by the property that is named, or else by that which finds the most areas."""
-    keys = list(
-        dict.fromkeys(
-            name
-            for label in labels
-            for name, value in label.items()
-            if value is not None
         )
-    )
-    readings = (
-        [_code(label.get(name), areas) for label in labels]
-        for name in ([key] if key else keys)
-    )
-    codes = max(readings, key=lambda found: len(set(found) - {None}), default=[])
+    except _UnusableError as error:
+        message = str(error)
+    except _NOT_GEOJSON:
+        message = (
+            "this is not a GeoJSON collection of polygons. "
+            "Export the boundaries as a FeatureCollection."
+        )
+    raise InputError([Problem(maps.file, message)])
+
+
+def _boundaries(collection: Any, key: str | None, areas: Areas) -> Boundaries:
+    features = [feature for feature in collection["features"] if feature["geometry"]]
+    found: Boundaries = defaultdict(list)
+    for feature, code in zip(features, _codes(features, key, areas), strict=True):
+        if code:
+            found[code] += _rings(feature["geometry"], areas.name(code))
+    return dict(found)
+
+
+def _codes(features: list[Feature], key: str | None, areas: Areas) -> list[str | None]:
+    """Each feature's area, by the property `key`, or by that which finds most areas."""
+    properties = [
+        {"id": feature.get("id"), **(feature.get("properties") or {})}
+        for feature in features
+    ]
+    in_use: dict[str, object] = {}
+    for own in properties:
+        in_use |= {name: value for name, value in own.items() if value is not None}
+
+    def codes_by(name: str) -> list[str | None]:
+        return [_code(own.get(name), areas) for own in properties]
+
+    attempts = map(codes_by, [key] if key else in_use)
+    codes = max(attempts, key=lambda found: len(set(found) - {None}), default=[])
     if not any(codes):
+        where = f" as its {key}" if key else ""
         raise _UnusableError(
-            f"no feature has an area's code or name{f' as its {key}' if key else ''}. "
-            f'Set "key" under "maps" to the property that holds them. The file has: {some(keys, 12) or "none"}.'
+            f"no feature has an area's code or name{where}. "
+            'Set "key" under "maps" to the property that holds them. '
+            f"The file has: {some(in_use, 12) or 'none'}."
         )
     return codes
 
 
 def _code(label: object, areas: Areas) -> str | None:
-    if isinstance(label, str | int):
-        with suppress(ValueError):
-            code = areas.find(str(label))
-            if code != areas.codes[REGION]:
-                return code
-            return areas.namesake if areas.is_region_name(str(label)) else None
-    return None
+    """The area that a property names. The region's name means its namesake county."""
+    if not isinstance(label, str | int):
+        return None
+    try:
+        code = areas.find(str(label))
+    except ValueError:
+        return None
+    if code != areas.codes[REGION]:
+        return code
+    return areas.namesake if areas.is_region_name(str(label)) else None
 
 
 def _rings(geometry: dict[str, Any], name: str) -> list[Array]:
-    polygons = {
-        "Polygon": [geometry["coordinates"]],
-        "MultiPolygon": geometry["coordinates"],
-    }[geometry["type"]]
-    rings = [np.array(ring, float)[:, :2] for polygon in polygons for ring in polygon]
-    if not rings or not all(
-        ring.shape[1] == 2 and (abs(ring) <= (360, 90)).all() for ring in rings
-    ):
+    if geometry["type"] == "Polygon":
+        polygons = [geometry["coordinates"]]
+    elif geometry["type"] == "MultiPolygon":
+        polygons = geometry["coordinates"]
+    else:
+        raise ValueError(geometry["type"])
+    rings = []
+    for polygon in polygons:
+        rings += [np.array(ring, float)[:, :2] for ring in polygon]
+    if not rings or not all(map(_is_in_degrees, rings)):
         raise _UnusableError(
-            f"the boundary of {name} is not in degrees. Export it as longitude and latitude (WGS 84)."
+            f"the boundary of {name} is not in degrees. "
+            "Export it as longitude and latitude (WGS 84)."
         )
     return rings
+
+
+def _is_in_degrees(ring: Array) -> bool:
+    return ring.shape[1] == 2 and bool((abs(ring) <= (360, 90)).all())

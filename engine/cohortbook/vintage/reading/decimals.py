@@ -7,45 +7,50 @@ from cohortbook.vintage.reading.columns import parse_value
 from cohortbook.vintage.schema.cells import parse_number, without_marks
 from cohortbook.vintage.schema.tables import Value
 
-# 1,234 and 1.234 are each a thousand in one convention and a little over one in the other.
-TWO_WAYS = re.compile(r"\D{0,2}[1-9]\d{0,2}[.,]\d{3}(?![\d.,e])", re.IGNORECASE)
-_ENOUGH = 200  # cells of a column that settle the matter
+# 1,234 and 1.234 are each 1234 in one convention, and a little over 1 in the other.
+AMBIGUOUS = re.compile(r"\D{0,2}[1-9]\d{0,2}[.,]\d{3}(?![\d.,e])", re.IGNORECASE)
+_MARKS = (".", ",")
+_ENOUGH = 200  # of a column's clear cells, and of its ambiguous ones, are looked at
 
 
 def decimal_mark(
     texts: Mapping[Value, Sequence[str]], delimiter: str | None
 ) -> str | None:
-    """The mark that the figures show, or None where they can be read both ways.
+    """The decimal mark of a table's figures, or None if they can be read both ways.
 
-    A point is expected in a comma-separated file, and in a workbook unless its text cells leave room for doubt. One odd
-    cell does not overturn that, nor does it settle how several others are read: it may be a slip.
+    `texts` has the distinct cells of each column. A workbook has no `delimiter`.
     """
-    if delimiter == "," and not any(
-        "," in "".join(column) for column in texts.values()
-    ):
+    if delimiter == "," and not any("," in "".join(cells) for cells in texts.values()):
         return "."
-    unclear: list[tuple[Value, str]] = []
-    shown = {".": 0, ",": 0}
-    for value, column in texts.items():
-        marked = [text for text in column if "." in text or "," in text]
-        unclear += [(value, text) for text in marked if TWO_WAYS.match(text)][:_ENOUGH]
-        for text in [text for text in marked if not TWO_WAYS.match(text)][:_ENOUGH]:
-            for mark in shown:
-                shown[mark] += _is_number(text, mark)
-    plain_sheet = delimiter is None and all(
-        value.whole and "," in text for value, text in unclear
-    )
-    expected = delimiter == "," or plain_sheet
-    likelier = max(shown, key=lambda mark: shown[mark])
-    if shown[likelier] > 1 or (not expected and shown[likelier] and len(unclear) <= 1):
+
+    clear = []
+    ambiguous = []
+    for value, cells in texts.items():
+        marked = [text for text in cells if "." in text or "," in text]
+        clear += [text for text in marked if not AMBIGUOUS.match(text)][:_ENOUGH]
+        unclear = [text for text in marked if AMBIGUOUS.match(text)][:_ENOUGH]
+        ambiguous += [(value, text) for text in unclear]
+
+    # Each clear cell, such as 1.5 or 1.234,5, votes for the mark that it fits.
+    votes = {mark: sum(_is_number(text, mark) for text in clear) for mark in _MARKS}
+    likelier = "," if votes[","] > votes["."] else "."
+    if votes[likelier] > 1:
         return likelier
-    if expected or not unclear:
+
+    # A single vote may be a slip. It does not overturn what the kind of file leads one
+    # to expect, nor does it settle how several other cells are read.
+    if delimiter == ",":
         return "."
-    possible = [
-        mark
-        for mark in shown
-        if all(_is_allowed(value, text, mark) for value, text in unclear)
-    ]
+    only_thousands = all(value.whole and "," in text for value, text in ambiguous)
+    if delimiter is None and only_thousands:
+        return "."
+    if votes[likelier] and len(ambiguous) <= 1:
+        return likelier
+    if not ambiguous:
+        return "."
+
+    # One of the marks may be ruled out, as by giving a fraction of a person.
+    possible = [mark for mark in _MARKS if _all_allowed(ambiguous, mark)]
     return possible[0] if len(possible) == 1 else None
 
 
@@ -57,9 +62,11 @@ def _is_number(text: str, mark: str) -> bool:
     return True
 
 
-def _is_allowed(value: Value, text: str, mark: str) -> bool:
+def _all_allowed(cells: list[tuple[Value, str]], mark: str) -> bool:
+    """Whether a decimal mark gives every cell a value that its column allows."""
     try:
-        parse_value(value, mark, text)
+        for value, text in cells:
+            parse_value(value, mark, text)
     except ValueError:
         return False
     return True

@@ -18,55 +18,62 @@ from cohortbook.vintage.schema.limits import (
 )
 from cohortbook.vintage.schema.tables import TableKind
 
-DELIMITERS = ",;\t|"
-_AT_ONCE = 50_000_000  # characters that are parsed in one piece, which is faster but takes more memory
+_DELIMITERS = ",;\t|"
+_AT_ONCE = 50_000_000  # characters; a longer text is parsed in pieces, to save memory
 _TOP = 100_000  # characters in which the header is looked for
 
 
 def split_text(text: str, file: str, kind: TableKind) -> Grid:
-    """The delimiter is the one that best splits some row into the table's columns."""
+    """The cells of a text file. Raises InputError if it is too large or misquoted."""
     if not text or text.isspace():
         return Grid(file, [])
     text = text.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\n") + "\n"
-    if (rows := text.count("\n")) > MOST_ROWS:
-        message = f"the file has {rows:,} rows, and the limit is {MOST_ROWS:,}. Leave out years that are not needed."
+    rows = text.count("\n")
+    if rows > MOST_ROWS:
+        message = (
+            f"the file has {rows:,} rows, and the limit is {MOST_ROWS:,}. "
+            "Leave out years that are not needed."
+        )
         raise InputError([Problem(file, message)])
-    top = text[:_TOP].replace('"', "").split("\n")[:HEADER_ROWS]
-    splits = [
-        (mark, line.split(mark, MOST_COLUMNS))
-        for mark in DELIMITERS
-        for line in top
-        if mark in line
-    ]
-    delimiter, header = max(
-        splits, key=lambda split: columns_named(split[1], kind), default=(",", [""])
-    )
-    if quoted := '"' in text:
+
+    delimiter, header = _find_delimiter(text, kind)
+    if '"' in text:
+        # Spaces after a closing quotation mark are harmless, but `csv` refuses them.
         text = re.sub(rf'" +(?=[{delimiter}\n])', '"', text)
-    lengths = (
-        _quoted_lengths(text, delimiter, file)
-        if quoted
-        else _plain_lengths(text, delimiter)
-    )
+        lengths = _quoted_lengths(text, delimiter, file)
+    else:
+        lengths = _plain_lengths(text, delimiter)
     width = int(lengths.max())
     if width > MOST_COLUMNS or width * len(lengths) > MOST_CELLS:
         message = (
-            f"the row has {width:,} cells, and the limits are {MOST_COLUMNS:,} in a row and {MOST_CELLS:,} in all. "
-            "Remove the columns that are not needed."
+            f"the row has {width:,} cells, and the limits are {MOST_COLUMNS:,} in a "
+            f"row and {MOST_CELLS:,} in all. Remove the columns that are not needed."
         )
         raise InputError([Problem(file, message, int(lengths.argmax()) + 1)])
-    keys = [place for place, cell in enumerate(header) if heading(cell) in kind.keys]
-    return Grid(
-        file,
-        _columns(text, delimiter, width, keys),
-        delimiter=delimiter,
-        lengths=lengths,
-    )
+
+    key_headings = [heading(key) for key in kind.keys]
+    keys = [place for place, cell in enumerate(header) if heading(cell) in key_headings]
+    columns = _columns(text, delimiter, width, keys)
+    return Grid(file, columns, delimiter=delimiter, lengths=lengths)
+
+
+def _find_delimiter(text: str, kind: TableKind) -> tuple[str, list[str]]:
+    """The delimiter that yields the most headings from one line, and those cells."""
+    lines = text[:_TOP].replace('"', "").split("\n")[:HEADER_ROWS]
+    splits = []
+    for delimiter in _DELIMITERS:
+        for line in lines:
+            if delimiter in line:
+                splits.append((delimiter, line.split(delimiter, MOST_COLUMNS)))
+    if not splits:
+        return ",", []
+    return max(splits, key=lambda split: columns_named(split[1], kind))
 
 
 def _columns(text: str, delimiter: str, width: int, keys: list[int]) -> list[Column]:
-    """Keys have few distinct texts, and are read faster as categories."""
-    # A first row of full width tells pandas how many columns to expect, however short the title is.
+    """Every column of a text. Those at `keys` are read as categories, for speed."""
+    # A first row of full width tells pandas how many columns to expect, however few
+    # cells the file's own first row has.
     names = [str(place) for place in range(width)]
     frame = pd.read_csv(
         io.BytesIO(f"{delimiter.join(names)}\n{text}".encode()),
@@ -89,23 +96,29 @@ def _column(cells: "pd.Series[str]") -> Column:
 
 
 def _plain_lengths(text: str, delimiter: str) -> Places:
+    """The number of cells in each row of a text that has no quotation marks."""
     content = np.frombuffer(text.encode(), np.uint8)
-    marks, ends = (
-        np.flatnonzero(content == ord(delimiter)),
-        np.flatnonzero(content == ord("\n")),
-    )
-    return np.diff(np.searchsorted(marks, ends), prepend=0) + 1
+    delimiters = np.flatnonzero(content == ord(delimiter))
+    line_ends = np.flatnonzero(content == ord("\n"))
+    delimiters_so_far = np.searchsorted(delimiters, line_ends)
+    return np.diff(delimiters_so_far, prepend=0) + 1
 
 
 def _quoted_lengths(text: str, delimiter: str, file: str) -> Places:
-    """Unlike pandas, the csv module refuses a stray quotation mark, which would swallow the rows after it."""
+    """The number of cells in each row. Raises InputError at a stray quotation mark.
+
+    pandas would let such a mark swallow the rows after it, so `csv` does the counting.
+    """
     rows = csv.reader(
         io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True
     )
     lengths: list[int] = []
     try:
-        lengths.extend(map(len, rows))
+        lengths.extend(map(len, rows))  # on an error, this keeps the rows before it
     except csv.Error:
-        message = 'a quotation mark (") opens a cell but does not close it at its end. Remove it, or add the other.'
+        message = (
+            'a quotation mark (") opens a cell but does not close it at its end. '
+            "Remove it, or add the other."
+        )
         raise InputError([Problem(file, message, len(lengths) + 1)]) from None
     return np.maximum(lengths, 1)

@@ -1,11 +1,25 @@
-"""Reading one table into a tidy, typed frame, with everything that is wrong with it."""
+"""Reading one table into a typed frame, with everything that is wrong with it.
+
+Tables are kept by hand, so a file may have a title, footnotes, totals rows and columns
+of its own. It becomes rows in these steps, each with its module:
+
+1. `delimited` or `workbook` splits the file into a `Grid` of text cells.
+2. `header` finds the row that names the table's columns.
+3. `columns` parses the keys (area, year, sex and so on) of every row.
+4. `roles` sorts the rows into data, totals and notes, by which keys could be read.
+5. `decimals` finds the decimal mark of the data, and `columns` parses the figures.
+6. The data rows are put in key order, and become the frame.
+7. `totals` checks any totals rows against that frame.
+
+The file is refused at step 1 or 2 if it holds no such table. After that, faults are
+collected and reading goes on, so that one check reports them all.
+"""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import partial
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -19,28 +33,37 @@ from cohortbook.vintage.reading.columns import (
     parse_figures,
     parsers,
 )
-from cohortbook.vintage.reading.decimals import TWO_WAYS, decimal_mark
+from cohortbook.vintage.reading.decimals import AMBIGUOUS, decimal_mark
 from cohortbook.vintage.reading.delimited import split_text
 from cohortbook.vintage.reading.files import decode, read_bytes
 from cohortbook.vintage.reading.grid import Grid, Places
 from cohortbook.vintage.reading.header import find_header
 from cohortbook.vintage.reading.roles import find_roles
-from cohortbook.vintage.reading.totals import Totals
+from cohortbook.vintage.reading.totals import Totals, area_count_faults
 from cohortbook.vintage.schema.labels import period_years
 from cohortbook.vintage.schema.settings import TableEntry
 from cohortbook.vintage.schema.tables import TableKind
 
 INTEGER_KEYS = ("year", "series", "month", "made", "first_year", "last_year")
-_ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-_CAUSE = re.compile(r'(?:"[^"]*")?.*?(?=\. )')  # a message's first sentence
-_THOUSANDS = re.compile(
+_ZIP_SIGNATURE = b"PK\x03\x04"
+_OLD_OFFICE_SIGNATURE = b"\xd0\xcf\x11\xe0"
+_FIRST_SENTENCE = re.compile(r'(?:"[^"]*")?.*?(?=\. )')  # it may open by quoting a cell
+_IN_THOUSANDS = re.compile(
     r"\bin (?:thousands|millions)\b|\((?:thousands|millions|'?000s?)\)", re.IGNORECASE
 )
+# The two cells that 1,234 makes in a comma-separated file, if it has no quotes.
+_BEFORE_COMMA = re.compile(r"-?\d{1,3}")
+_AFTER_COMMA = re.compile(r"\d{3}(?:\.\d+)?")
 
 
 @dataclass(frozen=True)
 class Table:
-    """The rows whose keys could be read, in key order, with NaN for a bad figure. `complete` if that is all of them."""
+    """What could be read of a table, and its problems.
+
+    `rows` has each row whose keys could be read, in key order, with NaN for a bad
+    figure. Its column `row` is the row's number in the file, and a `period` comes with
+    its `start` and `end` years. The table is `complete` if no row had to be left out.
+    """
 
     rows: pd.DataFrame
     problems: Sequence[Problem] = ()
@@ -49,298 +72,280 @@ class Table:
 
     @property
     def sound(self) -> bool:
-        return self.complete and all(
-            problem.severity != "error" for problem in self.problems
-        )
+        has_errors = any(problem.severity == "error" for problem in self.problems)
+        return self.complete and not has_errors
 
 
 def read_table(
     folder: Path, file: str, entry: TableEntry, kind: TableKind, areas: Areas | None
 ) -> Table:
-    """Each row's number in the file is kept in `row`. Without `areas`, codes are taken as they are."""
+    """Read a table of a vintage. A fault in the file is returned, and never raised.
+
+    Without `areas`, any text is accepted as an area's code.
+    """
     try:
-        return _Reading(
-            _open(folder, file, entry.sheet, kind), kind, areas, entry.decimal
-        ).table()
+        grid = _split_file(read_bytes(folder, file), file, entry.sheet, kind)
+        return _Reader(grid, kind, areas, entry.decimal).table()
     except InputError as error:
         return Table(no_rows(kind), error.problems, complete=False)
 
 
 def no_rows(kind: TableKind) -> pd.DataFrame:
-    types = {
-        "row": int,
-        **_types(kind),
-        **({"start": int, "end": int} if "period" in kind.keys else {}),
-    }
-    return pd.DataFrame(
-        {column: pd.Series(dtype=dtype) for column, dtype in types.items()}
-    )
+    """An empty frame with the columns and types of `Table.rows`."""
+    types = {"row": int, **_column_types(kind)}
+    if "period" in kind.keys:
+        types |= {"start": int, "end": int}
+    return pd.DataFrame({name: pd.Series(dtype=dtype) for name, dtype in types.items()})
 
 
-def _types(kind: TableKind) -> dict[str, type]:
-    types: dict[str, type] = {
-        key: int if key in INTEGER_KEYS else object for key in kind.keys
-    }
-    return types | {
-        value.name: object if value.text else float for value in kind.values
-    }
+def _column_types(kind: TableKind) -> dict[str, type]:
+    keys = {key: int if key in INTEGER_KEYS else object for key in kind.keys}
+    values = {value.name: object if value.text else float for value in kind.values}
+    return {**keys, **values}
 
 
-def _open(folder: Path, file: str, sheet: str | None, kind: TableKind) -> Grid:
-    """A file is known by its content, whatever its name ends in."""
-    content = read_bytes(folder, file)
-    if content.startswith(_ZIP):
+def _split_file(content: bytes, file: str, sheet: str | None, kind: TableKind) -> Grid:
+    """Split a workbook or a text file into cells. Its content tells which it is."""
+    if content.startswith(_ZIP_SIGNATURE):
         from cohortbook.vintage.reading.workbook import read_sheet
 
         return read_sheet(content, file, sheet, kind)
-    if content.startswith(_OLD_OFFICE):
-        message = "this is an old xls workbook, or one with a password. Save it as xlsx without a password, or as CSV."
+    if content.startswith(_OLD_OFFICE_SIGNATURE):
+        message = (
+            "this is an old xls workbook, or one with a password. "
+            "Save it as xlsx without a password, or as CSV."
+        )
         raise InputError([Problem(file, message)])
     if sheet is not None:
-        raise InputError(
-            [
-                Problem(
-                    file,
-                    'this is not an xlsx workbook, so it has no sheets. Remove "sheet".',
-                )
-            ]
-        )
+        message = 'this is not an xlsx workbook, so it has no sheets. Remove "sheet".'
+        raise InputError([Problem(file, message)])
     return split_text(decode(content, file), file, kind)
 
 
-class _Reading:
+class _Reader:
+    """Takes one grid through steps 2 to 5 when it is made, and the rest in `table`.
+
+    `columns` holds the text of each of the table's columns that the file has. `keys`
+    and `values` hold the same columns parsed, with every row of the grid in each.
+    """
+
     def __init__(
         self, grid: Grid, kind: TableKind, areas: Areas | None, decimal: str | None
     ) -> None:
-        self.grid, self.kind, self.areas = grid, kind, areas
-        self.header = find_header(grid, kind)
-        self.columns = {
-            name: grid.columns[place] for name, place in self.header.places.items()
-        }
+        self.grid = grid
+        self.kind = kind
+        self.areas = areas
         self.parsers = parsers(kind, areas)
+
+        self.header = find_header(grid, kind)
+        self.columns = self.header.columns
         self.keys = {
             key: parse_column(self.columns[key], self.parsers[key])
             for key in kind.keys
             if key in self.columns
         }
         self.roles = find_roles(
-            grid, self.header, kind, self.keys, self.parsers, loose=areas is None
-        )
-        self.figures = [
-            value
-            for value in kind.values
-            if value.name in self.columns and not value.text
-        ]
-        self.decimal = decimal or decimal_mark(
-            {
-                value: self.columns[value.name].distinct(self.roles.data)
-                for value in self.figures
-            },
-            grid.delimiter,
+            grid, self.header, kind, self.keys, self.parsers, areas is not None
         )
 
+        present = [value for value in kind.values if value.name in self.columns]
+        self.figures = [value for value in present if not value.text]
+        self.decimal = decimal or self._find_decimal_mark()  # None if it is in doubt
+        self.values: dict[str, Parsed] = {}
+        for value in present:
+            column = self.columns[value.name]
+            if value.text:
+                parsed = parse_column(column, self.parsers[value.name])
+            else:
+                parsed = parse_figures(column, value, self.decimal or ".")
+            self.values[value.name] = parsed
+
+    def _find_decimal_mark(self) -> str | None:
+        texts = {
+            value: self.columns[value.name].distinct(self.roles.data)
+            for value in self.figures
+        }
+        return decimal_mark(texts, self.grid.delimiter)
+
     def table(self) -> Table:
-        data = self.roles.data & ~self.overlong
-        keyed = data.copy()
-        for parsed in self.keys.values():
-            keyed &= ~parsed.bad
+        overlong = self._overlong_rows()
+        data = self.roles.data & ~overlong
         problems = [
             *self.header.problems,
-            *self._row_faults(),
+            *self._row_faults(overlong),
             *self._cell_faults(data),
-            *self._units(),
+            *self._doubts_about_units(),
         ]
         if len(self.keys) < len(self.kind.keys):
             return Table(no_rows(self.kind), problems, False, self.grid.sheet)
-        rows, duplicates = self._in_key_order(np.flatnonzero(keyed))
+
+        usable = data.copy()
+        for parsed in self.keys.values():
+            usable &= ~parsed.bad
+        left_out = (self.roles.data & ~usable) | self.roles.astray
+        complete = not left_out.any()
+        rows, repeats = self._in_key_order(np.flatnonzero(usable))
         frame = self._frame(rows)
-        complete = (
-            bool((keyed == self.roles.data).all()) and not self.roles.astray.any()
-        )
-        problems += [*duplicates, *self._namesake(keyed)]
-        if complete and not duplicates and self.roles.totals.any():
-            problems += self._totals_faults(frame)
-        return Table(
-            frame,
-            sorted(problems, key=lambda problem: problem.row or 0),
-            complete,
-            self.grid.sheet,
-        )
 
-    @cached_property
-    def values(self) -> dict[str, Parsed]:
-        found = {}
-        for value in self.kind.values:
-            if column := self.columns.get(value.name):
-                found[value.name] = (
-                    parse_column(column, self.parsers[value.name])
-                    if value.text
-                    else parse_figures(column, value, self.decimal or ".")
-                )
-        return found
-
-    @cached_property
-    def overlong(self) -> Mask:
-        """Rows that spill past the header, or in which 1,234 has spilled into a column that is not read."""
-        grid, header = self.grid, self.header
-        spilled = np.zeros(len(grid), dtype=bool)
-        for column in grid.columns[header.width :]:
-            spilled |= column.where(bool)
-        if grid.delimiter == "," and grid.lengths is not None:
-            for place in (header.places[value.name] for value in self.figures):
-                if place + 1 < header.width and place + 1 not in header.places.values():
-                    split = grid.columns[place + 1].where(
-                        re.compile(r"\d{3}(?:\.\d+)?").fullmatch
-                    )
-                    split &= grid.columns[place].where(
-                        re.compile(r"-?\d{1,3}").fullmatch
-                    )
-                    spilled |= split & (grid.lengths > grid.lengths[header.row])
-        return spilled & (self.roles.data | self.roles.totals)
-
-    def _row_faults(self) -> Iterator[Problem]:
-        astray = "the row is above the header. Move it below."
-        yield from self.grid.problems(
-            np.flatnonzero(self.roles.astray), lambda _: astray
-        )
-        remedy = (
-            'Put a cell that holds a comma in quotes, like "1,234", and give'
-            if self.grid.delimiter == ","
-            else "Give"
-        )
-        spilled = (
-            f"the row has more cells than the header. {remedy} every column a heading."
-        )
-        yield from self.grid.problems(np.flatnonzero(self.overlong), lambda _: spilled)
-
-    def _cell_faults(self, data: Mask) -> Iterator[Problem]:
-        for name, parsed in (self.keys | self.values).items():
-            bad = parsed.bad.copy()
-            bad[
-                [
-                    row
-                    for row, place in self.grid.flaws
-                    if place == self.header.places[name]
-                ]
-            ] = True
-            if self.decimal is None and name in self.values:
-                bad &= ~parsed.column.where(TWO_WAYS.match)
-                yield from self._two_ways(name, data)
-            yield from self.grid.problems(
-                np.flatnonzero(bad & data), partial(self._describe, name, parsed), name
-            )
-
-    def _describe(self, name: str, parsed: Parsed, row: int) -> str:
-        fault = self.grid.flaws.get((row, self.header.places[name])) or parsed.fault(
-            row
-        )
-        keys = ", ".join(
-            self.columns[key][row][:60]
-            for key in self.keys
-            if key != name and self.columns[key][row]
-        )
-        if keys and (cause := _CAUSE.match(fault)):
-            fault = f"{cause[0]} ({keys}){fault[cause.end() :]}"
-        return fault
-
-    def _two_ways(self, name: str, data: Mask) -> Iterator[Problem]:
-        for row in np.flatnonzero(self.columns[name].where(TWO_WAYS.match) & data)[
-            :1
-        ].tolist():
-            message = (
-                f"{quoted(self.columns[name][row])} may have a thousands separator or three decimals, and the other "
-                """figures do not show which. Add decimal: "." or decimal: "," to the table's entry."""
-            )
-            yield self.grid.problem(message, row, name)
-
-    def _units(self) -> Iterator[Problem]:
-        for row in np.flatnonzero(self.roles.notes).tolist() if self.figures else ():
-            if match := _THOUSANDS.search(" ".join(self.grid.row(row))):
-                message = f'the text says "{match[0]}", but figures are read as they stand. Write them in full.'
-                yield replace(self.grid.problem(message, row), severity="doubt")
-
-    def _namesake(self, rows: Mask) -> Iterator[Problem]:
-        """Where areas go without their noun, "Utah" may be Utah County as well as the state."""
-        if not (self.areas and self.areas.namesake and "area" in self.keys):
-            return
-        areas, column = self.areas, self.columns["area"]
-        texts = column.distinct(rows)
-        others = [text for text in texts if not areas.is_region_name(text)]
-        absent = areas.namesake not in self.keys["area"].at(np.flatnonzero(rows))
-        if absent and any(map(areas.is_short_name, others)):
-            for row in np.flatnonzero(column.where(areas.is_region_name) & rows)[
-                :1
-            ].tolist():
-                message = f"{quoted(column[row])} could be {areas.codes[REGION]} or {areas.namesake}. Use the code."
-                yield self.grid.problem(message, row, "area")
+        problems += repeats
+        problems += self._namesake_faults(usable)
+        # A total cannot be expected to agree while rows are missing or repeated.
+        if complete and not repeats:
+            totals = np.flatnonzero(self.roles.totals & ~overlong)
+            problems += self._totals_faults(totals, frame)
+        problems.sort(key=lambda problem: problem.row or 0)
+        return Table(frame, problems, complete, self.grid.sheet)
 
     def _in_key_order(self, rows: Places) -> tuple[Places, list[Problem]]:
-        """Each key's first row, sorted so that the file's order cannot matter, and the faults of repeated keys."""
+        """Sort rows by their keys, so that the file's order cannot affect a result.
+
+        Returns the first row with each key, and a fault for each key that is repeated.
+        """
         ranks = np.array([parsed.ranks[rows] for parsed in self.keys.values()])
-        order = np.lexsort(ranks[::-1])
-        rows, first = (
-            rows[order],
-            np.count_nonzero(np.diff(ranks[:, order], prepend=-2), axis=0) > 0,
-        )
-        group = np.cumsum(first)
+        order = np.lexsort(ranks[::-1])  # lexsort takes the main key last
+        rows = rows[order]
+        is_first = np.ones(len(rows), dtype=bool)
+        is_first[1:] = np.count_nonzero(np.diff(ranks[:, order]), axis=0) > 0
+        key_number = np.cumsum(is_first)
 
         def describe(row: int) -> str:
-            same = rows[group == group[rows == row]] + 1
+            same = rows[key_number == key_number[rows == row]] + 1
             key = ", ".join(self.columns[key][row] for key in self.keys)
             return f"rows {some(same.tolist())} are all for {key}. Keep one."
 
-        second = rows[1:][first[:-1] & ~first[1:]]
-        return rows[first], self.grid.problems(np.sort(second), describe)
+        second_rows = rows[1:][is_first[:-1] & ~is_first[1:]]
+        return rows[is_first], self.grid.problems(np.sort(second_rows), describe)
 
     def _frame(self, rows: Places) -> pd.DataFrame:
+        """The parsed cells of some rows. A column that the file lacks is all NaN."""
         parsed = self.keys | self.values
-        series: dict[str, pd.Series[Any]] = {"row": pd.Series(rows + 1, dtype=int)}
-        for name, dtype in _types(self.kind).items():
-            series[name] = pd.Series(
-                parsed[name].at(rows) if name in parsed else np.full(len(rows), np.nan),
-                dtype=dtype,
-            )
-        if periods := self.keys.get("period"):
-            years = np.array(
-                [
-                    period_years(period) if period else (0, 0)
-                    for period in periods.values
-                ]
-            )
-            series["start"], series["end"] = map(
-                pd.Series, years[periods.column.codes[rows]].T
-            )
-        return pd.DataFrame(series)
+        frame = {"row": pd.Series(rows + 1, dtype=int)}
+        for name, dtype in _column_types(self.kind).items():
+            if name in parsed:
+                frame[name] = pd.Series(parsed[name].at(rows), dtype=dtype)
+            else:
+                frame[name] = pd.Series(np.full(len(rows), np.nan), dtype=dtype)
+        if "period" in self.keys:
+            periods = self.keys["period"]
+            spans = [period_years(text) if text else (0, 0) for text in periods.values]
+            years = np.array(spans)[periods.column.codes[rows]]
+            frame["start"] = pd.Series(years[:, 0])
+            frame["end"] = pd.Series(years[:, 1])
+        return pd.DataFrame(frame)
 
-    def _totals_faults(self, frame: pd.DataFrame) -> Iterator[Problem]:
-        rows = np.flatnonzero(self.roles.totals & ~self.overlong)
+    def _overlong_rows(self) -> Mask:
+        """The rows of data or totals that have more cells than the header."""
+        overlong = self._split_figures()
+        for column in self.grid.columns[self.header.width :]:
+            overlong |= column.where(bool)
+        return overlong & (self.roles.data | self.roles.totals)
+
+    def _split_figures(self) -> Mask:
+        """The rows in which a figure like 1,234 has spilled into an unread column."""
+        grid = self.grid
+        header = self.header
+        split = np.zeros(len(grid), dtype=bool)
+        if grid.delimiter != "," or grid.lengths is None:
+            return split
+        for value in self.figures:
+            beside = header.places[value.name] + 1
+            if beside < header.width and beside not in header.places.values():
+                starts = self.columns[value.name].where(_BEFORE_COMMA.fullmatch)
+                split |= starts & grid.columns[beside].where(_AFTER_COMMA.fullmatch)
+        return np.asarray(split & (grid.lengths > grid.lengths[header.row]))
+
+    def _row_faults(self, overlong: Mask) -> Iterator[Problem]:
+        """Rows of data that are above the header, and rows that are wider than it."""
+        above = "the row is above the header. Move it below."
+        yield from self.grid.problems(np.flatnonzero(self.roles.astray), above)
+        remedy = "Give every column a heading."
+        if self.grid.delimiter == ",":
+            remedy = (
+                'Put a cell that holds a comma in quotes, like "1,234", '
+                "and give every column a heading."
+            )
+        wider = f"the row has more cells than the header. {remedy}"
+        yield from self.grid.problems(np.flatnonzero(overlong), wider)
+
+    def _cell_faults(self, data: Mask) -> Iterator[Problem]:
+        """The cells of the data that cannot be read, column by column."""
+        for name, parsed in (self.keys | self.values).items():
+            bad = parsed.bad | self.grid.flawed(self.header.places[name])
+            if self.decimal is None and name in self.values:
+                # One setting mends all of these, so only the first is reported.
+                ambiguous = parsed.column.where(AMBIGUOUS.match) & data
+                bad &= ~ambiguous
+                if ambiguous.any():
+                    yield self._ambiguous_figure(name, int(ambiguous.argmax()))
+            describe = partial(self._describe_cell, name, parsed)
+            yield from self.grid.problems(np.flatnonzero(bad & data), describe, name)
+
+    def _describe_cell(self, name: str, parsed: Parsed, row: int) -> str:
+        """A bad cell's fault, with the row's other keys after the first sentence."""
+        flaw = self.grid.flaws.get((row, self.header.places[name]))
+        fault = flaw or parsed.fault(row)
+        others = [self.columns[key][row][:60] for key in self.keys if key != name]
+        keys = ", ".join(filter(None, others))
+        cause = _FIRST_SENTENCE.match(fault)
+        if not (keys and cause):
+            return fault
+        remedy = fault[cause.end() :]
+        return f"{cause[0]} ({keys}){remedy}"
+
+    def _ambiguous_figure(self, name: str, row: int) -> Problem:
+        message = (
+            f"{quoted(self.columns[name][row])} may have a thousands separator or "
+            "three decimals, and the other figures do not show which. "
+            'Add decimal: "." or decimal: "," to the table\'s entry.'
+        )
+        return self.grid.problem(message, row, name)
+
+    def _doubts_about_units(self) -> Iterator[Problem]:
+        """A doubt for each title or note that says the figures are in thousands."""
+        if not self.figures:
+            return
+        for row in np.flatnonzero(self.roles.notes).tolist():
+            if match := _IN_THOUSANDS.search(" ".join(self.grid.row(row))):
+                message = (
+                    f'the text says "{match[0]}", but figures are read as they stand. '
+                    "Write them in full."
+                )
+                yield replace(self.grid.problem(message, row), severity="doubt")
+
+    def _namesake_faults(self, rows: Mask) -> list[Problem]:
+        """A fault if "Utah" was read as the state, but may mean Utah County.
+
+        It may where other counties go without "County", and Utah County has no row.
+        """
+        areas = self.areas
+        if not (areas and areas.namesake and "area" in self.keys):
+            return []
+        if areas.namesake in self.keys["area"].at(np.flatnonzero(rows)):
+            return []
+        column = self.columns["area"]
+        as_region = column.where_among(rows, areas.is_region_name)
+        others = column.distinct(rows & ~as_region)
+        if not (as_region.any() and any(map(areas.is_short_name, others))):
+            return []
+        row = int(as_region.argmax())
+        message = (
+            f"{quoted(column[row])} could be {areas.codes[REGION]} or "
+            f"{areas.namesake}. Use the code."
+        )
+        return [self.grid.problem(message, row, "area")]
+
+    def _totals_faults(self, rows: Places, frame: pd.DataFrame) -> list[Problem]:
+        """The faults of the totals rows at `rows`, given the data in `frame`."""
         if self.kind.name == "areas":
-            yield from self._count_faults(rows, self.values, len(frame))
-        elif self.areas and len(rows):
-            totals = Totals.of(
-                self.grid,
-                rows,
-                frame,
-                self.keys,
-                self.parsers,
-                self.areas.codes[REGION],
-            )
-            yield from totals.key_faults(self.keys)
-            for value in self.figures:
-                if (
-                    self.decimal
-                    and not (self.values[value.name].bad & self.roles.data).any()
-                ):
-                    yield from totals.faults(
-                        value, self.columns[value.name], self.decimal
-                    )
-
-    def _count_faults(
-        self, rows: Places, values: Mapping[str, Parsed], count: int
-    ) -> Iterator[Problem]:
-        for row in rows.tolist() if "name" in values else ():
-            if (stated := self.columns["name"][row]).isdecimal() and stated != str(
-                count
-            ):
-                message = f"the total is {stated}, but {count} areas are listed. Look for a missing one, or remove it."
-                yield self.grid.problem(message, row, "name")
+            return area_count_faults(self.grid, self.header, rows, len(frame))
+        if not (self.areas and len(rows)):
+            return []
+        region = self.areas.codes[REGION]
+        totals = Totals(self.grid, rows, frame, self.keys, self.parsers, region)
+        problems = totals.key_faults()
+        for value in self.figures:
+            has_bad_figures = (self.values[value.name].bad & self.roles.data).any()
+            if self.decimal and not has_bad_figures:
+                column = self.columns[value.name]
+                problems += totals.figure_faults(value, column, self.decimal)
+        return problems

@@ -1,177 +1,218 @@
-"""Holding a table's totals rows against the rows that they total."""
+"""Checking a table's totals rows against the rows that they total.
+
+A total is never used as data, but one that disagrees points to a missing row or a
+mistyped figure. "Total" does not say which rows it covers, so it is accepted if it
+agrees with any of the sets of rows that it could mean.
+"""
 
 import re
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from cohortbook.demography.arrays import Array, Mask
 from cohortbook.errors import Problem
 from cohortbook.vintage.reading.columns import Parsed, Parser, parse_figures
 from cohortbook.vintage.reading.grid import Column, Grid, Places
+from cohortbook.vintage.reading.header import Header
 from cohortbook.vintage.reading.roles import total_label
 from cohortbook.vintage.schema.labels import STEP
 from cohortbook.vintage.schema.tables import Value
 
-_EVERY, _UNREADABLE = "*", "?"
+_EVERY = "*"
+_UNREADABLE = "?"
+_MEANT_AS_KEY = re.compile(r"[^\W\d]|\d[-–]\d")  # a letter, or a range such as 0-4
 _SUMMARY: list[Any] = ["sum", "count", "min", "max"]
-_TFR_SCALES = (STEP, 1000 * STEP)
+# Fertility rates may be totalled as the total fertility rate, per woman or per 1,000.
+_ASFR_SCALES = (1, STEP, 1000 * STEP)
+_MOST_DECIMALS = 16
 
 
-@dataclass(frozen=True)
+def area_count_faults(
+    grid: Grid, header: Header, rows: Places, count: int
+) -> list[Problem]:
+    """The faults of the areas table's totals rows, which state a number of areas."""
+    if "name" not in header.columns:
+        return []
+    names = header.columns["name"]
+    problems = []
+    for row in rows.tolist():
+        if names[row].isdecimal() and names[row] != str(count):
+            message = (
+                f"the total is {names[row]}, but {count} areas are listed. "
+                "Look for a missing one, or remove it."
+            )
+            problems.append(grid.problem(message, row, "name"))
+    return problems
+
+
 class Totals:
-    """The totals rows at `rows`, and the `data`, a parsed frame whose `row` counts from 1."""
+    """The totals at some `rows` of a grid, beside the table's parsed `data`.
 
-    grid: Grid
-    rows: Places
-    data: pd.DataFrame
-    scopes: pd.DataFrame  # for each total, the value of each key that it covers
-    region: str | None
+    `scopes` has a row for each total and a column for each key. It holds the one value
+    of that key which the total covers, or else _EVERY or _UNREADABLE.
+    """
 
-    @classmethod
-    def of(
-        cls,
+    def __init__(
+        self,
         grid: Grid,
         rows: Places,
         data: pd.DataFrame,
         keys: Mapping[str, Parsed],
         parsers: Mapping[str, Parser],
-        region: str | None,
-    ) -> "Totals":
-        scopes = {
-            key: _scopes(parsed.column, parsers[key])[parsed.column.codes[rows]]
-            for key, parsed in keys.items()
-        }
-        return cls(grid, rows, data, pd.DataFrame(scopes, dtype=object), region)
-
-    def key_faults(self, keys: Mapping[str, Parsed]) -> Iterator[Problem]:
+        region: str,
+    ) -> None:
+        self.grid = grid
+        self.rows = rows
+        self.data = data
+        self.keys = keys
+        self.region = region
+        scopes = {}
         for key, parsed in keys.items():
-            rows = self.rows[(self.scopes[key] == _UNREADABLE).to_numpy()]
-            yield from self.grid.problems(rows, parsed.fault, key)
+            by_text = [_scope(text, parsers[key]) for text in parsed.column.texts]
+            scopes[key] = np.array(by_text, dtype=object)[parsed.column.codes[rows]]
+        self.scopes = pd.DataFrame(scopes, dtype=object)
 
-    def faults(self, value: Value, column: Column, decimal: str) -> list[Problem]:
+    def key_faults(self) -> list[Problem]:
+        """The keys of totals that cannot be read, as in "Aldre,2015,Total"."""
+        problems = []
+        for key, parsed in self.keys.items():
+            unreadable = (self.scopes[key] == _UNREADABLE).to_numpy()
+            problems += self.grid.problems(self.rows[unreadable], parsed.fault, key)
+        return problems
+
+    def figure_faults(
+        self, value: Value, column: Column, decimal: str
+    ) -> list[Problem]:
+        """The totals in one column that are not numbers, or that disagree."""
         unbounded = replace(value, low=-np.inf, high=np.inf, whole=False, optional=True)
         parsed = parse_figures(column, unbounded, decimal)
-        stated, texts = (
-            parsed.at(self.rows),
-            [column[row] for row in self.rows.tolist()],
-        )
-        readings = list(self._readings(value.name))
-        agrees = np.isnan(stated) | (self.scopes == _UNREADABLE).any(axis=1).to_numpy()
-        unit = np.array([_last_place(text, decimal) for text in texts])
-        data_unit = 10.0 ** -next(
-            (places for places in range(16) if self._has_places(value.name, places)), 16
-        )
-        for reading in readings:
-            agrees |= _agrees(value, stated, reading, unit, data_unit)
-        sums = dict(zip(self.rows.tolist(), readings[0]["sum"], strict=True))
+        stated = parsed.at(self.rows)
+        has_digits = column.where(re.compile(r"\d").search)
+        mistyped = self.rows[(parsed.bad & has_digits)[self.rows]]
+
+        # A blank total is passed over, and one that cannot be read has its own fault.
+        has_bad_key = (self.scopes == _UNREADABLE).any(axis=1).to_numpy()
+        accepted = np.isnan(stated) | has_bad_key
+        unit = np.array([_unit_of_text(column[row], decimal) for row in self.rows])
+        data_unit = _unit_of_figures(self.data[value.name].dropna().to_numpy(float))
+        meanings = self._meanings(value.name)
+        for summary in meanings:
+            accepted |= _agrees(value, stated, summary, unit, data_unit)
+        likeliest_sums = dict(zip(self.rows.tolist(), meanings[0]["sum"], strict=True))
 
         def disagreement(row: int) -> str:
-            if np.isnan(sums[row]):
-                return f"the total is {column[row]}, but there are no rows for it to total. Add them, or remove it."
-            return (
-                f"the total is {column[row]}, but its rows add up to {sums[row]:,.12g}. "
-                "Look for a missing row or a mistyped figure, or remove the total."
-            )
+            return _disagreement(column[row], likeliest_sums[row])
 
-        unreadable = self.rows[
-            parsed.bad[self.rows]
-            & column.where(lambda text: re.search(r"\d", text))[self.rows]
-        ]
         return [
-            *self.grid.problems(unreadable, parsed.fault, value.name),
-            *self.grid.problems(self.rows[~agrees], disagreement, value.name),
+            *self.grid.problems(mistyped, parsed.fault, value.name),
+            *self.grid.problems(self.rows[~accepted], disagreement, value.name),
         ]
 
-    def _has_places(self, name: str, places: int) -> bool:
-        figures = self.data[name].dropna().to_numpy(float)
-        return bool(np.allclose(figures, figures.round(places), rtol=1e-13, atol=0))
+    def _meanings(self, name: str) -> list[pd.DataFrame]:
+        """For each thing that a total could mean, the _SUMMARY of each total's rows.
 
-    def _readings(self, name: str) -> Iterator[pd.DataFrame]:
-        """What a total may cover: its areas, the whole column, the region's own rows, or the block next to it."""
-        parts = (
-            self.data["area"] != self.region
-            if "area" in self.data
-            else self.data["row"] > 0
-        )
-        whole = self._covered(self.data, name)
-        yield self._covered(self.data[parts], name).combine_first(whole)
-        yield whole
-        yield self._covered(self.data[~parts], name)
-        blocks = (
-            self.data[name]
-            .groupby(np.searchsorted(self.rows, self.data["row"].to_numpy() - 1))
-            .agg(_SUMMARY)
-        )
-        bare = (self.scopes == _EVERY).all(axis=1).to_numpy()
-        for side in (0, 1):
-            yield blocks.reindex(
-                np.where(bare, np.arange(len(self.rows)) + side, -1)
-            ).reset_index(drop=True)
+        The likeliest comes first: the rows in its scope, without the region's own.
+        """
+        data = self.data
+        of_region = np.zeros(len(data), dtype=bool)
+        if "area" in data:
+            of_region = (data["area"] == self.region).to_numpy()
+        all_rows = self._in_scope(data, name)
+        areas = self._in_scope(data[~of_region], name).combine_first(all_rows)
+        region = self._in_scope(data[of_region], name)
+        return [areas, all_rows, region, *self._blocks_beside(name)]
 
-    def _covered(self, data: pd.DataFrame, name: str) -> pd.DataFrame:
-        found = []
-        named = self.scopes != _EVERY
-        for _, alike in named.groupby(list(named.columns)):
-            keys = [key for key in named.columns if alike[key].iloc[0]]
-            groups = (
-                data[[*keys, name]]
-                .astype(dict.fromkeys(keys, object))
-                .assign(every=0)
-                .groupby([*keys, "every"])
-            )
-            scopes = self.scopes.loc[alike.index, keys].assign(every=0)
-            summary = (
-                groups[name]
-                .agg(_SUMMARY)
-                .reset_index()
-                .astype(dict.fromkeys(keys, object))
-            )
-            found.append(
-                scopes.merge(summary, how="left").set_axis(alike.index).filter(_SUMMARY)
-            )
-        return pd.concat(found).sort_index()
+    def _in_scope(self, data: pd.DataFrame, name: str) -> pd.DataFrame:
+        """The _SUMMARY of the rows in each total's scope; NaN where there are none."""
+        summaries = []
+        is_named = self.scopes != _EVERY
+        # The totals that name the same keys are served by one grouping of the data.
+        for _, alike in is_named.groupby(list(is_named.columns)):
+            keys = [key for key in is_named.columns if alike[key].iloc[0]]
+            as_objects = dict.fromkeys(keys, object)
+            # pandas cannot group or join by no key at all, so a constant one is added.
+            rows = data[[*keys, name]].astype(as_objects).assign(constant=0)
+            scopes = self.scopes.loc[alike.index, keys].assign(constant=0)
+            groups = rows.groupby([*keys, "constant"])[name].agg(_SUMMARY)
+            joined = scopes.merge(groups.reset_index().astype(as_objects), how="left")
+            summaries.append(joined[_SUMMARY].set_axis(alike.index))
+        return pd.concat(summaries).sort_index()
 
+    def _blocks_beside(self, name: str) -> list[pd.DataFrame]:
+        """The _SUMMARY of the block of rows above each total, and of the block below.
 
-def _scopes(column: Column, parser: Parser) -> NDArray[Any]:
-    return np.array([_scope(text, parser) for text in column.texts], dtype=object)
+        A block runs from one total to the next. Only a total that names no key can mean
+        one, so the others get NaN.
+        """
+        # Block n lies above total n. The data's `row` counts from 1.
+        block_of_row = np.searchsorted(self.rows, self.data["row"].to_numpy() - 1)
+        blocks = self.data[name].groupby(block_of_row).agg(_SUMMARY)
+        names_no_key = (self.scopes == _EVERY).all(axis=1).to_numpy()
+        above = np.arange(len(self.rows))
+        return [
+            blocks.reindex(np.where(names_no_key, block, -1))
+            for block in (above, above + 1)
+        ]
 
 
 def _scope(text: str, parser: Parser) -> object:
-    """A number that is no key, in a totals row, comes from summing every column."""
+    """What a key's cell in a totals row covers: one value, _EVERY or _UNREADABLE."""
     label = total_label(text)
+    if label == "":
+        return _EVERY
     try:
-        return _EVERY if label == "" else parser(label or text)
+        return parser(label or text)
     except ValueError:
-        return (
-            _UNREADABLE
-            if label is None and re.search(r"[^\W\d]|\d[-–]\d", text)
-            else _EVERY
-        )
+        # A bare number that is no key comes from summing every column, years and all.
+        is_mistyped = label is None and _MEANT_AS_KEY.search(text)
+        return _UNREADABLE if is_mistyped else _EVERY
 
 
-def _last_place(text: str, decimal: str) -> float:
+def _unit_of_text(text: str, decimal: str) -> float:
+    """The unit of a figure's last decimal place as typed, such as 0.01 for "1.50"."""
     match = re.search(rf"[{decimal}](\d+)", text)
     return 10.0 ** -len(match[1]) if match else 1.0
 
 
+def _unit_of_figures(figures: Array) -> float:
+    """The unit of the last decimal place that any of some figures uses."""
+    for places in range(_MOST_DECIMALS):
+        if np.allclose(figures, figures.round(places), rtol=1e-13, atol=0):
+            return 10.0**-places
+    return 10.0**-_MOST_DECIMALS
+
+
 def _agrees(
-    value: Value, stated: Array, rows: pd.DataFrame, unit: Array, data_unit: float
+    value: Value, stated: Array, summary: pd.DataFrame, unit: Array, data_unit: float
 ) -> Mask:
-    """Persons add up exactly, and other figures within their rounding. A rate for all lies among its parts' rates."""
-    total, count, low, high = (rows[name].to_numpy(float) for name in _SUMMARY)
+    """Which totals agree with the summary of their rows.
+
+    Persons must add up exactly. Other figures may be out by their rounding: half of the
+    total's `unit`, and half of `data_unit` for each row. A rate's total may instead be
+    the rate of all its rows together, which lies between their lowest and highest.
+    """
+    total, count, lowest, highest = summary[_SUMMARY].to_numpy(float).T
     if value.whole:
         return np.asarray(stated == total)
-    scales = (1, *_TFR_SCALES) if value.name == "asfr" else (1,)
-    gaps = [
-        np.abs(stated - scale * total) - (unit + scale * count * data_unit) / 2
-        for scale in scales
-    ]
-    return np.asarray(
-        (np.min(gaps, axis=0) <= 1e-9)
-        | (value.rate & (low <= stated) & (stated <= high))
+    agrees = value.rate & (lowest <= stated) & (stated <= highest)
+    scales = _ASFR_SCALES if value.name == "asfr" else (1,)
+    for scale in scales:
+        rounding = (unit + scale * count * data_unit) / 2
+        agrees |= np.abs(stated - scale * total) - rounding <= 1e-9
+    return np.asarray(agrees)
+
+
+def _disagreement(stated: str, total: float) -> str:
+    if np.isnan(total):
+        return (
+            f"the total is {stated}, but there are no rows for it to total. "
+            "Add them, or remove it."
+        )
+    return (
+        f"the total is {stated}, but its rows add up to {total:,.12g}. "
+        "Look for a missing row or a mistyped figure, or remove the total."
     )

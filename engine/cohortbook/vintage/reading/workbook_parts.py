@@ -1,4 +1,4 @@
-"""Looking inside an xlsx file for what its values do not show: size, formulas without results, and errors."""
+"""Looking in a sheet's XML for what its values hide: size, errors, unsaved results."""
 
 import re
 from collections.abc import Iterator
@@ -6,77 +6,83 @@ from dataclasses import dataclass
 from xml.etree import ElementTree
 from zipfile import ZipFile
 
-_CELL = rb'<(?:\w+:)?c\s[^>]*?\br="([A-Z]+)(\d+)"[^>]*(?<!/)>'
+# The opening tag of a cell that is not empty, with its column's letters and its row.
+_CELL_START = rb'<(?:\w+:)?c\s[^>]*?\br="([A-Z]+)(\d+)"[^>]*(?<!/)>'
+_CELL = re.compile(_CELL_START + rb"(.*?)</(?:\w+:)?c>", re.DOTALL)
 _FORMULA = re.compile(rb"<(?:\w+:)?f[\s>/]")
 _ERROR = re.compile(rb'\st="e"')
-_CONTENT = re.compile(_CELL + rb"(.*?)</(?:\w+:)?c>", re.DOTALL)
 _RESULT = re.compile(rb"<(?:\w+:)?v>([^<]+)<")
+_UNSAVED = (
+    "the formula has no saved result. "
+    "Open the workbook in a spreadsheet, and save it again."
+)
 
 
 @dataclass(frozen=True)
 class SheetPart:
-    """A sheet's XML. `stale` marks a workbook that asks to be calculated when opened, as programs write them."""
+    """A sheet's XML.
+
+    The workbook is `uncalculated` if it asks to be calculated when it is opened.
+    Programs write such workbooks, with 0 or nothing as the result of each formula.
+    """
 
     xml: bytes
-    stale: bool
+    uncalculated: bool
 
     def extent(self) -> tuple[int, int]:
         """The rows and columns up to the farthest cells that hold anything."""
-        cells = re.findall(_CELL, self.xml)
+        cells = re.findall(_CELL_START, self.xml)
         columns = {letters for letters, _ in cells}
-        return max((int(row) for _, row in cells), default=0), max(
-            map(_column_number, columns), default=0
-        )
+        height = max((int(row) for _, row in cells), default=0)
+        width = max(map(_column_number, columns), default=0)
+        return height, width
 
     def flaws(self) -> Iterator[tuple[tuple[int, int], str]]:
-        """By (row, column) from 0, the cells that would pass for empty or for zero."""
+        """The (row, column) from 0 of each cell with no true value, and its fault."""
         if not (_FORMULA.search(self.xml) or _ERROR.search(self.xml)):
             return
-        for cell in _CONTENT.finditer(self.xml):
-            place = int(cell[2]) - 1, _column_number(cell[1]) - 1
-            result = (
-                match[1].decode(errors="replace")
-                if (match := _RESULT.search(cell[3]))
-                else ""
+        for match in _CELL.finditer(self.xml):
+            letters, row, content = match.groups()
+            if flaw := self._flaw(match[0], content):
+                yield (int(row) - 1, _column_number(letters) - 1), flaw
+
+    def _flaw(self, cell: bytes, content: bytes) -> str | None:
+        saved = _RESULT.search(content)
+        result = saved[1].decode(errors="replace") if saved else ""
+        if _ERROR.search(cell):
+            return (
+                f"the cell shows the error {result}. "
+                "Mend its formula, or type the value."
             )
-            unsaved = (
-                result in ("", "0")
-                if self.stale
-                else not result and b't="str"' not in cell[0]
-            )
-            if _ERROR.search(cell[0]):
-                yield (
-                    place,
-                    f"the cell shows the error {result}. Mend its formula, or type the value.",
-                )
-            elif unsaved and _FORMULA.search(cell[3]):
-                yield (
-                    place,
-                    "the formula has no saved result. Open the workbook in a spreadsheet, and save it again.",
-                )
+        if self.uncalculated:
+            unsaved = result in ("", "0")
+        else:
+            unsaved = not result and b't="str"' not in cell  # text may well be empty
+        return _UNSAVED if unsaved and _FORMULA.search(content) else None
 
 
 def sheet_part(archive: ZipFile, sheet: str) -> SheetPart:
+    """Find a sheet's XML. The workbook gives it an id, and a link gives that a path."""
     book = ElementTree.fromstring(archive.read("xl/workbook.xml"))
     links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
-    entry = {entry.attrib["name"]: entry for entry in book.iterfind(".//{*}sheet")}[
-        sheet
-    ]
-    link = {name.rpartition("}")[2]: value for name, value in entry.attrib.items()}[
-        "id"
-    ]
-    target = {item.attrib["Id"]: item.attrib["Target"] for item in links}[link]
-    stale = any(
-        item.get("fullCalcOnLoad") in ("1", "true")
-        for item in book.iterfind("{*}calcPr")
+    entries = {entry.attrib["name"]: entry for entry in book.iterfind(".//{*}sheet")}
+    # The id is in a namespace, which differs between versions of the format.
+    attributes = {
+        name.rpartition("}")[2]: value for name, value in entries[sheet].attrib.items()
+    }
+    targets = {link.attrib["Id"]: link.attrib["Target"] for link in links}
+    target = targets[attributes["id"]]
+    path = target[1:] if target.startswith("/") else f"xl/{target}"
+    uncalculated = any(
+        options.get("fullCalcOnLoad") in ("1", "true")
+        for options in book.iterfind("{*}calcPr")
     )
-    return SheetPart(
-        archive.read(target[1:] if target.startswith("/") else f"xl/{target}"), stale
-    )
+    return SheetPart(archive.read(path), uncalculated)
 
 
 def _column_number(letters: bytes) -> int:
-    return sum(
-        (letter - ord("A") + 1) * 26**power
-        for power, letter in enumerate(reversed(letters))
-    )
+    """The number of a column: 1 for A, and 27 for AA."""
+    number = 0
+    for letter in letters:
+        number = 26 * number + letter - ord("A") + 1
+    return number

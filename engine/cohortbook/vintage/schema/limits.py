@@ -1,4 +1,7 @@
-"""How large a vintage may be. Every US county by sex and single age is 635,088 rows a year."""
+"""How large a vintage may be.
+
+For scale, every US county by sex and single age is 635,088 rows a year.
+"""
 
 MEGABYTE = 1_000_000
 
