@@ -16,15 +16,15 @@ AREAS = Areas(
 
 
 def read(folder, content, table="births", areas=AREAS, **entry):
-    (folder / "table").write_bytes(
-        content.encode() if isinstance(content, str) else content
-    )
-    return read_table(
-        folder, "table", TableEntry(source="Made up.", **entry), TABLES[table], areas
-    )
+    if isinstance(content, str):
+        content = content.encode()
+    (folder / "table").write_bytes(content)
+    entry = TableEntry(source="Made up.", **entry)
+    return read_table(folder, "table", entry, TABLES[table], areas)
 
 
 def same(found, expected):
+    """Two tables have no problems, and the same rows apart from their numbers."""
     assert [str(problem) for problem in (*found.problems, *expected.problems)] == []
     assert len(expected.rows)
     pd.testing.assert_frame_equal(
@@ -35,7 +35,7 @@ def same(found, expected):
 
 
 def only(problems, words, **place):
-    """There is one problem, with these words in its message and at this file, row or column."""
+    """There is one problem, with these words, and at this file, row or column."""
     assert len(problems) == 1, "\n".join(map(str, problems))
     assert words in problems[0].message
     assert {name: getattr(problems[0], name) for name in place} == place
@@ -58,8 +58,5 @@ def retype(path, old, new):
 
 
 def line_of(path, words):
-    return next(
-        n
-        for n, line in enumerate(path.read_text(encoding="utf-8").splitlines(), start=1)
-        if words in line
-    )
+    lines = path.read_text(encoding="utf-8").splitlines()
+    return next(n for n, line in enumerate(lines, start=1) if words in line)

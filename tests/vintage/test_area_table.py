@@ -14,9 +14,8 @@ CLEAN = "area,name\n01001,Alder County\n01003,Birch County\n"
 
 
 def listed(folder, text, region="01"):
-    return list_areas(
-        read(folder, text, "areas", None), "table", Region(code=region, name="Westmark")
-    )
+    table = read(folder, text, "areas", None)
+    return list_areas(table, "table", Region(code=region, name="Westmark"))
 
 
 @pytest.mark.parametrize(
@@ -35,11 +34,8 @@ def listed(folder, text, region="01"):
 def test_codes_are_restored_only_where_the_region_shows_how(
     tmp_path, region, typed, codes
 ):
-    _, areas = listed(
-        tmp_path,
-        "area,name\n" + "".join(f"{code},N{n}\n" for n, code in enumerate(typed)),
-        region,
-    )
+    rows = "".join(f"{code},N{n}\n" for n, code in enumerate(typed))
+    _, areas = listed(tmp_path, "area,name\n" + rows, region)
     assert list(areas.codes) == [region, *codes]
 
 
@@ -56,10 +52,8 @@ def test_codes_are_restored_only_where_the_region_shows_how(
 )
 def test_notes_and_the_regions_own_row_are_not_areas(tmp_path, text):
     table, areas = listed(tmp_path, text)
-    assert (list(table.problems), areas.names) == (
-        [],
-        ("Westmark", "Alder County", "Birch County"),
-    )
+    assert list(table.problems) == []
+    assert areas.names == ("Westmark", "Alder County", "Birch County")
 
 
 @pytest.mark.parametrize(
@@ -96,9 +90,8 @@ def renamed(folder, content):
     ],
 )
 def test_a_name_is_the_same_from_any_encoding(tmp_path, content):
-    assert "Do\xf1a Ana County" in set(
-        cohortbook.project(renamed(tmp_path, content)).population()["name"]
-    )
+    people = cohortbook.project(renamed(tmp_path, content)).population()
+    assert "Do\xf1a Ana County" in set(people["name"])
 
 
 @pytest.mark.parametrize(

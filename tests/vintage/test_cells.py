@@ -18,66 +18,24 @@ from cohortbook.vintage.schema.tables import Value
 from vintage.hand_kept import AREAS
 
 SPELLINGS = [
-    (
-        parse_age,
-        "0-4",
-        [
-            "Under 5",
-            "under 5 years",
-            "<5",
-            "0 to 4",
-            "0–4",
-            "00 - 04",
-            "Ages 0-4",
-            "0-4yrs",
-        ],
-    ),
+    (parse_age, "0-4", ["Under 5", "under 5 years", "<5"]),
+    (parse_age, "0-4", ["0 to 4", "0–4", "00 - 04", "Ages 0-4", "0-4yrs"]),
     (parse_age, "0", ["0", "00", "Under 1", "<1", "Age 0", "0.0"]),
-    (
-        parse_age,
-        "85+",
-        [
-            "85 +",
-            "85 and over",
-            "85 years and over",
-            "85 plus",
-            "85 or older",
-            "≥85",
-            "85+ years",
-        ],
-    ),
+    (parse_age, "85+", ["85 +", "≥85", "85+ years", "85 plus"]),
+    (parse_age, "85+", ["85 and over", "85 years and over", "85 or older"]),
     (parse_sex, "male", ["M", "m", "MALE", "Males", "men"]),
     (parse_sex, "female", ["F", "Female", "women"]),
     (parse_year, 2020, ["2020", "2020.0", "2,020", "2 020"]),
-    (
-        parse_period,
-        "1995-2000",
-        ["1995–2000", "1995 to 2000", "1995 - 2000", "1995/2000", "1995-00"],
-    ),
-    (
-        parse_number,
-        1234.5,
-        ["1,234.5", "1 234.5", "1\xa0234.50", "1'234.5", "+1234.5", "1.2345E+03"],
-    ),
+    (parse_period, "1995-2000", ["1995–2000", "1995 to 2000", "1995 - 2000"]),
+    (parse_period, "1995-2000", ["1995/2000", "1995-00"]),
+    (parse_number, 1234.5, ["1,234.5", "1 234.5", "1\xa0234.50", "1'234.5"]),
+    (parse_number, 1234.5, ["+1234.5", "1.2345E+03"]),
     (parse_number, -12, ["-12", "−12", "–12", "- 12", "(12)", "12-"]),
-    (
-        AREAS.find,
-        "01001",
-        [
-            "1001",
-            "1001.0",
-            "1,001",
-            "Alder",
-            "ALDER  county",
-            "Alder Co.",
-            "Alder County, Westmark",
-        ],
-    ),
-    (
-        AREAS.find,
-        "01003",
-        ["Doña Ana", "Don\u0303a Ana County", "Dona Ana", "DOÑA ANA"],
-    ),
+    (AREAS.find, "01001", ["1001", "1001.0", "1,001"]),
+    (AREAS.find, "01001", ["Alder", "ALDER  county", "Alder Co."]),
+    (AREAS.find, "01001", ["Alder County, Westmark"]),
+    (AREAS.find, "01003", ["Doña Ana", "Don\u0303a Ana County"]),
+    (AREAS.find, "01003", ["Dona Ana", "DOÑA ANA"]),
     (AREAS.find, "01005", ["St Clair", "Saint Clair County"]),
     (AREAS.find, "01", ["1", "westmark"]),
 ]
@@ -140,14 +98,9 @@ def test_a_county_and_a_city_of_one_name_stay_apart():
         ("Maryland", "Baltimore County", "Baltimore city"),
         "county",
     )
-    assert [
-        areas.find(name)
-        for name in ("Baltimore County", "Baltimore City", "baltimore co")
-    ] == [
-        "24005",
-        "24510",
-        "24005",
-    ]
+    assert areas.find("Baltimore County") == "24005"
+    assert areas.find("Baltimore City") == "24510"
+    assert areas.find("baltimore co") == "24005"
 
 
 @given(

@@ -42,10 +42,8 @@ def test_a_large_file(tmp_path, file, limit):
     ],
 )
 def test_many_rows_or_columns(tmp_path, commas, rows, words):
-    only(
-        read(tmp_path, "area,period,births\n" + "," * commas + "\n" * rows).problems,
-        words,
-    )
+    text = "area,period,births\n" + "," * commas + "\n" * rows
+    only(read(tmp_path, text).problems, words)
 
 
 def test_many_areas(tmp_path):

@@ -18,6 +18,17 @@ HEADER = "area,period,births\n"
 ROWS = "Alder,2010-2015,1838\nDoña Ana,2010-2015,12000\nSt. Clair,2010-2015,97\n"
 CLEAN = HEADER + ROWS
 SEMICOLONS = CLEAN.replace(",", ";")
+FOOTNOTES = """
+Source: Health, 2010-2015, 3
+* Provisional
+1/ Revised in 2016
+By place of residence, as filed"""
+
+
+def with_births(text, alder, dona_ana):
+    return text.replace("1838", alder).replace("12000", dona_ana)
+
+
 VARIATIONS = {
     "byte-order mark": codecs.BOM_UTF8 + CLEAN.encode(),
     **{
@@ -33,15 +44,11 @@ VARIATIONS = {
     "tabs": CLEAN.replace(",", "\t"),
     "bars": CLEAN.replace(",", "|"),
     "semicolons": "sep=;\n" + SEMICOLONS,
-    "thousands commas": CLEAN.replace("1838", '"1,838"').replace("12000", '"12,000"'),
-    "thousands commas among semicolons": SEMICOLONS.replace("1838", "1,838").replace(
-        "12000", "12,000"
-    ),
-    "thousands points": SEMICOLONS.replace("1838", "1.838").replace("12000", "12.000"),
+    "thousands commas": with_births(CLEAN, '"1,838"', '"12,000"'),
+    "thousands commas among semicolons": with_births(SEMICOLONS, "1,838", "12,000"),
+    "thousands points": with_births(SEMICOLONS, "1.838", "12.000"),
     "thousands spaces": CLEAN.replace("1838", "1\u202f838"),
-    "decimal commas": SEMICOLONS.replace("1838", "1.838,0").replace(
-        "12000", "12.000,0"
-    ),
+    "decimal commas": with_births(SEMICOLONS, "1.838,0", "12.000,0"),
     "capitals": CLEAN.upper(),
     "stray spaces": CLEAN.replace(",", " ,  ")
     .replace("Alder", ' "Alder" ')
@@ -57,8 +64,7 @@ VARIATIONS = {
     "repeated header": CLEAN.replace("Doña", HEADER + "Doña"),
     "subheading": CLEAN.replace("Doña", "Southern counties\nDoña"),
     "units": HEADER + ",,persons\n" + ROWS,
-    "footnotes": CLEAN
-    + "\nSource: Health, 2010-2015, 3\n* Provisional\n1/ Revised in 2016\nBy place of residence, as filed",
+    "footnotes": CLEAN + FOOTNOTES,
     "footnote marks": CLEAN.replace("births", "Births¹")
     .replace("38", "38*")
     .replace("97", "97 (p)")
@@ -161,14 +167,17 @@ def test_the_decimal_setting_settles_a_doubtful_figure(tmp_path, decimal, value)
 )
 def test_rates(tmp_path, rates):
     text = "area;period;rate\nAlder;2005-2010;{}\nAlder;2010-2015;{}".format(*rates)
-    assert read(tmp_path, text, "migration_rates").rows["rate"].tolist() == [
-        0.02,
-        -0.015,
-    ]
+    rows = read(tmp_path, text, "migration_rates").rows
+    assert rows["rate"].tolist() == [0.02, -0.015]
 
 
 def test_one_slip_does_not_turn_thousands_into_decimals(tmp_path):
-    text = 'area,period,net_migrants\n1001,2010-2015,"1,087"\n1003,2010-2015,"-7,718"\n1005,2010-2015,"1,08"'
+    text = (
+        "area,period,net_migrants\n"
+        '1001,2010-2015,"1,087"\n'
+        '1003,2010-2015,"-7,718"\n'
+        '1005,2010-2015,"1,08"'
+    )
     only(read(tmp_path, text, "net_migration").problems, "not a number", row=4)
 
 
@@ -185,26 +194,18 @@ def test_suppressed_unreliable_zero_and_absent_are_kept_apart(tmp_path):
 
 def test_a_misspelt_optional_column_is_not_passed_over(tmp_path):
     text = "area,year,population,group quarter\nAlder,2015,50,5"
-    only(
-        read(tmp_path, text, "totals").problems,
-        'Is it "group quarter"?',
-        column="group_quarters",
-    )
+    problems = read(tmp_path, text, "totals").problems
+    only(problems, 'Is it "group quarter"?', column="group_quarters")
 
 
 def test_figures_in_thousands_are_doubted(tmp_path):
-    only(
-        read(tmp_path, "Births (in thousands)\n" + CLEAN).problems,
-        "in thousands",
-        row=1,
-        severity="doubt",
-    )
+    problems = read(tmp_path, "Births (in thousands)\n" + CLEAN).problems
+    only(problems, "in thousands", row=1, severity="doubt")
 
 
 def test_many_faults_are_counted(tmp_path):
-    problems = read(
-        tmp_path, HEADER + "".join(f"Alder,{1900 + n}-2015,x{n}\n" for n in range(50))
-    ).problems
+    rows = "".join(f"Alder,{1900 + n}-2015,x{n}\n" for n in range(50))
+    problems = read(tmp_path, HEADER + rows).problems
     assert [problem.row for problem in problems] == list(range(2, 23))
     assert "22, 23, 24, 25, 26, 27 and 24 more" in problems[-1].message
 
@@ -227,11 +228,11 @@ def test_any_cells_keep_their_rows_and_columns(rows):
     grid = split_text(text.getvalue(), "table", TABLES["births"])
 
     def squeezed(cells):
-        return ["".join(cell.split(" ")).strip() for cell in [*cells, *[""] * 5][:5]]
+        padded = cells + [""] * (5 - len(cells))
+        return [cell.replace(" ", "").strip() for cell in padded]
 
-    assert [squeezed(grid.row(n)) for n in range(len(grid))] == [
-        squeezed(row) for row in rows
-    ]
+    found = [squeezed(grid.row(n)) for n in range(len(grid))]
+    assert found == [squeezed(row) for row in rows]
 
 
 @given(
@@ -241,14 +242,9 @@ def test_any_cells_keep_their_rows_and_columns(rows):
 def test_any_text_gives_rows_or_a_message(tmp_path_factory, text, name):
     kind = TABLES[name]
     areas = {"areas": None} if name == "areas" else {}
-    table = read(
-        tmp_path_factory.getbasetemp(),
-        ",".join(kind.columns) + "\n" + text,
-        name,
-        **areas,
-    )
+    header = ",".join(kind.columns)
+    table = read(tmp_path_factory.getbasetemp(), f"{header}\n{text}", name, **areas)
     assert set(kind.columns) <= set(table.rows)
-    assert all(
-        problem.row and problem.message.endswith((".", "?"))
-        for problem in table.problems
-    )
+    for problem in table.problems:
+        assert problem.row
+        assert problem.message.endswith((".", "?"))

@@ -5,9 +5,24 @@ import pytest
 from vintage.hand_kept import only, read, same
 
 HEADER = "area,year,sex,age,population\n"
-ALDER = "Alder,2015,M,0-4,10\nAlder,2015,M,5-9,20\nAlder,2015,F,0-4,30\nAlder,2015,F,5-9,40\n"
-CLAIR = "1005,2015,M,0-4,1\n1005,2015,M,5-9,2\n1005,2015,F,0-4,3\n1005,2015,F,5-9,4\n"
-REGION = "Westmark,2015,M,0-4,11\nWestmark,2015,M,5-9,22\nWestmark,2015,F,0-4,33\nWestmark,2015,F,5-9,44\n"
+ALDER = """\
+Alder,2015,M,0-4,10
+Alder,2015,M,5-9,20
+Alder,2015,F,0-4,30
+Alder,2015,F,5-9,40
+"""
+CLAIR = """\
+1005,2015,M,0-4,1
+1005,2015,M,5-9,2
+1005,2015,F,0-4,3
+1005,2015,F,5-9,4
+"""
+REGION = """\
+Westmark,2015,M,0-4,11
+Westmark,2015,M,5-9,22
+Westmark,2015,F,0-4,33
+Westmark,2015,F,5-9,44
+"""
 CLEAN = HEADER + ALDER + CLAIR + REGION
 TOTALS = {
     "Total,,,,": 110,
@@ -24,13 +39,14 @@ TOTALS = {
 }
 
 
-@pytest.mark.parametrize("label", TOTALS)
-def test_a_total_is_left_out_only_if_it_agrees(tmp_path, label):
-    same(
-        read(tmp_path, f"{CLEAN}{label}{TOTALS[label]}", "population"),
-        read(tmp_path, CLEAN, "population"),
-    )
-    wrong = read(tmp_path, f"{CLEAN}{label}{TOTALS[label] + 1}", "population")
+def population(folder, text):
+    return read(folder, text, "population")
+
+
+@pytest.mark.parametrize(("label", "total"), TOTALS.items())
+def test_a_total_is_left_out_only_if_it_agrees(tmp_path, label, total):
+    same(population(tmp_path, f"{CLEAN}{label}{total}"), population(tmp_path, CLEAN))
+    wrong = population(tmp_path, f"{CLEAN}{label}{total + 1}")
     only(wrong.problems, "its rows add up to", row=14, column="population")
 
 
@@ -42,10 +58,8 @@ def test_a_total_is_left_out_only_if_it_agrees(tmp_path, label):
     ],
 )
 def test_a_bare_total_may_cover_the_block_beside_it(tmp_path, text):
-    same(
-        read(tmp_path, HEADER + text, "population"),
-        read(tmp_path, HEADER + ALDER + CLAIR, "population"),
-    )
+    without_totals = population(tmp_path, HEADER + ALDER + CLAIR)
+    same(population(tmp_path, HEADER + text), without_totals)
 
 
 @pytest.mark.parametrize(
@@ -57,21 +71,12 @@ def test_a_bare_total_may_cover_the_block_beside_it(tmp_path, text):
     ],
 )
 def test_a_total_that_cannot_be_checked_is_refused(tmp_path, row, words, column):
-    only(
-        read(tmp_path, CLEAN + row, "population").problems, words, row=14, column=column
-    )
+    only(population(tmp_path, CLEAN + row).problems, words, row=14, column=column)
 
 
 def test_a_bad_figure_is_not_reported_again_by_its_total(tmp_path):
-    only(
-        read(
-            tmp_path,
-            HEADER + ALDER.replace(",40", ",4o") + "Total,,,,100",
-            "population",
-        ).problems,
-        "4o",
-        row=5,
-    )
+    text = HEADER + ALDER.replace(",40", ",4o") + "Total,,,,100"
+    only(population(tmp_path, text).problems, "4o", row=5)
 
 
 @pytest.mark.parametrize(
@@ -86,7 +91,12 @@ def test_a_bad_figure_is_not_reported_again_by_its_total(tmp_path):
     ],
 )
 def test_the_total_of_fertility_rates(tmp_path, total, agrees):
-    text = f"area,period,age,asfr\nAlder,2010-2015,15-19,0.031\nAlder,2010-2015,20-24,0.109\nAlder,2010-2015,Total,{total}"
+    text = (
+        "area,period,age,asfr\n"
+        "Alder,2010-2015,15-19,0.031\n"
+        "Alder,2010-2015,20-24,0.109\n"
+        f"Alder,2010-2015,Total,{total}"
+    )
     assert read(tmp_path, text, "fertility").sound == agrees
 
 
@@ -94,5 +104,6 @@ def test_the_total_of_fertility_rates(tmp_path, total, agrees):
     ("total", "agrees"), [("3.8", True), ("3.7", True), ("4", True), ("3.4", False)]
 )
 def test_fractions_add_up_within_their_rounding(tmp_path, total, agrees):
-    text = f"area,period,net_migrants\n1001,2010-2015,1.2\n1003,2010-2015,2.5\nTotal,,{total}"
+    rows = f"1001,2010-2015,1.2\n1003,2010-2015,2.5\nTotal,,{total}"
+    text = "area,period,net_migrants\n" + rows
     assert read(tmp_path, text, "net_migration").sound == agrees

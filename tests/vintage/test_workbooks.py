@@ -2,6 +2,7 @@
 
 import datetime
 import io
+import re
 import zipfile
 
 import openpyxl
@@ -29,7 +30,8 @@ def book(rows=None, merge=(), cells=None, **sheets):
         sheet.merge_cells(span)
     for place, value in (cells or {}).items():
         sheet[place] = value
-    made.save(content := io.BytesIO())
+    content = io.BytesIO()
+    made.save(content)
     return content.getvalue()
 
 
@@ -45,14 +47,9 @@ def repacked(content, change):
 
 
 def with_result(content, result):
-    return repacked(
-        content,
-        lambda part: (
-            part.replace(b"<v />", b"<v/>")
-            .replace(b"<v></v>", b"<v/>")
-            .replace(b"<v/>", b"<v>%d</v>" % result)
-        ),
-    )
+    """The workbook with a result saved for each formula."""
+    saved = b"<v>%d</v>" % result
+    return repacked(content, lambda part: re.sub(rb"<v ?/>|<v></v>", saved, part))
 
 
 def test_a_dressed_sheet_reads_as_the_clean_file(tmp_path):
@@ -69,10 +66,8 @@ def test_a_dressed_sheet_reads_as_the_clean_file(tmp_path):
 
 
 def test_a_formula_gives_its_saved_result(tmp_path):
-    same(
-        read(tmp_path, with_result(book(ROWS, cells={"C2": "=1800+38"}), 1838)),
-        read(tmp_path, CLEAN),
-    )
+    content = with_result(book(ROWS, cells={"C2": "=1800+38"}), 1838)
+    same(read(tmp_path, content), read(tmp_path, CLEAN))
 
 
 def test_a_true_number_is_never_read_as_thousands(tmp_path):
@@ -81,9 +76,8 @@ def test_a_true_number_is_never_read_as_thousands(tmp_path):
         [1001, "2010-2015", 1.234],
         [1003, "2010-2015", "1,234"],
     ]
-    assert read(tmp_path, book(rows), "net_migration").rows[
-        "net_migrants"
-    ].tolist() == [1.234, 1234]
+    table = read(tmp_path, book(rows), "net_migration")
+    assert table.rows["net_migrants"].tolist() == [1.234, 1234]
 
 
 @pytest.mark.parametrize(
@@ -160,22 +154,14 @@ def test_a_fault_has_its_place_and_cause(tmp_path, make, words, row, column):
 )
 def test_a_date_cell_is_named_as_a_conversion(tmp_path, date, meant):
     rows = [["area", "sex", "age", "survival"], [1001, "M", date, 0.99]]
-    only(
-        read(tmp_path, book(rows), "survival").problems,
-        f'"{meant}" turned into a date',
-        row=2,
-        column="age",
-    )
+    problems = read(tmp_path, book(rows), "survival").problems
+    only(problems, f'"{meant}" turned into a date', row=2, column="age")
 
 
 def test_an_optional_figure_does_not_hide_a_formula_without_a_result(tmp_path):
     rows = [["area", "year", "population", "group_quarters"], [1001, 2015, 50, "=2+3"]]
-    only(
-        read(tmp_path, book(rows), "totals").problems,
-        "no saved result",
-        row=2,
-        column="group_quarters",
-    )
+    problems = read(tmp_path, book(rows), "totals").problems
+    only(problems, "no saved result", row=2, column="group_quarters")
 
 
 def test_text_that_may_hold_a_thousands_point_is_not_guessed_at(tmp_path):
@@ -187,16 +173,13 @@ def test_text_that_may_hold_a_thousands_point_is_not_guessed_at(tmp_path):
         ]
     )
     only(read(tmp_path, content, "net_migration").problems, 'Add decimal: "."', row=2)
-    assert read(tmp_path, content, "net_migration", decimal=",").rows[
-        "net_migrants"
-    ].tolist() == [-53410, 12]
+    table = read(tmp_path, content, "net_migration", decimal=",")
+    assert table.rows["net_migrants"].tolist() == [-53410, 12]
 
 
 def test_a_wrong_sheet_setting(tmp_path):
-    only(
-        read(tmp_path, book(Vital=ROWS), sheet="Vitals").problems,
-        'Did you mean "Vital"?',
-    )
+    misspelt = read(tmp_path, book(Vital=ROWS), sheet="Vitals")
+    only(misspelt.problems, 'Did you mean "Vital"?')
     only(read(tmp_path, CLEAN, sheet="Vital").problems, 'Remove "sheet"')
 
 
@@ -209,14 +192,11 @@ def test_a_workbook_that_unpacks_too_far_is_refused(tmp_path, monkeypatch):
 
 def one_workbook(folder, frames):
     small_vintage(folder)
-    (folder / "all.xlsx").write_bytes(
-        book(
-            **{
-                name.title(): [list(frame), *frame.to_numpy().tolist()]
-                for name, frame in frames.items()
-            }
-        )
-    )
+    sheets = {
+        name.title(): [list(frame), *frame.to_numpy().tolist()]
+        for name, frame in frames.items()
+    }
+    (folder / "all.xlsx").write_bytes(book(**sheets))
     edit_settings(
         folder, tables={name: {"file": "all.xlsx", "sheet": name} for name in frames}
     )
@@ -225,17 +205,12 @@ def one_workbook(folder, frames):
 
 def test_one_workbook_holds_a_whole_vintage(tmp_path):
     found = cohortbook.project(one_workbook(tmp_path / "book", small_tables()))
-    pd.testing.assert_frame_equal(
-        found.population(),
-        cohortbook.project(small_vintage(tmp_path / "csv")).population(),
-    )
+    expected = cohortbook.project(small_vintage(tmp_path / "csv"))
+    pd.testing.assert_frame_equal(found.population(), expected.population())
 
 
 def test_a_rule_names_the_sheet(tmp_path):
-    frames = {
-        "totals": put("group_quarters", 10**6, area="90")(small_tables()["totals"])
-    }
-    (problem,) = errors(one_workbook(tmp_path, frames))
-    assert str(problem).startswith(
-        'all.xlsx, sheet "Totals", row 2, column "group_quarters": 1,000,000 is more'
-    )
+    totals = put("group_quarters", 10**6, area="90")(small_tables()["totals"])
+    (problem,) = errors(one_workbook(tmp_path, {"totals": totals}))
+    place = 'all.xlsx, sheet "Totals", row 2, column "group_quarters"'
+    assert str(problem).startswith(f"{place}: 1,000,000 is more")
