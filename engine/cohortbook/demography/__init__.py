@@ -1,4 +1,5 @@
-"""Array maths, with no input or output and no knowledge of the rest of cohortbook.
+"""Formulas on arrays, with no input or output and no knowledge of the other packages.
 
-Axes are counted from the right, (..., area, sex, age), so that leading axes broadcast. Males come first.
+Axes are counted from the right, (..., area, sex, age), so that leading axes broadcast.
+Males come first. A label such as `eq-births` names an equation of the monograph.
 """

@@ -14,11 +14,11 @@ MALE, FEMALE = 0, 1
 
 def ratio(top: ArrayLike, bottom: ArrayLike, otherwise: float = 0.0) -> Array:
     """Divide, giving `otherwise` where the denominator is nil."""
-    numerator, denominator = np.broadcast_arrays(
-        np.asarray(top, float), np.asarray(bottom, float)
-    )
-    result = np.full(numerator.shape, otherwise)
-    np.divide(numerator, denominator, out=result, where=~(np.abs(denominator) < 1e-200))
+    numerator = np.asarray(top, float)
+    denominator = np.asarray(bottom, float)
+    result = np.full(np.broadcast(numerator, denominator).shape, otherwise)
+    nil = np.abs(denominator) < 1e-200
+    np.divide(numerator, denominator, out=result, where=~nil)
     return result
 
 

@@ -12,31 +12,39 @@ class Spread:
     """Net migrants by cell, and how they were reached."""
 
     migrants: Array
-    shift: (
-        Array  # k, after its limit: gains were multiplied by 1 + k and losses by 1 - k
-    )
-    remainder: Array  # by area: what the pattern could not carry, and went in proportion to population
-    withheld: Array  # by cell: departures beyond the cohort's size, taken from other cohorts instead
+    shift: Array  # k, after its limit
+    remainder: Array  # by area: the migrants that the pattern could not carry
+    withheld: Array  # by cell: departures beyond the cohort's size
 
 
 def shift_needed(pattern: Array, net: Array) -> Array:
-    """The plus-minus constant k that takes a pattern to a total. It is infinite for an empty pattern."""
+    """The plus-minus constant that takes a pattern m to each area's total.
+
+    k = (net - sum(m)) / sum(|m|), which is infinite for an empty pattern. See the
+    monograph's `eq-plus-minus`.
+    """
     gap = net - total(pattern)
     return np.where(gap == 0, 0.0, ratio(gap, total(abs(pattern)), np.inf))
 
 
 def plus_minus(pattern: Array, shift: Array) -> Array:
-    """Scale gains and losses in opposite directions."""
+    """Scale gains and losses in opposite directions: M = m + k|m| (`eq-plus-minus`)."""
     return pattern + shift * abs(pattern)
 
 
 def spread(pattern: Array, net: Array, expected: Array) -> Spread:
-    """Take a pattern to each area's total, without turning a gain into a loss or emptying a cohort past zero."""
+    """Take a pattern of net migrants to each area's total, by plus-minus within limits.
+
+    k stops at ±1, so that no gain becomes a loss, and the remainder is spread in
+    proportion to the `expected` population. Departures beyond a cohort's size are
+    taken from the other cohorts in proportion.
+    """
     needed = shift_needed(pattern, net)
     shift = np.clip(needed, -1, 1)
     scaled = plus_minus(pattern, shift)
     remainder = np.where(needed == shift, 0.0, net - total(scaled))
-    wanted = expected + scaled + remainder * ratio(expected, total(expected))
-    withheld, staying = np.maximum(-wanted, 0), np.maximum(wanted, 0)
-    staying *= np.maximum(1 - ratio(total(withheld), total(staying)), 0)
-    return Spread(staying - expected, shift, remainder, withheld)
+    closing = expected + scaled + remainder * ratio(expected, total(expected))
+    withheld = np.maximum(-closing, 0)
+    closing = np.maximum(closing, 0)
+    closing *= np.maximum(1 - ratio(total(withheld), total(closing)), 0)
+    return Spread(closing - expected, shift, remainder, withheld)

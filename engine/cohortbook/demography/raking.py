@@ -8,17 +8,21 @@ _ROUNDS = 500
 _CLOSE = 1e-6  # persons
 
 
-def prorate(parts: Array, whole: Array, *fallbacks: Array) -> Array:
-    """Scale areas' cells to a whole. Where the areas have nothing in a cell, the first fallback that does is used."""
+def prorate(parts: Array, control: Array, *fallbacks: Array) -> Array:
+    """Scale the areas pro rata, so that they add up to `control` in each cell.
+
+    Where they have nothing in a cell, the first of `fallbacks` that has something
+    gives their shares.
+    """
     for fallback in fallbacks:
         parts = np.where(parts.sum(AREA, keepdims=True) > 0, parts, fallback)
-    return whole * ratio(parts, parts.sum(AREA, keepdims=True))
+    return control * ratio(parts, parts.sum(AREA, keepdims=True))
 
 
-def prorate_within(parts: Array, whole: Array, limit: Array) -> Array:
-    """Scale as `prorate` does, but no cell passes its limit: the excess goes to the areas that have room."""
-    scaled = np.minimum(prorate(parts, whole, limit), limit)
-    excess = np.maximum(whole - scaled.sum(AREA, keepdims=True), 0)
+def prorate_within(parts: Array, control: Array, limit: Array) -> Array:
+    """Scale as `prorate` does, but pass any excess over `limit` to areas with room."""
+    scaled = np.minimum(prorate(parts, control, limit), limit)
+    excess = np.maximum(control - scaled.sum(AREA, keepdims=True), 0)
     return np.minimum(scaled + prorate(limit - scaled, excess), limit)
 
 
@@ -35,15 +39,21 @@ def rake(seed: Array, rows: Array, columns: Array) -> Array:
 
 
 def rake_within(limit: Array, rows: Array, columns: Array) -> Array:
-    """The part of a table that meets row and column totals, with each cell's odds a row factor × a column factor."""
+    """Rake to row and column totals, with no cell above its `limit`.
+
+    Each cell is limit × odds / (1 + odds), and it is the odds that are raked: they are
+    a row factor times a column factor.
+    """
     odds = np.ones_like(limit)
+    table = limit / 2
     for _ in range(_ROUNDS):
-        for axis, wanted in ((0, columns), (1, rows)):
-            room, taken = limit.sum(axis), (limit * odds / (1 + odds)).sum(axis)
-            factor = ratio(
-                wanted * (room - taken), taken * (room - wanted), otherwise=1e6
-            )
+        for axis, target in ((0, columns), (1, rows)):
+            room = limit.sum(axis)
+            taken = table.sum(axis)
+            # The target's odds over the present odds.
+            factor = ratio(target * (room - taken), taken * (room - target), 1e6)
             odds = np.clip(odds * np.expand_dims(factor, axis), 1e-12, 1e12)
-        if np.abs((limit * odds / (1 + odds)).sum(0) - columns).max() < _CLOSE:
+            table = limit * odds / (1 + odds)
+        if np.abs(table.sum(0) - columns).max() < _CLOSE:
             break
-    return limit * odds / (1 + odds)
+    return table

@@ -7,45 +7,49 @@ from numpy.typing import ArrayLike
 
 from cohortbook.demography.arrays import Array, Counts, Mask
 
+_EMPTY_COST = 1e6  # makes an empty cell the last to be given anyone
+
 
 class NoSuchTableError(ValueError):
     """No table of whole numbers has these totals within these bounds."""
 
 
 def nearest(values: ArrayLike) -> Counts:
-    """The nearest whole numbers. Noise in the last bits of a float does not decide a half."""
-    return np.asarray(
-        np.floor(np.round(np.asarray(values, float), 6) + 0.5), dtype=np.int64
-    )
+    """The nearest whole numbers. Halves go up, whatever the noise in the last bits."""
+    denoised = np.round(np.asarray(values, float), 6)
+    return np.asarray(np.floor(denoised + 0.5), dtype=np.int64)
 
 
 def apportion(
     values: Array, totals: Counts, low: float = 0.0, high: Array | float = np.inf
 ) -> Counts:
-    """Round along the last axis by largest remainders, so that each row adds up to its total."""
+    """Round each row (the last axis) to its total, by largest remainders.
+
+    No cell goes below `low` or above `high`.
+    """
     values = np.round(values, 6)
-    whole = np.clip(np.floor(values), low, high)
-    while (short := np.asarray(totals)[..., None] - whole.sum(-1, keepdims=True)).any():
+    rounded = np.clip(np.floor(values), low, high)
+    while True:
+        short = np.asarray(totals)[..., None] - rounded.sum(-1, keepdims=True)
+        if not short.any():
+            return np.asarray(rounded, np.int64)
         sign = np.sign(short)
-        free = np.where(sign > 0, whole < high, whole > low)
+        free = np.where(sign > 0, rounded < high, rounded > low)
         if ((short != 0) & ~free.any(-1, keepdims=True)).any():
             raise NoSuchTableError
-        # An empty cell is the last to be given anyone.
-        cost = np.where(free, sign * (whole - values) + 1e6 * (values == 0), np.inf)
+        cost = sign * (rounded - values) + _EMPTY_COST * (values == 0)
         occupied = np.maximum((free & (values != 0)).sum(-1, keepdims=True), 1)
-        whole += sign * (
-            free & _cheapest(cost, np.minimum(np.abs(short), occupied).astype(np.int64))
-        )
-    return whole.astype(np.int64)
+        moves = np.minimum(np.abs(short), occupied).astype(np.int64)
+        rounded += sign * (free & _cheapest(np.where(free, cost, np.inf), moves))
 
 
 def _cheapest(cost: Array, count: Counts) -> Mask:
-    """The `count` lowest costs in each row. Of equal costs, the earlier ones are taken."""
+    """The `count` lowest costs in each row. Of equal costs, the first are taken."""
     limit = np.take_along_axis(np.sort(cost, -1), np.maximum(count - 1, 0), -1)
-    below, tied = cost < limit, cost == limit
-    return np.asarray(
-        below | (tied & (tied.cumsum(-1) <= count - below.sum(-1, keepdims=True)))
-    )
+    below = cost < limit
+    tied = cost == limit
+    places_left = count - below.sum(-1, keepdims=True)
+    return np.asarray(below | (tied & (tied.cumsum(-1) <= places_left)))
 
 
 def round_table(
@@ -55,42 +59,40 @@ def round_table(
     low: float = 0.0,
     high: Array | float = np.inf,
 ) -> Counts:
-    """Round a table so that both its row totals and its column totals are met exactly.
+    """Round a table so that it meets its row and column totals (controlled rounding).
 
-    Rows are apportioned first. Persons then move within rows, from columns that are over to columns that are short,
-    in the rows where that takes the cells least far from their unrounded values.
+    Rows are apportioned first. Persons then move within rows, from columns that are
+    over to columns that are short, in the rows where that takes the cells least far
+    from their unrounded values.
     """
     if rows.sum() != columns.sum():
         raise NoSuchTableError
-    whole = apportion(values, rows, low, high)
-    ceiling = np.broadcast_to(high, values.shape)
-    while (over := whole.sum(0) - columns).any():
-        can_give, can_take = whole > low, whole < ceiling
+    rounded = apportion(values, rows, low, high)
+    while (over := rounded.sum(0) - columns).any():
+        can_give = rounded > low
+        can_take = rounded < high
         route = _route(can_give, can_take, over)
-        links = [
-            (giver, taker, can_give[:, giver] & can_take[:, taker])
-            for giver, taker in pairwise(route)
-        ]
-        persons = min(
-            over[route[0]],
-            -over[route[-1]],
-            *(max(free.sum() // 4, 1) for *_, free in links),
-        )
-        for giver, taker, free in links:
-            strain = (whole[:, taker] - values[:, taker]) - (
-                whole[:, giver] - values[:, giver]
-            )
-            cost = np.where(
-                free, np.round(strain, 6) + 1e6 * (values[:, taker] == 0), np.inf
-            )
-            chosen = cost.argsort(kind="stable")[:persons]
-            whole[chosen, giver] -= 1
-            whole[chosen, taker] += 1
-    return whole
+        links = list(pairwise(route))
+        free_rows = [can_give[:, giver] & can_take[:, taker] for giver, taker in links]
+        # Using a quarter of the free rows at most keeps each move to the cheap ones.
+        capacity = max(min(free.sum() for free in free_rows) // 4, 1)
+        persons = min(over[route[0]], -over[route[-1]], capacity)
+        for (giver, taker), free in zip(links, free_rows, strict=True):
+            taker_error = rounded[:, taker] - values[:, taker]
+            giver_error = rounded[:, giver] - values[:, giver]
+            cost = np.round(taker_error - giver_error, 6)
+            cost = cost + _EMPTY_COST * (values[:, taker] == 0)
+            chosen = np.where(free, cost, np.inf).argsort(kind="stable")[:persons]
+            rounded[chosen, giver] -= 1
+            rounded[chosen, taker] += 1
+    return rounded
 
 
 def _route(can_give: Mask, can_take: Mask, over: Counts) -> list[int]:
-    """The shortest chain of columns along which a person can pass from the fullest column to one that is short."""
+    """The shortest chain of columns from the one most over to one that is short.
+
+    A link needs a row in which the first column can give and the second can take.
+    """
     routes = [[int(over.argmax())]]
     visited = set(routes[0])
     for route in routes:

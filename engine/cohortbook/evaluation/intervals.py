@@ -17,18 +17,19 @@ from cohortbook.vintage.areas import PARTS, REGION
 from cohortbook.vintage.schema.labels import DECADE, STEP
 
 LEVELS = (80, 95)
-SHIPPED = Path(__file__).with_name(
-    "default_widths.csv"
-)  # written by benchmarks/calibrate.py
+# Written by benchmarks/calibrate.py.
+SHIPPED = Path(__file__).with_name("default_widths.csv")
 TERMS = ("constant", "smallness", "migration")
-SMALL, SMALLEST = 1_000, 500  # persons
-# A state's counties share much of their error, so it takes this many to count for as much as the shipped widths.
+SMALL = 1_000  # persons: the size at which the term for smallness is one
+SMALLEST = 500  # persons: the size below which that term stops growing
+# A state's counties share much of their error, so it takes this many of them to count
+# for as much as the shipped widths.
 PRIOR_AREAS = 100
 
 
 @dataclass(frozen=True)
 class Defaults:
-    """One method's widths at ten years, from a launch for the counties of the United States."""
+    """One method's widths at ten years, from a launch for the nation's counties."""
 
     launch: int
     counties: int
@@ -39,6 +40,8 @@ class Defaults:
 
 @dataclass(frozen=True)
 class Intervals:
+    """The widths for a vintage's areas, and how they were reached."""
+
     defaults: Defaults
     areas_scored: int  # in the vintage's own earlier launch
     own_scale: float  # its errors against the shipped widths, or NaN
@@ -46,114 +49,104 @@ class Intervals:
     at_ten: Array  # (area, level): the widths ten years ahead
 
     def at(self, horizon: int) -> Array:
+        """Widths by (area, level): those at ten years × (horizon / 10) ** power."""
         return np.asarray(self.at_ten * (horizon / DECADE) ** self.defaults.power)
 
     def around(self, run: Run) -> tuple[Counts, Counts]:
-        """The low and high ends for one series, in whole persons by (year, area, level)."""
-        people, settings = (
-            run.integerized.population.sum(CELLS)[..., None],
-            run.vintage.settings,
-        )
-        widths = np.stack(
-            [self.at(year - settings.base_year) for year in settings.years]
-        )
-        low, high = np.floor(people * np.exp(-widths)), np.ceil(people * np.exp(widths))
+        """Return a series' low and high ends, P exp(±width), by (year, area, level)."""
+        settings = run.vintage.settings
+        people = run.integerized.population.sum(CELLS)[..., None]
+        horizons = [year - settings.base_year for year in settings.years]
+        widths = np.stack([self.at(horizon) for horizon in horizons])
+        low = np.floor(people * np.exp(-widths))
+        high = np.ceil(people * np.exp(widths))
         return low.astype(np.int64), high.astype(np.int64)
 
 
 def width_terms(size: Array, migration: Array) -> Array:
-    """By (area, term). Errors are larger in small areas, and in those that lately gained or lost many migrants."""
-    return np.stack(
-        [
-            np.ones_like(size),
-            np.sqrt(SMALL / np.maximum(size, SMALLEST)),
-            np.abs(migration),
-        ],
-        axis=-1,
-    )
+    """The terms that a width is linear in, by (area, term).
+
+    They are 1, sqrt(SMALL / size) and |migration|, since errors are larger in small
+    areas and in those that lately gained or lost many migrants.
+    """
+    smallness = np.sqrt(SMALL / np.maximum(size, SMALLEST))
+    return np.stack([np.ones_like(size), smallness, np.abs(migration)], axis=-1)
 
 
 def recent_migration(run: Run, year: int) -> Array:
-    """The five-year rate of the ten years before a launch; for an area with no record, that of the first projected."""
+    """Each area's net migration rate per five years, in the decade before `year`.
+
+    An area with no record takes its rate in the first projected step.
+    """
     step = run.steps[0]
-    first = (
-        ratio(step.migrants.sum(CELLS), step.expected.sum(CELLS))
-        * STEP
-        / run.vintage.settings.step
-    )
+    first_rate = ratio(step.migrants.sum(CELLS), step.expected.sum(CELLS))
+    projected = first_rate * STEP / run.vintage.settings.step
     observed = run.assumptions.migration.history.mean(year - DECADE, year)
-    return np.where(np.isnan(observed), first, observed)
+    return np.where(np.isnan(observed), projected, observed)
 
 
 @cache
 def shipped(method: str) -> Defaults:
-    rows = (
-        pd.read_csv(SHIPPED)
-        .query("method == @method")
-        .set_index("level")
-        .loc[list(LEVELS)]
-    )
-    launch, counties, power = rows[["launch", "counties", "power"]].to_numpy(float)[0]
+    """The default widths that come with the package for one method."""
+    table = pd.read_csv(SHIPPED, index_col="level")
+    rows = table[table["method"] == method].loc[list(LEVELS)]
     return Defaults(
-        int(launch),
-        int(counties),
-        rows[list(TERMS)].to_numpy(),
-        rows["shared"].to_numpy(float),
-        power,
+        launch=int(rows["launch"].iloc[0]),
+        counties=int(rows["counties"].iloc[0]),
+        coefficients=rows[list(TERMS)].to_numpy(),
+        shared=rows["shared"].to_numpy(float),
+        power=float(rows["power"].iloc[0]),
     )
 
 
-@lru_cache(
-    maxsize=1
-)  # every profile asks, and the earlier launch is a projection of its own
+@lru_cache(maxsize=1)  # every county's profile asks for the same run's
 def intervals(run: Run) -> Intervals:
-    """`run` is the main series. The others take its widths."""
-    settings, people = (
-        run.vintage.settings,
-        run.integerized.population.sum(CELLS).astype(float),
-    )
+    """The widths for the main series, which the other series share.
+
+    The shipped widths are scaled toward the errors of the vintage's own earlier launch,
+    by 1 + (own - 1) n / (n + PRIOR_AREAS) for a launch of n areas.
+    """
+    settings = run.vintage.settings
+    people = run.integerized.population[0].sum(CELLS).astype(float)
     defaults = shipped(settings.method)
     scored, own = _own_scale(run, defaults)
     scale = 1 + (own - 1) * scored / (scored + PRIOR_AREAS) if scored else 1.0
-    at_ten = (
-        scale
-        * width_terms(people[0], recent_migration(run, settings.base_year))
-        @ defaults.coefficients.T
-    )
-    at_ten[REGION] = _combined(
-        at_ten[PARTS], ratio(people[0, PARTS], people[0, REGION]), defaults.shared
-    )
+    terms = width_terms(people, recent_migration(run, settings.base_year))
+    at_ten = scale * terms @ defaults.coefficients.T
+    shares = ratio(people[PARTS], people[REGION])
+    at_ten[REGION] = _region_widths(at_ten[PARTS], shares, defaults.shared)
     return Intervals(defaults, scored, own, scale, at_ten)
 
 
 def _own_scale(run: Run, defaults: Defaults) -> tuple[int, float]:
-    """The areas in the earlier launch, and the multiple of the narrower shipped width that would have been right."""
+    """Return the number of areas in the earlier launch, and the scale of their errors.
+
+    That scale is the multiple of the shipped 80% widths that covers 80% of the areas.
+    """
     vintage = run.vintage
-    if not (past := past_launch(vintage)):
+    past = past_launch(vintage)
+    if past is None:
         return 0, np.nan
-    everywhere, actual = (
-        np.arange(len(vintage.areas)),
-        vintage.totals("population")[:, -1],
-    )
-    size = vintage.total_at(
-        "population", everywhere, np.full(len(everywhere), float(past.year))
-    )
-    widths = (
-        width_terms(size, recent_migration(run, past.year)) @ defaults.coefficients[0]
-    )
-    widths *= ((vintage.settings.base_year - past.year) / DECADE) ** defaults.power
-    multiples = (
-        np.abs(np.log(np.maximum(past.totals, 1) / np.maximum(actual, 1))) / widths
-    )[PARTS]
+    areas = np.arange(len(vintage.areas))
+    size = vintage.total_at("population", areas, np.full(len(areas), float(past.year)))
+    terms = width_terms(size, recent_migration(run, past.year))
+    horizon = vintage.settings.base_year - past.year
+    widths = terms @ defaults.coefficients[0] * (horizon / DECADE) ** defaults.power
+    actual = vintage.totals("population")[:, -1]
+    errors = np.abs(np.log(np.maximum(past.totals, 1) / np.maximum(actual, 1)))
+    multiples = (errors / widths)[PARTS]
     multiples = multiples[~np.isnan(multiples)]
-    return len(multiples), float(np.quantile(multiples, LEVELS[0] / 100)) if len(
-        multiples
-    ) else np.nan
+    if not len(multiples):
+        return 0, np.nan
+    return len(multiples), float(np.quantile(multiples, LEVELS[0] / 100))
 
 
-def _combined(widths: Array, shares: Array, shared: Array) -> Array:
-    """The part of the areas' errors that they share passes to their sum in full. The rest tends to cancel."""
+def _region_widths(widths: Array, shares: Array, shared: Array) -> Array:
+    """The widths for the sum of areas that have these `widths` and population `shares`.
+
+    The common part of each width, c = min(w, shared), adds up in full, and the rest as
+    independent errors do: sqrt(sum(s c)² + sum(s² (w² - c²))).
+    """
     common = np.minimum(widths, shared)
-    return np.asarray(
-        np.sqrt((shares @ common) ** 2 + shares**2 @ (widths**2 - common**2))
-    )
+    independent_variance = shares**2 @ (widths**2 - common**2)
+    return np.asarray(np.sqrt((shares @ common) ** 2 + independent_variance))

@@ -1,4 +1,4 @@
-"""What is on record for a vintage's areas at one date. The region is left out of every array."""
+"""The population on record for a vintage's areas at one date."""
 
 from dataclasses import dataclass
 
@@ -11,7 +11,7 @@ from cohortbook.vintage.vintage import Vintage
 
 @dataclass(frozen=True)
 class Observed:
-    """NaN marks an area without figures."""
+    """One year's population, without the region. NaN marks an area with none."""
 
     year: int
     kind: str  # a census, an estimate and so on
@@ -20,24 +20,21 @@ class Observed:
 
 
 def in_tables(vintage: Vintage, year: int) -> Observed | None:
-    """A year in the vintage's own tables, whether before or after its base year."""
-    past, stated = vintage.tables["past_population"], vintage.tables["totals"]
+    """The population in the vintage's own tables for any year, or None if none is."""
+    past = vintage.tables["past_population"]
+    past_cells = vintage.cells(past[past["year"] == year], "population")
     cells = vintage.in_year("population", year)
-    cells = np.where(
-        np.isnan(cells), vintage.cells(past[past["year"] == year], "population"), cells
-    )[PARTS]
+    cells = np.where(np.isnan(cells), past_cells, cells)[PARTS]
+    stated = vintage.tables["totals"]
     totals = vintage.array(stated[stated["year"] == year], "population")[PARTS]
     totals = np.where(np.isnan(totals), cells.sum(CELLS), totals)
-    return (
-        None
-        if np.isnan(totals).all()
-        else Observed(year, "vintage's tables", totals, cells)
-    )
+    if np.isnan(totals).all():
+        return None
+    return Observed(year, "vintage's tables", totals, cells)
 
 
 def years_in_tables(vintage: Vintage) -> set[int]:
-    return {
-        int(year)
-        for table in ("population", "totals")
-        for year in vintage.tables[table]["year"].unique()
-    }
+    """The years for which `population` or `totals` has rows."""
+    tables = vintage.tables
+    years = np.union1d(tables["population"]["year"], tables["totals"]["year"])
+    return {int(year) for year in years}

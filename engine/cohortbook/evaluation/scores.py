@@ -16,95 +16,96 @@ GROWTH = (-0.05, 0.0, 0.05, 0.15)  # in the ten years before the launch
 
 @dataclass(frozen=True)
 class Score:
-    """Errors as fractions of the actual population. `bias` is the mean with its sign, positive if too high."""
+    """A summary of errors, as fractions of the actual population."""
 
     count: int
-    median: float
-    mean: float
-    bias: float
+    median: float  # of the absolute errors
+    mean: float  # of the absolute errors
+    bias: float  # the mean with its sign: positive if the projection is too high
 
     @classmethod
     def of(cls, errors: Array) -> "Score":
+        """Summarize the errors that are not NaN."""
         known = errors[~np.isnan(errors)]
         if not known.size:
             return cls(0, np.nan, np.nan, np.nan)
-        return cls(
-            known.size,
-            float(np.median(np.abs(known))),
-            float(np.abs(known).mean()),
-            float(known.mean()),
-        )
+        absolute = np.abs(known)
+        median = float(np.median(absolute))
+        return cls(known.size, median, float(absolute.mean()), float(known.mean()))
 
 
 @dataclass(frozen=True, eq=False)
 class Trial:
-    """Several methods' figures for one date, and what happened. Every method is scored on the same areas and cells."""
+    """Several methods' figures for one date, and the outcome.
+
+    Every method is scored on the same areas and cells.
+    """
 
     launch: int
     year: int
     kind: str  # of the actual figures
     groups: Sequence[str]
     size: Array  # by area, at the launch
-    growth: Array
+    growth: Array  # by area, in the ten years before the launch
     actual: Forecast
     methods: Mapping[str, Forecast]
 
     @cached_property
     def errors(self) -> dict[str, Array]:
-        """By area. They are NaN for an area that is not scored."""
-        return _errors(
-            {name: method.totals for name, method in self.methods.items()},
-            self.actual.totals,
-        )
+        """Each method's errors by area; NaN for an area that is not scored."""
+        totals = {name: method.totals for name, method in self.methods.items()}
+        return _errors(totals, self.actual.totals)
 
     @cached_property
     def age_errors(self) -> dict[str, Array]:
-        """By (area, group)."""
-        actual = np.where(self.scored[:, None], self.actual.ages, np.nan)
-        return _errors(
-            {name: method.ages for name, method in self.methods.items()}, actual
-        )
+        """Each method's errors by (area, group)."""
+        ages = {name: method.ages for name, method in self.methods.items()}
+        return _errors(ages, np.where(self.scored[:, None], self.actual.ages, np.nan))
 
     @property
     def scored(self) -> Mask:
+        """The areas that have errors."""
         return np.asarray(~np.isnan(list(self.errors.values())).all(0))
 
     def totals(self, areas: Mask | slice = slice(None)) -> dict[str, Score]:
+        """Each method's score for the totals of these areas."""
         return {name: Score.of(errors[areas]) for name, errors in self.errors.items()}
 
     def ages(self, group: int | slice = slice(None)) -> dict[str, Score]:
+        """Each method's score for one age group, or by default for all."""
         return {
             name: Score.of(errors[:, group]) for name, errors in self.age_errors.items()
         }
 
     def coverage(self, areas: Mask | bool = True) -> dict[str, Array]:
-        """By level, the share of scored areas whose total fell within the interval of each method that has one."""
-        chosen, shares = self.scored & areas, {}
+        """For each method with intervals, the share of areas inside them, by level."""
+        chosen = self.scored & areas
+        shares = {}
         for name, method in self.methods.items():
-            if method.widths is not None:
-                misses = np.abs(np.log(np.maximum(1 + self.errors[name][chosen], 1e-9)))
-                shares[name] = ratio(
-                    (misses[:, None] <= method.widths[chosen]).sum(0),
-                    chosen.sum(),
-                    np.nan,
-                )
+            if method.widths is None:
+                continue
+            misses = np.abs(np.log(np.maximum(1 + self.errors[name][chosen], 1e-9)))
+            inside = misses[:, None] <= method.widths[chosen]
+            shares[name] = ratio(inside.sum(0), chosen.sum(), np.nan)
         return shares
 
     def whole(self) -> dict[str, float]:
-        """The error of the scored areas' sum."""
+        """Each method's error for the sum of the scored areas."""
         actual = self.actual.totals[self.scored].sum()
         return {
-            name: float(ratio(m.totals[self.scored].sum(), actual, np.nan)) - 1
-            for name, m in self.methods.items()
+            name: float(ratio(method.totals[self.scored].sum(), actual, np.nan)) - 1
+            for name, method in self.methods.items()
         }
 
 
 def _errors(methods: Mapping[str, Array], actual: Array) -> dict[str, Array]:
-    """A method with no figures at all is not scored, and does not keep the others from being."""
-    given = [
-        ~np.isnan(values) for values in methods.values() if not np.isnan(values).all()
-    ]
-    common = np.where(np.all(given, axis=0), actual, np.nan)
+    """Projected / actual - 1, wherever every method has a figure.
+
+    A method with no figures at all does not keep the others from being scored.
+    """
+    known = [~np.isnan(values) for values in methods.values()]
+    in_all = np.all([mask for mask in known if mask.any()], axis=0)
+    common = np.where(in_all, actual, np.nan)
     return {name: ratio(values, common, np.nan) - 1 for name, values in methods.items()}
 
 

@@ -1,7 +1,7 @@
 """The tidy frames of one series. `Projection` says what each holds."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import fields
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -37,6 +37,8 @@ LIFE_TABLE_COLUMNS = {
 
 
 class SeriesFrames:
+    """Lays out the arrays of one finished series as frames."""
+
     def __init__(self, run: Run) -> None:
         self.run = run
         self._years = {"year": run.vintage.settings.years}
@@ -44,99 +46,79 @@ class SeriesFrames:
         self._cells = {"sex": SEXES, "age": run.vintage.ages}
 
     def population(self) -> pd.DataFrame:
-        return self._frame(
-            {**self._years, **self._cells}, population=self.run.integerized.population
-        )
+        people = self.run.integerized.population
+        return self._frame(self._years | self._cells, population=people)
 
     def group_quarters(self) -> pd.DataFrame:
-        return self._frame(
-            {**self._years, **self._cells},
-            group_quarters=self.run.integerized.group_quarters,
-        )
+        people = self.run.integerized.group_quarters
+        return self._frame(self._years | self._cells, group_quarters=people)
 
     def components(self) -> pd.DataFrame:
-        whole = self.run.integerized
+        counts = self.run.integerized
         return self._frame(
             self._periods,
-            births=whole.births.sum(-1),
-            deaths=whole.deaths.sum(-1),
-            net_migration=whole.migrants.sum(CELLS),
-            group_quarters_change=np.diff(whole.group_quarters.sum(CELLS), axis=0),
-            population=whole.population.sum(CELLS)[1:],
+            births=counts.births.sum(-1),
+            deaths=counts.deaths.sum(-1),
+            net_migration=counts.migrants.sum(CELLS),
+            group_quarters_change=np.diff(counts.group_quarters.sum(CELLS), axis=0),
+            population=counts.population.sum(CELLS)[1:],
         )
 
     def fertility(self) -> pd.DataFrame:
         vintage = self.run.vintage
         mothers = [vintage.ages.index(age) for age in vintage.mother_ages]
-        asfr = np.stack(
-            [
-                ratio(step.births, vintage.settings.step * step.women)
-                for step in self.run.steps
-            ]
-        )
-        keys = {**self._periods, "age": vintage.mother_ages}
+        years = vintage.settings.step
+        asfr = [ratio(step.births, years * step.women) for step in self.run.steps]
         return self._frame(
-            keys,
-            asfr=asfr[..., mothers],
+            {**self._periods, "age": vintage.mother_ages},
+            asfr=np.stack(asfr)[..., mothers],
             births=self.run.integerized.births[..., mothers],
         )
 
     def survival(self) -> pd.DataFrame:
-        survival = np.stack(
-            [
-                ratio(step.expected, step.expected + step.deaths, np.nan)
-                for step in self.run.steps
-            ]
-        )
-        return self._frame({**self._periods, **self._cells}, survival=survival)
+        survival = [
+            ratio(step.expected, step.expected + step.deaths, np.nan)
+            for step in self.run.steps
+        ]
+        return self._frame(self._periods | self._cells, survival=np.stack(survival))
 
     def migrants(self) -> pd.DataFrame:
-        return self._frame(
-            {**self._periods, **self._cells},
-            net_migrants=self.run.integerized.migrants,
-        )
+        migrants = self.run.integerized.migrants
+        return self._frame(self._periods | self._cells, net_migrants=migrants)
 
     def migration_rates(self) -> pd.DataFrame:
-        rates, steps = self.run.assumptions.migration, self.run.steps
-        realised = np.stack(
-            [
-                ratio(step.migrants.sum(CELLS), step.expected.sum(CELLS))
-                for step in steps
-            ]
-        )
-        asked = np.stack(
-            [ratio(step.net, step.expected.sum(CELLS), np.nan) for step in steps]
-        )
+        rates = self.run.assumptions.migration
+        steps = self.run.steps
+        survivors = np.stack([step.expected.sum(CELLS) for step in steps])
+        realised = ratio([step.migrants.sum(CELLS) for step in steps], survivors)
+        target = ratio([step.net for step in steps], survivors, np.nan)
         unblended = np.array([[step.weight == 1] for step in steps])
-        assumed = np.where(
-            rates.on_path & (rates.shift == 0) & unblended, rates.rate, asked
-        )
-        assumed = np.where(projected_areas(self.run.vintage), assumed, np.nan)
+        as_on_path = rates.on_path & (rates.shift == 0) & unblended
+        assumed = np.where(as_on_path, rates.rate, target)
+        assumed[:, ~projected_areas(self.run.vintage)] = np.nan
         return self._frame(
             self._periods, trend=rates.trend, assumed=assumed, realised=realised
         )
 
     def migration_history(self) -> pd.DataFrame:
-        rows = self.run.assumptions.migration.history.rows[
-            ["area", "period", "source", "x", "rate"]
-        ]
+        history = self.run.assumptions.migration.history
+        rows = history.rows[["area", "period", "source", "x", "rate"]]
         return self._frame({}).merge(rows.astype({"area": str}), on="area")
 
     def regressions(self) -> pd.DataFrame:
         line = self.run.assumptions.migration.regression
         columns = {"observations": line.observations.astype(int)}
         for term, coefficient in (("intercept", line.intercept), ("slope", line.slope)):
-            for field in fields(coefficient):
-                columns[
-                    term if field.name == "estimate" else f"{term}_{field.name}"
-                ] = getattr(coefficient, field.name)
-        fit = {
-            name: getattr(line, name)
-            for name in ("r_squared", "adjusted_r_squared", "f", "f_p")
-        }
-        frame = self._frame({})
-        return frame.assign(
-            **columns, **fit, standard_error=np.sqrt(line.residual_variance)
+            statistics = asdict(coefficient)
+            columns[term] = statistics.pop("estimate")
+            columns |= {f"{term}_{name}": value for name, value in statistics.items()}
+        return self._frame({}).assign(
+            **columns,
+            r_squared=line.r_squared,
+            adjusted_r_squared=line.adjusted_r_squared,
+            f=line.f,
+            f_p=line.f_p,
+            standard_error=np.sqrt(line.residual_variance),
         )
 
     def life_tables(self) -> pd.DataFrame:
@@ -145,32 +127,28 @@ class SeriesFrames:
         years = sorted(rates["year"].unique())
         tables = [life_tables(vintage, rates[rates["year"] == year]) for year in years]
         shape = (len(years), len(vintage.areas), len(SEXES), len(vintage.groups))
-        columns = {
-            column: np.reshape([getattr(table, name) for table in tables], shape)
-            for column, name in LIFE_TABLE_COLUMNS.items()
-        }
-        return self._frame(
-            {"year": years, "sex": SEXES, "age": vintage.groups}, **columns
-        ).dropna(subset="mx", ignore_index=True)
+        columns = {}
+        for column, name in LIFE_TABLE_COLUMNS.items():
+            by_year = [getattr(table, name) for table in tables]
+            columns[column] = np.reshape(by_year, shape)
+        keys = {"year": years, "sex": SEXES, "age": vintage.groups}
+        return self._frame(keys, **columns).dropna(subset="mx", ignore_index=True)
 
     def migration_origins(self) -> pd.DataFrame:
-        net, abroad = self.run.integerized.migrants.sum(CELLS), self.run.international
+        abroad = self.run.international
         if abroad is None:
-            return self._frame(
-                {"period": ()}, **dict.fromkeys(("international", "domestic"), net[:0])
-            )
-        return self._frame(self._periods, international=abroad, domestic=net - abroad)
+            return self._empty("period", ("international", "domestic"))
+        domestic = self.run.integerized.migrants.sum(CELLS) - abroad
+        return self._frame(self._periods, international=abroad, domestic=domestic)
 
     def households(self) -> pd.DataFrame:
-        found = self.run.households
-        if found is None:
-            empty = np.zeros((0, len(self.run.vintage.areas)), np.int64)
-            return self._frame({"year": ()}, **dict.fromkeys(HOUSEHOLD_COLUMNS, empty))
-        columns = {name: getattr(found, name) for name in HOUSEHOLD_COLUMNS}
-        for n, band in enumerate(found.bands):
-            columns[f"householders_{band.replace('-', '_').replace('+', '_up')}"] = (
-                found.householders[..., n]
-            )
+        households = self.run.households
+        if households is None:
+            return self._empty("year", HOUSEHOLD_COLUMNS)
+        columns = {name: getattr(households, name) for name in HOUSEHOLD_COLUMNS}
+        for n, band in enumerate(households.bands):
+            suffix = band.replace("-", "_").replace("+", "_up")
+            columns[f"householders_{suffix}"] = households.householders[..., n]
         return self._frame(self._years, **columns)
 
     def intervals(
@@ -185,14 +163,20 @@ class SeriesFrames:
         first = ["scenario", "area", "name"]
         return log[[*first, *log.columns.drop(first)]]
 
+    def _empty(self, key: str, columns: Sequence[str]) -> pd.DataFrame:
+        no_rows = np.zeros((0, len(self.run.vintage.areas)), np.int64)
+        return self._frame({key: ()}, **dict.fromkeys(columns, no_rows))
+
     def _frame(
         self, keys: Mapping[str, Sequence[object]], **columns: NDArray[Any]
     ) -> pd.DataFrame:
-        """Columns are arrays by (first key, area, other keys)."""
+        """A row for each area and combination of `keys`.
+
+        `columns` are arrays by (first key, area, other keys).
+        """
         areas = self.run.vintage.areas
-        index = pd.MultiIndex.from_product(
-            [range(len(areas)), *map(list, keys.values())], names=["area", *keys]
-        )
+        levels = [range(len(areas)), *map(list, keys.values())]
+        index = pd.MultiIndex.from_product(levels, names=["area", *keys])
         frame = index.to_frame(index=False)
         place = frame.pop("area").to_numpy()
         labels = {
@@ -200,7 +184,5 @@ class SeriesFrames:
             "area": pd.Index(areas.codes).take(place),
             "name": pd.Index(areas.names).take(place),
         }
-        values = {
-            name: column.swapaxes(0, 1).ravel() for name, column in columns.items()
-        }
+        values = {name: array.swapaxes(0, 1).ravel() for name, array in columns.items()}
         return pd.DataFrame({**labels, **{key: frame[key] for key in keys}, **values})

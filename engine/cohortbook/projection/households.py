@@ -1,14 +1,16 @@
-"""Households from a finished population: their number, their householders' ages, and their types."""
+"""Households from a finished population: their number, householders and types."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from cohortbook.components.borrowing import name_some
 from cohortbook.components.log import Log, Rule
-from cohortbook.demography.arrays import AGE, SEX, Array, Counts, ratio
+from cohortbook.demography.arrays import AGE, SEX, Array, Counts, Mask, ratio
 from cohortbook.demography.rounding import apportion, nearest
 from cohortbook.demography.time_series import Yearly, faded
-from cohortbook.errors import InputError, some
+from cohortbook.errors import InputError
 from cohortbook.projection.integerizing import Integerized
 from cohortbook.vintage.areas import PARTS, REGION
 from cohortbook.vintage.schema.labels import STEP, youngest
@@ -17,7 +19,10 @@ from cohortbook.vintage.vintage import Vintage
 
 @dataclass(frozen=True)
 class HouseholdRates:
-    """By (year, area), and by the householder's age band where there is a third axis. Shares are before any limit."""
+    """The rates in use, before any limit, by (year, area).
+
+    `headship` and `one_person` have the householder's age band as a third axis.
+    """
 
     size: Array  # NaN with `total: headship`
     headship: Array
@@ -28,7 +33,7 @@ class HouseholdRates:
 
 @dataclass(frozen=True)
 class Households:
-    """Whole persons and households by (year, area). The region is the sum of its areas."""
+    """Whole persons and households by (year, area). The region is their sum."""
 
     bands: tuple[str, ...]
     rates: HouseholdRates
@@ -50,150 +55,154 @@ class Households:
 
 
 def project_households(
-    vintage: Vintage, whole: Integerized, log: Log
+    vintage: Vintage, integerized: Integerized, log: Log
 ) -> Households | None:
+    """Apply headship rates to a series. Return None if the vintage has none.
+
+    Households N are the household population over the average size, or else the sum of
+    headship × population (`eq-households`). Families are what the nonfamily types leave
+    of N (`eq-household-types`). No count may exceed the one of which it is a part.
+    """
     if not vintage.has("headship"):
         return None
-    people, bands = whole.population.sum(SEX).astype(float), vintage.ages_in("headship")
-    tables = _Tables(vintage, people[0].sum(AGE), log)
-    rates, residents = (
-        _rates(vintage, tables),
-        nearest(_household_population(vintage, whole, people, tables)),
-    )
+    people = integerized.population.sum(SEX).astype(float)
+    bands = vintage.ages_in("headship")
+    tables = _Tables(vintage)
+    rates = _rates(vintage, tables)
+    residents = nearest(_household_population(vintage, integerized, people, tables))
+    limited = np.zeros(residents.shape)
+
+    def within(unlimited: Array, high: Counts) -> Counts:
+        counts = np.clip(nearest(unlimited), 0, high)
+        limited[:] += np.abs(counts - nearest(unlimited))
+        return counts
+
     heads = _in_bands(vintage, people, bands) * rates.headship
-    wanted = np.where(np.isnan(rates.size), heads.sum(-1), residents / rates.size)
-    total = np.minimum(nearest(wanted), residents)
-    householders = apportion(
-        total[..., None] * ratio(heads, heads.sum(-1, keepdims=True)), total
-    )
+    by_size = vintage.settings.households.total == "size"
+    total = within(residents / rates.size if by_size else heads.sum(-1), residents)
+    shares = ratio(heads, heads.sum(-1, keepdims=True))
+    householders = apportion(total[..., None] * shares, total)
     alone = nearest((householders * np.clip(rates.one_person, 0, 1)).sum(-1))
-    other = np.clip(nearest(total * rates.other_nonfamily), 0, total - alone)
+    limited += np.abs(alone - nearest((householders * rates.one_person).sum(-1)))
+    other = within(total * rates.other_nonfamily, total - alone)
     families = total - alone - other
-    with_children = np.clip(nearest(families * rates.with_children), 0, families)
-    limited = (
-        np.abs(total - nearest(wanted))
-        + np.abs(alone - nearest((householders * rates.one_person).sum(-1)))
-        + np.abs(other - nearest(total * rates.other_nonfamily))
-        + np.abs(with_children - nearest(families * rates.with_children))
+    with_children = within(families * rates.with_children, families)
+
+    for period, change in zip(("", *vintage.settings.periods), limited, strict=True):
+        log.add(Rule.HOUSEHOLDS_LIMITED, change, period)
+    log.add(Rule.HOUSEHOLD_RATES_BORROWED, people[0].sum(AGE), where=tables.borrowed)
+    return Households(
+        bands=bands,
+        rates=rates,
+        household_population=_summed(residents),
+        group_quarters=_summed(nearest(people.sum(AGE)) - residents),
+        householders=_summed(householders),
+        one_person=_summed(alone),
+        other_nonfamily=_summed(other),
+        families=_summed(families),
+        families_with_children=_summed(with_children),
     )
-    for period, households in zip(
-        ("", *vintage.settings.periods), limited, strict=True
-    ):
-        log.add(Rule.HOUSEHOLDS_LIMITED, households.astype(float), period)
-    tables.log_borrowed()
-    counts = (
-        residents,
-        nearest(people.sum(AGE)) - residents,
-        householders,
-        alone,
-        other,
-        families,
-        with_children,
-    )
-    return Households(bands, rates, *map(_summed, counts))
 
 
 class _Tables:
-    """Reads columns of the household tables. An area without a figure takes the region's."""
+    """Reads the household tables, and notes the areas that borrow from the region."""
 
-    def __init__(self, vintage: Vintage, people: Array, log: Log) -> None:
-        self._vintage, self._people, self._log = vintage, people, log
-        self._borrowed = np.zeros(len(people), dtype=bool)
+    def __init__(self, vintage: Vintage) -> None:
+        self._vintage = vintage
+        self.borrowed = np.zeros(len(vintage.areas), dtype=bool)
 
-    def series(self, table: str, column: str, otherwise: str = "") -> Yearly:
-        """By (year, area), and by band if the table has ages."""
-        vintage, rows = self._vintage, self._vintage.tables[table]
-        years, bands = (
-            sorted(rows["year"].unique()),
-            {"age": vintage.ages_in(table)} if "age" in rows else {},
-        )
-        values = vintage.array(rows, column, year=years, **bands).swapaxes(0, 1)
-        return Yearly(
-            np.array(years, float), self.filled(values, table, column, otherwise)
-        )
+    def series(self, table: str, column: str, remedy: str = "") -> Yearly:
+        """A column by (year, area), and by age band if the table has ages."""
+        rows = self._vintage.tables[table]
+        years = sorted(rows["year"].unique())
+        bands = {"age": self._vintage.ages_in(table)} if "age" in rows else {}
+        values = self._vintage.array(rows, column, year=years, **bands).swapaxes(0, 1)
+        filled = self.filled(values, table, column, remedy)
+        return Yearly(np.array(years, float), filled)
 
-    def filled(
-        self, values: Array, table: str, column: str, otherwise: str = ""
-    ) -> Array:
-        lacking = np.asarray(np.isnan(values).all(0))
-        values = np.where(lacking, values[:, REGION, None], values)
-        self._borrowed |= lacking.reshape(len(lacking), -1).any(-1)
-        unknown = np.asarray(np.isnan(values).all(0).reshape(len(lacking), -1).any(-1))
+    def filled(self, values: Array, table: str, column: str, remedy: str = "") -> Array:
+        """Give the region's values to the areas that have none in any year.
+
+        If the region lacks them too, the error ends with the further `remedy`.
+        """
+        vintage = self._vintage
+        self.borrowed[PARTS] |= _lacking(values)[PARTS]
+        values = np.where(np.isnan(values).all(0), values[:, REGION, None], values)
+        unknown = _lacking(values)
         if unknown[PARTS].any():
-            names = np.array(self._vintage.areas.names)
+            unknown[REGION] = False
             message = (
-                f"households need this figure for {some(names[PARTS][unknown[PARTS]])}. "
-                f"Add it for each, or for {names[REGION]}{otherwise}."
+                f"households need this figure for {name_some(vintage, unknown)}. "
+                f"Add it for each, or for {vintage.areas.names[REGION]}{remedy}."
             )
-            raise InputError([self._vintage.problem(table, message, column=column)])
-        # The region's results are sums, so its own rates may be lacking.
-        values[:, REGION] = (
-            values[:, PARTS][:, 0] if unknown[REGION] else values[:, REGION]
-        )
+            raise InputError([vintage.problem(table, message, column=column)])
+        if unknown[REGION]:
+            # The region's results are sums, so any area's rates can stand in.
+            values[:, REGION] = values[:, PARTS][:, 0]
         return values
 
-    def log_borrowed(self) -> None:
-        self._borrowed[REGION] = False
-        self._log.add(Rule.HOUSEHOLD_RATES_BORROWED, self._people, where=self._borrowed)
+
+def _lacking(values: Array) -> Mask:
+    """The areas that lack a figure in every year of `values`, (year, area, ...)."""
+    never = np.asarray(np.isnan(values).all(0))
+    return np.asarray(never.reshape(len(never), -1).any(-1))
 
 
 def _rates(vintage: Vintage, tables: _Tables) -> HouseholdRates:
-    settings, years = vintage.settings.households, vintage.settings.years
+    """The tables' rates in each year, with the settings' trends after their last."""
+    settings = vintage.settings.households
+    years = vintage.settings.years
     alone = tables.series("headship", "one_person")
-    trend = (
-        STEP
-        * alone.last_slope()
-        * faded(alone.since_last(years) / STEP, settings.one_person_fade)
-    )
-    other, children = (
-        tables.series("household_types", column)
-        for column in ("other_nonfamily", "with_children")
-    )
+    other = tables.series("household_types", "other_nonfamily")
+    children = tables.series("household_types", "with_children")
     size = np.full((len(years), len(vintage.areas)), np.nan)
     if settings.total == "size":
-        size = tables.series(
-            "household_types", "size", ', or set "total: headship" under "households"'
-        ).at(years)
+        remedy = ', or set "total: headship" under "households"'
+        size = tables.series("household_types", "size", remedy).at(years)
+    periods_of_trend = faded(alone.since_last(years) / STEP, settings.one_person_fade)
     return HouseholdRates(
-        size,
-        tables.series("headship", "headship").at(years),
-        alone.at(years) + trend,
-        other.at(years)
-        + settings.other_nonfamily_change * other.since_last(years) / STEP,
-        children.at(years)
-        + settings.with_children_change * children.since_last(years) / STEP,
+        size=size,
+        headship=tables.series("headship", "headship").at(years),
+        one_person=alone.at(years) + STEP * alone.last_slope() * periods_of_trend,
+        other_nonfamily=_drifting(other, years, settings.other_nonfamily_change),
+        with_children=_drifting(children, years, settings.with_children_change),
     )
+
+
+def _drifting(shares: Yearly, years: Sequence[int], change: float) -> Array:
+    """Shares in these years, gaining `change` every five years after the last given."""
+    return shares.at(years) + change * shares.since_last(years) / STEP
 
 
 def _household_population(
-    vintage: Vintage, whole: Integerized, people: Array, tables: _Tables
+    vintage: Vintage, integerized: Integerized, people: Array, tables: _Tables
 ) -> Array:
-    """From the table of shares; failing that, as projected; failing that, at the base year's shares by age."""
+    """The population in households by (year, area): V in `eq-residents`.
+
+    The shares by age come from `household_shares`. Without that table, V is as
+    projected if group quarters are held apart, and otherwise at the base year's shares.
+    """
     settings = vintage.settings
     if vintage.has("household_shares"):
         bands = vintage.ages_in("household_shares")
         shares = tables.series("household_shares", "in_households").at(settings.years)
     elif settings.hold_group_quarters_apart:
-        return np.asarray(whole.household.sum((SEX, AGE)), float)
+        return np.asarray(integerized.household.sum((SEX, AGE)), float)
     else:
-        bands, quarters = (
-            vintage.groups,
-            vintage.in_year("group_quarters", settings.base_year).sum(SEX),
-        )
-        shares = 1 - quarters / np.maximum(_in_bands(vintage, people[0], bands), 1)
-        shares = tables.filled(
-            np.maximum(shares, 0)[None], "group_quarters", "group_quarters"
-        )
+        bands = vintage.groups
+        group_quarters = vintage.in_year("group_quarters", settings.base_year).sum(SEX)
+        everyone = np.maximum(_in_bands(vintage, people[0], bands), 1)
+        shares = np.maximum(1 - group_quarters / everyone, 0)
+        shares = tables.filled(shares[None], "group_quarters", "group_quarters")
     return np.asarray((_in_bands(vintage, people, bands) * shares).sum(-1))
 
 
 def _in_bands(vintage: Vintage, people: Array, bands: tuple[str, ...]) -> Array:
-    return np.add.reduceat(
-        people, [youngest(band) // vintage.settings.step for band in bands], axis=AGE
-    )
+    starts = [youngest(band) // vintage.settings.step for band in bands]
+    return np.add.reduceat(people, starts, axis=AGE)
 
 
 def _summed(counts: Counts) -> Counts:
-    return np.concatenate(
-        [counts[:, PARTS].sum(1, keepdims=True), counts[:, PARTS]], axis=1
-    )
+    """Counts by (year, area, ...), with the region's replaced by its areas' sum."""
+    parts = counts[:, PARTS]
+    return np.concatenate([parts.sum(1, keepdims=True), parts], axis=1)
