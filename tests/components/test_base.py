@@ -1,4 +1,4 @@
-"""The base population: real county detail where there is some, and the estimate where there is not."""
+"""The base population: counted detail where there is some, and otherwise estimated."""
 
 import numpy as np
 import pandas as pd
@@ -47,10 +47,12 @@ def census(shared):
 
 
 def test_the_estimate_beats_plain_state_shares(ohio, census, record_property):
-    population, real = ohio.population(), np.stack(list(census.values()))
+    population = ohio.population()
+    real = np.stack(list(census.values()))
     estimate = np.stack([cells(population, area, year=2000) for area in census])
     plain = real.sum((1, 2), keepdims=True) * real.sum(0) / real.sum()
-    ours, theirs = (np.median(np.abs(guess / real - 1)) for guess in (estimate, plain))
+    ours = np.median(np.abs(estimate / real - 1))
+    theirs = np.median(np.abs(plain / real - 1))
     record_property("median cell error of the estimate", float(ours))
     record_property("median cell error of state shares", float(theirs))
     assert theirs == pytest.approx(0.070, abs=0.0005)
@@ -61,7 +63,8 @@ def test_the_estimate_beats_plain_state_shares(ohio, census, record_property):
 
 @pytest.mark.parametrize("counties", [1, 88])
 def test_real_county_detail_is_used_when_given(tmp_path, census, counties):
-    given, folder = dict(list(census.items())[:counties]), copy_ohio(tmp_path)
+    given = dict(list(census.items())[:counties])
+    folder = copy_ohio(tmp_path)
     edit_table(
         folder,
         "population",
@@ -115,9 +118,8 @@ def test_without_registered_events_the_estimate_is_the_regions_structure(tmp_pat
     population = cohortbook.project(
         write_vintage(tmp_path, tables, hold_group_quarters_apart=False)
     ).population()
-    birch, region = (
-        cells(population, area, year=BASE_YEAR) for area in (BIRCH, REGION)
-    )
+    birch = cells(population, BIRCH, year=BASE_YEAR)
+    region = cells(population, REGION, year=BASE_YEAR)
     assert np.abs(birch - region * birch.sum() / region.sum()).max() < 1
 
 
@@ -127,10 +129,8 @@ def test_students_stand_for_group_quarters_only_where_they_are_more(tmp_path):
     folder = small_vintage(
         tmp_path, {"students": cell_rows("students", {ALDER: students}, year=BASE_YEAR)}
     )
-    held, counted = (
-        cohortbook.project(folder).group_quarters(),
-        cells(small_tables()["group_quarters"], ALDER),
-    )
+    held = cohortbook.project(folder).group_quarters()
+    counted = cells(small_tables()["group_quarters"], ALDER)
     assert_array_equal(
         cells(held, ALDER, year=BASE_YEAR), np.maximum(counted, students)
     )
@@ -142,7 +142,7 @@ def test_students_stand_for_group_quarters_only_where_they_are_more(tmp_path):
 def test_an_estimated_population_leaves_room_for_its_group_quarters(
     tmp_path, also_lacking
 ):
-    """Everyone in Cedar is in a prison for men aged 30-34, which no tilt of the region's structure can give."""
+    """Everyone in Cedar is a prisoner, male and 30-34, which no tilt can give."""
     prison = np.zeros((2, len(AGES)), int)
     prison[0, AGES.index("30-34")] = 500
     tables = small_tables() | {
@@ -166,7 +166,7 @@ def test_an_estimated_population_leaves_room_for_its_group_quarters(
 
 
 def test_group_quarters_that_cannot_fit_are_refused(tmp_path):
-    """The region's figures leave Cedar with group quarters at 85+, where it has nobody."""
+    """The region's figures leave Cedar group quarters at 85+, where it has nobody."""
     tables = small_tables()
     tables["population"] = put("population", 0, area=CEDAR, age="85+")(
         tables["population"]

@@ -175,16 +175,14 @@ def test_a_college_keeps_its_students_when_all_the_weight_is_on_steady_shares(tm
         CEDAR: 100,
     }
     tables = {"population": cell_rows("population", people, year=BASE_YEAR)}
-    ageing, steady = (
-        cells(
-            project(
-                tmp_path / str(share), tables=tables, steady_share=share, **PLAIN
-            ).population(),
-            ALDER,
-            year=2020,
-        )
-        for share in (0, 1)
-    )
+
+    def alder_in_2020(share):
+        folder = tmp_path / str(share)
+        projection = project(folder, tables=tables, steady_share=share, **PLAIN)
+        return cells(projection.population(), ALDER, year=2020)
+
+    ageing = alder_in_2020(0)
+    steady = alder_in_2020(1)
     assert ageing[0, 4:6].tolist() == [99, 999]
     assert_allclose(steady[0, 4:6], [999, 99], rtol=0.05)
 

@@ -1,6 +1,7 @@
-"""Each rule of the log, triggered alone where possible, with its persons worked by hand.
+"""Each rule of the log, triggered alone where possible and worked by hand.
 
-Every county starts with 100 in each of its 36 cells. After a step with no births, 0-4 is empty and 85+ holds 200.
+Every county starts with 100 in each of its 36 cells. After a step with no births, 0-4
+is empty and 85+ holds 200.
 """
 
 import pandas as pd
@@ -51,10 +52,8 @@ NO_OPEN_DEATHS = cell_rows("death_rate", {REGION: at({"80-84": 0.1})}, year=BASE
 PAST_THE_PEAK = cell_rows(
     "death_rate", {REGION: at({"80-84": 0.7, "85+": 0.8})}, year=BASE_YEAR
 )
-CONTROLLED, LIFE_TABLE = (
-    {"control": "region"},
-    {"mortality": {"survival": "life_table"}},
-)
+CONTROLLED = {"control": "region"}
+LIFE_TABLE = {"mortality": {"survival": "life_table"}}
 ONE_PERIOD = {"end_year": BASE_YEAR + 5}
 
 
@@ -88,10 +87,8 @@ def by_sex(area, male, female):
 
 NATION = {"national_mortality": national_deaths({1970: 0.02, 2070: 0.01})}
 FITTED = {"mortality": {"survival": "national", "lead": "fit"}}
-OWN_SHARE, SUMMED = (
-    {"fertility": {"male_share": "own"}},
-    {"path": "sum", "apply": "rates"},
-)
+OWN_SHARE = {"fertility": {"male_share": "own"}}
+SUMMED = {"path": "sum", "apply": "rates"}
 IMPROVING = {
     "national_mortality": national_deaths(
         {2014: at({"85+": 1}, 0.012), 2015: at({"85+": 1}, 0.01)}, 85
@@ -148,7 +145,8 @@ CASES = [
         {(ALDER, "female", "40-44"): 5 * 0.02 * 100},
     ),
     (Rule.SURVIVAL_BORROWED, {"survival": drop(area=BIRCH)}, {}, {BIRCH: 3600}),
-    # Cedar has all 990 deaths where a third are expected, so its risk of a half is multiplied by 1000/340.
+    # Cedar has all 990 deaths where a third are expected, so its risk of a half is
+    # multiplied by 1000/340.
     (
         Rule.SURVIVAL_FLOOR,
         {
@@ -374,7 +372,8 @@ def test_an_estimated_table_is_logged(tmp_path, rows, control, persons):
 def test_survival_that_follows_the_nation_past_one_is_capped(still):
     projection = still(IMPROVING, mortality={"trend": "national"}, **ONE_PERIOD)
     assert projection.survival()["survival"].max() == 1
-    # Each of 16 closed cohorts of 200 would gain 5 years × 0.002, and the oldest a little less.
+    # Each of 16 closed cohorts of 200 would gain 5 years × 0.002, and the oldest a
+    # little less.
     assert entries(projection, Rule.SURVIVAL_CAPPED) == pytest.approx(
         each(16 * 200 * 0.01), abs=3
     )

@@ -1,4 +1,4 @@
-"""From observed rates to projected ones, worked by hand, and what is said when rates are lacking."""
+"""From observed rates to projected ones by hand, and the errors for missing rates."""
 
 import numpy as np
 import pandas as pd
@@ -86,7 +86,8 @@ def test_fertility_after_a_last_observed_rate_of_a_tenth(
     )
 
 
-# Against x = 0, 5, 10, 15 these give the line 0.013 + 0.0016x, which is 0.045, 0.053 and 0.061 in the three periods.
+# Against x = 0, 5, 10, 15 these give the line 0.013 + 0.0016x, which is 0.045, 0.053
+# and 0.061 in the three periods.
 HISTORY = (0.01, 0.03, 0.02, 0.04)
 
 
@@ -187,7 +188,7 @@ def test_of_two_exceptions_the_later_holds_and_the_rest_of_the_earlier_stays(sti
 
 
 def test_mortality_is_scaled_to_each_countys_share_of_registered_deaths(still):
-    """Each county is expected to have 90 of the 270, and ten are added to both sides of its ratio."""
+    """Each county should have 90 of the 270. Its ratio adds ten to both sides."""
     changes = {
         "survival": put("survival", 0.8, age="85+"),
         "deaths": pd.DataFrame(
@@ -281,7 +282,8 @@ def test_group_quarters_grow_from_1210(still, growth, expected):
         (
             {"cohort_deaths": cohorts({REGION: at({"50-54": 0}, 20)}, {REGION: 0})},
             {"mortality": {"survival": "census"}},
-            r'cohort_deaths\.csv, row 12, column "cohort": the cohort that reaches male 50-54 is empty',
+            r'cohort_deaths\.csv, row 12, column "cohort": '
+            "the cohort that reaches male 50-54 is empty",
         ),
         (
             {"migration_rates": drop(area=CEDAR)},
@@ -301,7 +303,8 @@ def test_group_quarters_grow_from_1210(still, growth, expected):
         (
             {"death_rates": cell_rows("death_rate", {BIRCH: 0.0}, year=BASE_YEAR)},
             {},
-            r'death_rates\.csv, row 2, column "death_rate": every male rate of Birch County is zero',
+            r'death_rates\.csv, row 2, column "death_rate": '
+            "every male rate of Birch County is zero",
         ),
     ],
 )

@@ -34,9 +34,9 @@ def test_a_rate_of_six_tenths_still_leaves_survivors():
 
 def test_a_higher_death_rate_never_lowers_the_chance_of_dying():
     rates = np.linspace(0, 2, 201)
-    dying = life_table(np.stack([rates, np.ones_like(rates)], axis=-1), 5).qx[:, 0]
-    assert (np.diff(dying) >= 0).all()
-    assert dying[-1] == pytest.approx(greville(np.sqrt(12) / 5, 5))
+    qx = life_table(np.stack([rates, np.ones_like(rates)], axis=-1), 5).qx[:, 0]
+    assert (np.diff(qx) >= 0).all()
+    assert qx[-1] == pytest.approx(greville(np.sqrt(12) / 5, 5))
 
 
 @given(st.lists(st.floats(0, 2), min_size=2, max_size=19), st.floats(0.01, 2))

@@ -23,13 +23,14 @@ def test_the_first_fallback_with_anything_in_it_is_used():
 
 
 def test_the_excess_over_a_limit_goes_where_there_is_room():
-    # Plain scaling gives 20, 10, 10. The first is 8 over, and the others have room for 10 and 30.
+    # Plain scaling gives 20, 10, 10. The first is 8 over, and the others have room for
+    # 10 and 30.
     assert_allclose(
         prorate_within(areas(2, 1, 1), areas(40), areas(12, 20, 40)), areas(12, 12, 16)
     )
 
 
-def test_limits_hold_even_where_the_whole_cannot_be_met():
+def test_limits_hold_even_where_the_control_cannot_be_met():
     assert_allclose(prorate_within(areas(1, 1), areas(40), areas(3, 4)), areas(3, 4))
 
 

@@ -58,7 +58,8 @@ def test_three_points_by_hand():
 
 def test_every_statistic_agrees_with_statsmodels_at_any_spacing_and_with_gaps():
     random = np.random.default_rng(1)
-    x, y = random.uniform(0, 40, (10, 12)), random.normal(0, 0.03, (10, 12))
+    x = random.uniform(0, 40, (10, 12))
+    y = random.normal(0, 0.03, (10, 12))
     for area in range(10):
         y[area, random.permutation(12)[:area]] = np.nan
     line = regress(x, y)
@@ -68,7 +69,8 @@ def test_every_statistic_agrees_with_statsmodels_at_any_spacing_and_with_gaps():
 
 def test_cuyahogas_six_observed_rates(shared):
     rates = pd.read_csv(shared / "published/ohio-2003/app16_cuyahoga_rates.csv").head(6)
-    x, y = rates["x"].to_numpy(float), rates["rate_percent"].to_numpy()
+    x = rates["x"].to_numpy(float)
+    y = rates["rate_percent"].to_numpy()
     line = regress(x[None], y[None])
     assert line.intercept.estimate.item() == pytest.approx(-8.616, abs=0.0005)
     assert line.slope.estimate.item() == pytest.approx(0.2445, abs=0.00005)

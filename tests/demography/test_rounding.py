@@ -62,10 +62,8 @@ def test_the_row_that_is_hurt_least_gives_way():
 
 
 def test_a_person_passes_through_a_middle_column_when_no_row_links_the_ends():
-    values, high = (
-        np.array([[0.9, 0.1, 0], [0, 0.9, 0.1]]),
-        np.array([[1, 1, 0], [0, 1, 1]]),
-    )
+    values = np.array([[0.9, 0.1, 0], [0, 0.9, 0.1]])
+    high = np.array([[1, 1, 0], [0, 1, 1]])
     assert round_table(
         values, np.array([1, 1]), np.array([0, 1, 1]), high=high
     ).tolist() == [[0, 1, 0], [0, 0, 1]]
@@ -80,23 +78,25 @@ def test_impossible_margins_are_refused(columns, high):
 @given(arrays(float, SHAPES, elements=st.floats(0, 50)))
 def test_a_rounded_table_meets_both_margins_and_stays_close(values):
     grand = nearest(values.sum())
-    rows, columns = apportion(values.sum(1), grand), apportion(values.sum(0), grand)
-    whole = round_table(values, rows, columns)
-    assert whole.sum(1).tolist() == rows.tolist()
-    assert whole.sum(0).tolist() == columns.tolist()
-    assert whole.min() >= 0
-    assert np.abs(whole - values).max() <= 2
+    rows = apportion(values.sum(1), grand)
+    columns = apportion(values.sum(0), grand)
+    rounded = round_table(values, rows, columns)
+    assert rounded.sum(1).tolist() == rows.tolist()
+    assert rounded.sum(0).tolist() == columns.tolist()
+    assert rounded.min() >= 0
+    assert np.abs(rounded - values).max() <= 2
 
 
 @given(st.data())
 def test_a_table_is_found_whenever_one_exists(data):
     shape = data.draw(SHAPES)
-    table, room, guess = (
-        data.draw(arrays(int, shape, elements=st.integers(0, 4))) for _ in range(3)
-    )
-    whole = round_table(
+    tables = arrays(int, shape, elements=st.integers(0, 4))
+    table = data.draw(tables)
+    room = data.draw(tables)
+    guess = data.draw(tables)
+    rounded = round_table(
         guess.astype(float), table.sum(1), table.sum(0), high=table + room
     )
-    assert whole.sum(1).tolist() == table.sum(1).tolist()
-    assert whole.sum(0).tolist() == table.sum(0).tolist()
-    assert ((whole >= 0) & (whole <= table + room)).all()
+    assert rounded.sum(1).tolist() == table.sum(1).tolist()
+    assert rounded.sum(0).tolist() == table.sum(0).tolist()
+    assert ((rounded >= 0) & (rounded <= table + room)).all()

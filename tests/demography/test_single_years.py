@@ -1,4 +1,4 @@
-"""From five-year groups to single years of age, and from scattered years to every year."""
+"""From five-year groups to single ages, and from scattered years to every year."""
 
 import numpy as np
 from hypothesis import given

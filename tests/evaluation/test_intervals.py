@@ -77,13 +77,9 @@ def test_a_small_county_and_one_with_much_migration_have_wider_intervals(tmp_pat
     assert (birch > alder).all() and (cedar > alder).all()
 
 
-def test_the_region_is_surer_than_its_counties_but_less_so_than_if_their_errors_were_independent(
-    ohio,
-):
-    found, people = (
-        intervals(ohio._run).at(10),
-        ohio._run.integerized.population[0].sum((1, 2)),
-    )
+def test_the_region_is_surer_than_its_counties_but_shares_some_error(ohio):
+    found = intervals(ohio._run).at(10)
+    people = ohio._run.integerized.population[0].sum((1, 2))
     shares = people[1:] / people[0]
     assert (1.5 * np.sqrt(shares**2 @ found[1:] ** 2) < found[0]).all()
     assert (found[0] < shares @ found[1:]).all()
@@ -101,14 +97,12 @@ def test_a_region_that_is_all_one_county_has_its_interval(tmp_path):
 
 def test_an_earlier_launch_widens_or_narrows_them_by_its_errors(tmp_path):
     default = widths(tmp_path / "none")[1:]
-    poor, good, exact = (
-        widths(tmp_path / str(n), past_projection=launch(n))[1:]
-        for n in (400, 201, 200)
-    )
+    poor = widths(tmp_path / "poor", past_projection=launch(400))[1:]
+    good = widths(tmp_path / "good", past_projection=launch(201))[1:]
+    exact = widths(tmp_path / "exact", past_projection=launch(200))[1:]
     assert (poor > default).all() and (default > good).all()
-    assert (
-        exact > 0.9 * default
-    ).all()  # three counties are too few to overturn the defaults
+    # Three counties are too few to overturn the defaults.
+    assert (exact > 0.9 * default).all()
 
 
 @pytest.mark.parametrize("method", PRESETS)

@@ -78,8 +78,10 @@ def test_hamilton_perry_repeats_even_growth(horizon, people):
 
 
 def test_hamilton_perry_moves_a_large_cohort_on_and_gives_it_children():
-    earlier, launch = counted(100).cells, counted(100).cells
-    earlier[..., 0], launch[..., 2] = 700, 700
+    earlier = counted(100).cells
+    launch = counted(100).cells
+    earlier[..., 0] = 700
+    launch[..., 2] = 700
     assert_allclose(
         hamilton_perry(earlier, launch, 10)[0, 0, :6], [200, 200, 100, 100, 700, 100]
     )

@@ -1,4 +1,4 @@
-"""What the projection tests share: ways to read frames, the accounting identities, and tables to start from."""
+"""What projection tests share: frame readers, identities, and tables to start from."""
 
 from dataclasses import replace
 
@@ -47,7 +47,7 @@ def asfr_rows(by_area, period="2010-2015"):
 
 
 def rate_rows(by_area):
-    """From {area: migration rates for consecutive periods, the last of which ends in the base year}."""
+    """From {area: migration rates for consecutive periods up to the base year}."""
     rows = [
         (area, f"{BASE_YEAR - 5 * back - 5}-{BASE_YEAR - 5 * back}", rate)
         for area, rates in by_area.items()
@@ -57,7 +57,7 @@ def rate_rows(by_area):
 
 
 def still_tables():
-    """Three counties with 100 in every cell, 3,600 each, where nobody is born, dies or moves."""
+    """Three counties of 3,600, 100 in each cell, with no births, deaths or moves."""
     everywhere = (REGION, *COUNTIES)
     return {
         "areas": pd.DataFrame(COUNTIES.items(), columns=["area", "name"]),
@@ -84,7 +84,7 @@ def migration_rows(by_area, period="2010-2015"):
 
 
 def household_tables(headship=0.5, one_person=0.2, **types):
-    """The region's rates, the same at all ages from 20. Nine in ten live in households."""
+    """The region's rates, the same from age 20 up. Nine in ten live in households."""
     keys = {"area": [REGION], "year": BASE_YEAR}
     return {
         "household_shares": pd.DataFrame({**keys, "age": "0+", "in_households": 0.9}),
@@ -103,8 +103,9 @@ def swap(rows):
 
 
 def without_detail(tables, population, group_quarters):
-    """The same tables, but with only totals for the counties named. The region gets the detail in their place."""
-    tables, totals = dict(tables), {}
+    """The tables with only totals for the counties named, and the region's detail."""
+    tables = dict(tables)
+    totals = {}
     for name, areas in (("population", population), ("group_quarters", group_quarters)):
         rows = tables[name]
         region = (
@@ -126,9 +127,11 @@ def assert_adds_up(projection):
 
 
 def _assert_series_adds_up(projection):
-    """Whole persons, never negative; ages add to the area, areas to the region, and components to the change."""
-    population, components = projection.population(), projection.components()
-    areas, years = population["area"].nunique(), population["year"].nunique()
+    """Counts are whole and not negative, and add up over ages, areas and time."""
+    population = projection.population()
+    components = projection.components()
+    areas = population["area"].nunique()
+    years = population["year"].nunique()
     names = ["births", "deaths", "net_migration", "group_quarters_change", "population"]
     people = population["population"].to_numpy().reshape(areas, years, -1)
     quarters = (

@@ -20,8 +20,8 @@ COLUMNS = {
     "r_squared adjusted_r_squared f f_p standard_error",
     "life_tables": "year sex age mx qx lx dx Lx Tx ex survival",
     "migration_origins": "period international domestic",
-    "households": "year household_population group_quarters households average_size one_person other_nonfamily "
-    "families families_with_children",
+    "households": "year household_population group_quarters households "
+    "average_size one_person other_nonfamily families families_with_children",
     "adjustments": "rule kind component period sex age persons description",
 }
 

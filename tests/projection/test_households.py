@@ -92,7 +92,8 @@ def test_the_one_person_trend_fades_and_other_shares_move_in_a_line(still):
 def test_group_quarters_give_the_household_population_without_a_table_of_shares(
     still, apart, expected
 ):
-    # Held apart, they grow by 20%. If not, they stay half of the open group, which doubles.
+    # Held apart, they grow by 20%. If not, they stay half of the open group, which
+    # doubles.
     quarters = cell_rows(
         "group_quarters", dict.fromkeys(COUNTIES, at({"85+": 50})), year=BASE_YEAR
     )

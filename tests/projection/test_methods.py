@@ -1,4 +1,4 @@
-"""The choices behind the Scripps and Lancaster methods, against cases worked by hand and against theory."""
+"""The choices of the Scripps and Lancaster methods, by hand and against theory."""
 
 import numpy as np
 import pandas as pd
@@ -166,10 +166,11 @@ def test_a_lead_takes_the_rates_of_later_years(still):
     )
 
 
-@pytest.mark.parametrize("lead", [-7, 0, 12])
-def test_the_fitted_lead_is_the_one_that_made_the_deaths(still, lead):
-    # The rate falls by 0.0002 a year, and is 0.02 in 2012, the middle of the registered years.
-    registered = round(5 * 3600 * (0.02 - 0.0002 * lead))
+@pytest.mark.parametrize("shift", [-7, 0, 12])
+def test_the_fitted_time_shift_is_the_one_that_made_the_deaths(still, shift):
+    # The rate falls by 0.0002 a year, and is 0.02 in 2012, the middle of the registered
+    # years.
+    registered = round(5 * 3600 * (0.02 - 0.0002 * shift))
     tables = {
         "national_mortality": national_deaths({1962: 0.03, 2062: 0.01}),
         "deaths": pd.DataFrame(
@@ -179,7 +180,7 @@ def test_the_fitted_lead_is_the_one_that_made_the_deaths(still, lead):
     mortality = still(
         tables, mortality={"survival": "national", "lead": "fit"}
     )._run.assumptions.mortality
-    assert mortality.time_shift.tolist() == [lead] * 4
+    assert mortality.time_shift.tolist() == [shift] * 4
     assert mortality.calibration.registered == 3 * registered
 
 
@@ -212,7 +213,8 @@ def test_a_linear_trend_is_the_same_line_in_yearly_steps(still):
 
 
 def test_rates_compound_and_counts_do_not(still):
-    # The 125 who are 20-24 include 25 migrants, so the rate is 25 / 100. A cohort of 200 comes second.
+    # The 125 who are 20-24 include 25 migrants, so the rate is 25 / 100. A cohort of
+    # 200 comes second.
     people = cell_rows(
         "population", {ALDER: at({"10-14": 200, "20-24": 125}, 100)}, year=BASE_YEAR
     )
@@ -264,16 +266,15 @@ def test_a_pattern_is_adjusted_at_the_ages_named(still):
     assert cells(projection.migrants(), BIRCH, period=FIRST)[0, 4] == 20
 
 
-def test_the_review_flags_implausible_change_and_counts_replace_rates_only_where_they_help(
-    still,
-):
+def test_counts_replace_implausible_rates_only_where_they_help(still):
     tables = {
         "migrants_by_age": None,
         "migration_by_age": migration_rows({ALDER: 0.25, BIRCH: -0.2, CEDAR: 0.01}),
     }
     settings = {"path": "sum", "apply": "plausible"}
     run = still(tables, migration=settings)._run
-    rates, counts = run.review.rates, run.review.counts
+    rates = run.review.rates
+    counts = run.review.counts
     assert_allclose(rates.population[:, 1], 3600 * 1.25 ** np.arange(4))
     assert_allclose(counts.population[:, 1], 3600 + 36 * 20 * np.arange(4))
     assert_allclose(rates.change[1:], [1.25**2 - 1, 0.8**2 - 1, 1.01**2 - 1])
@@ -305,10 +306,10 @@ def test_a_five_year_path_and_growth_compound_over_yearly_steps(still):
     quarters = cell_rows("group_quarters", dict.fromkeys(COUNTIES, 50), year=BASE_YEAR)
     override = exception(ALDER, migration={"overrides": {FIRST: 0.1}})
     tables = IMMORTAL | {"group_quarters": quarters}
-    whole = still(
+    persons = still(
         tables, step=1, group_quarters={"growth": 0.2}, exceptions=[override]
     )._run.integerized
-    assert (whole.household[5, 1].sum(), whole.group_quarters[5, 1].sum()) == (
+    assert (persons.household[5, 1].sum(), persons.group_quarters[5, 1].sum()) == (
         1800 * 11 // 10,
         1800 * 12 // 10,
     )
@@ -349,7 +350,8 @@ def test_single_years_are_added_up_for_five_year_steps(still):
 
 
 def test_college_ages_keep_the_jump_that_the_census_shows(still):
-    # Students double a cohort at 18 and leave at 22. The five-year rates are those that this pattern gives.
+    # Students double a cohort at 18 and leave at 22. The five-year rates are those that
+    # this pattern gives.
     people = np.where((np.arange(86) >= 18) & (np.arange(86) < 22), 200_000, 100_000)
     rates = migration_rows(
         {ALDER: at({"15-19": 2 ** (2 / 5) - 1, "25-29": 2 ** (-2 / 5) - 1})}
@@ -424,25 +426,23 @@ def test_growth_converges_on_the_leslie_matrixs_dominant_eigenvalue(
             "international": None,
         },
     }
-    whole = still(
+    persons = still(
         tables, method=method, order=order, end_year=BASE_YEAR + 200, **settings
     )._run.integerized
     ages = np.arange(0, open_age + 1, step)
-    lived = np.array(
+    Lx = np.array(
         [
             (YEARLY ** np.arange(age, age + step)).sum() * (1 + YEARLY) / 2
             for age in ages
         ]
     )
-    lived[-1] = YEARLY**open_age / (1 - YEARLY) * (1 + YEARLY) / 2
-    survival = np.array(
-        [lived[0] / step, *(lived[1:-1] / lived[:-2]), lived[-1] / lived[-2:].sum()]
-    )
+    Lx[-1] = YEARLY**open_age / (1 - YEARLY) * (1 + YEARLY) / 2
+    survival = np.array([Lx[0] / step, *(Lx[1:-1] / Lx[:-2]), Lx[-1] / Lx[-2:].sum()])
     expected = leslie_growth(
         survival, 0.15 * ((ages >= 15) & (ages < 45)), step, late
     ) ** (1 / step)
     # Mothers' ages, since the open group still holds a trace of the base year.
-    mothers = whole.population[:, 0, 1, : 45 // step].sum(-1)
+    mothers = persons.population[:, 0, 1, : 45 // step].sum(-1)
     assert (mothers[-1] / mothers[-2]) ** (1 / step) == pytest.approx(
         expected, abs=2e-5
     )

@@ -1,4 +1,4 @@
-"""What must hold for any vintage, tried on random ones, from cities down to counties of nobody."""
+"""What must hold for any vintage, tried on random ones with cities and empty areas."""
 
 import tempfile
 from dataclasses import dataclass, field
@@ -65,17 +65,15 @@ class Case:
 
 @st.composite
 def random_vintages(draw):
-    """Hypothesis picks the shape of the case, and a generator that it seeds fills in the cells."""
+    """Hypothesis picks the shape of the case, and seeds a generator for the cells."""
     seed = draw(st.integers(0, 2**32))
     random = np.random.default_rng(seed)
     sizes = draw(
         st.lists(st.sampled_from([3, 0.3, 40, 50_000, 0]), min_size=1, max_size=5)
     )
     counties = {f"{REGION}{n:03}": size for n, size in enumerate(sizes)}
-    areas, some = (
-        [REGION, *counties],
-        st.lists(st.sampled_from(list(counties)), unique=True),
-    )
+    areas = [REGION, *counties]
+    some = st.lists(st.sampled_from(list(counties)), unique=True)
 
     def own():
         return [REGION, *draw(some)]
@@ -95,10 +93,8 @@ def random_vintages(draw):
     quarters = {
         area: random.binomial(counts, cells(share)) for area, counts in people.items()
     }
-    risk, swing = (
-        draw(st.sampled_from([0.1, 0.001, 1])),
-        draw(st.sampled_from([0.05, 0.9])),
-    )
+    risk = draw(st.sampled_from([0.1, 0.001, 1]))
+    swing = draw(st.sampled_from([0.05, 0.9]))
     cohorts = cell_rows(
         "cohort",
         {REGION: 1000} | {area: people[area] for area in draw(some)},
@@ -168,7 +164,8 @@ def project(tables, **options):
 @settings(max_examples=settings().max_examples * 2 // 5)
 @given(vintage=random_vintages())
 def test_persons_are_whole_never_negative_and_add_up(control, vintage):
-    tables, options = vintage.tables, vintage.options
+    tables = vintage.tables
+    options = vintage.options
     projection = project(tables, control=control, **options)
     assert_adds_up(projection)
     start = projection.population().query(f"year == {BASE_YEAR}")
@@ -185,7 +182,7 @@ def test_persons_are_whole_never_negative_and_add_up(control, vintage):
 
 
 def assert_deaths_are_the_models(projection):
-    """Deaths are the residual of the rounding, so the balance alone would not notice persons who vanish."""
+    """Deaths are a residual, so the balance alone would miss persons who vanish."""
     run = projection._run
     unrounded = np.stack([step.deaths.sum((1, 2)) for step in run.steps])
     four_roundings = 4  # the opening and closing populations, births and migration
@@ -199,14 +196,14 @@ def assert_deaths_are_the_models(projection):
 @settings(max_examples=settings().max_examples // 10)
 @given(vintage=random_vintages(), seed=st.integers(0, 1000))
 def test_the_order_of_rows_and_columns_does_not_matter(control, vintage, seed):
-    tables, options = vintage.tables, vintage.options
+    tables = vintage.tables
+    options = vintage.options
     shuffled = {
         name: rows.sample(frac=1, random_state=seed).iloc[:, ::-1]
         for name, rows in reversed(tables.items())
     }
-    first, second = (
-        project(frames, control=control, **options) for frames in (tables, shuffled)
-    )
+    first = project(tables, control=control, **options)
+    second = project(shuffled, control=control, **options)
     for frame in ("population", "components", "adjustments"):
         assert_frame_equal(
             getattr(first, frame)(), getattr(second, frame)(), check_exact=True

@@ -1,4 +1,4 @@
-"""Whole steps worked by hand, on counties with 100 in every cell, and the edges that break a naive engine."""
+"""Whole steps worked by hand, on counties with 100 in every cell, and edge cases."""
 
 import numpy as np
 import pandas as pd
@@ -41,11 +41,12 @@ def test_cohorts_only_grow_older_when_nothing_happens(still):
 
 @BOTH_CONTROLS
 def test_one_step_with_every_component(still, control):
-    """Households have 80 of each sex at 20-24, so 580 women bear 290 children, 174 of them boys.
+    """Households have 80 of each sex at 20-24, so 580 women bear 290 children.
 
-    A tenth of the girls and half of those aged 80 and over die: 11.6 + 200. That leaves 3,638.4, and 5% of that is
-    181.92 net migrants. The pattern adds up to 160 and its sizes to 240, so k = 21.92/240 and the cells are 109.13
-    and −18.17. Group quarters grow from 20 to 22 and stay at 20-24.
+    Of those, 174 are boys. A tenth of the girls and half of those aged 80 and over die:
+    11.6 + 200. That leaves 3,638.4, and 5% of that is 181.92 net migrants. The pattern
+    adds up to 160 and its sizes to 240, so k = 21.92/240 and the cells are 109.13 and
+    −18.17. Group quarters grow from 20 to 22 and stay at 20-24.
     """
     pattern = at({"25-29": 100, "60-64": -20})
     projection = still(
@@ -91,7 +92,7 @@ def test_births_come_from_the_women_at_the_start_of_the_period(still):
 
 
 def test_a_borrowed_pattern_is_scaled_to_each_cohort(still):
-    """Alder has 400 of the region's 600 who reach 25-29 and a third of those who reach 60-64."""
+    """Of the region's 600 who reach 25-29 Alder has 400, and a third at 60-64."""
     changes = {
         "population": put("population", 400, area=ALDER, age="20-24"),
         "migrants_by_age": cell_rows(
@@ -125,7 +126,7 @@ def test_a_decades_pattern_is_halved_unless_told_otherwise(still, rescale, migra
 def test_rounding_in_a_county_without_deaths_does_not_move_the_controls_components(
     still,
 ):
-    """Nobody dies in Cedar, so its rounded stocks and flows often leave fewer than no deaths."""
+    """Nobody dies in Cedar, so rounding often leaves it negative deaths."""
     survival = cell_rows("survival", {REGION: 0.93, ALDER: 0.9, BIRCH: 0.9, CEDAR: 1})
     changes = {"survival": survival, "fertility": lambda rows: rows.assign(asfr=0.0731)}
     frames = [
@@ -144,17 +145,17 @@ def test_rounding_in_a_county_without_deaths_does_not_move_the_controls_componen
     assert not column(frames[0], "net_migration", REGION).any()
 
 
+def population_of(folder, tables, **settings):
+    return cohortbook.project(small_vintage(folder, tables, **settings)).population()
+
+
 def test_a_controlled_region_does_not_depend_on_its_counties(tmp_path):
     wild = {
         "migration_rates": put("rate", 0.4, area=ALDER),
         "fertility": put("asfr", 0.01, area=BIRCH),
     }
-    usual, changed = (
-        cohortbook.project(
-            small_vintage(tmp_path / name, tables, control="region")
-        ).population()
-        for name, tables in (("usual", {}), ("changed", wild))
-    )
+    usual = population_of(tmp_path / "usual", {}, control="region")
+    changed = population_of(tmp_path / "changed", wild, control="region")
     assert_array_equal(
         column(usual, "population", REGION), column(changed, "population", REGION)
     )
@@ -163,17 +164,13 @@ def test_a_controlled_region_does_not_depend_on_its_counties(tmp_path):
     ).any()
 
 
-def test_without_a_control_a_county_that_borrows_no_pattern_does_not_depend_on_the_others(
-    tmp_path,
-):
+def test_an_uncontrolled_county_with_its_own_pattern_is_independent(tmp_path):
     wild = {
         "migration_rates": put("rate", 0.4, area=[REGION, ALDER]),
         "fertility": put("asfr", 0.01, area=CEDAR),
     }
-    usual, changed = (
-        cohortbook.project(small_vintage(tmp_path / name, tables)).population()
-        for name, tables in (("usual", {}), ("changed", wild))
-    )
+    usual = population_of(tmp_path / "usual", {})
+    changed = population_of(tmp_path / "changed", wild)
     assert_array_equal(
         column(usual, "population", BIRCH), column(changed, "population", BIRCH)
     )
@@ -220,7 +217,8 @@ def test_twenty_five_cannot_leave_a_cohort_of_ten(still, control):
             1,
             id="no deaths at 10-19",
         ),
-        # The open group takes 0.095, so it lives (61/99)/0.095 years against 2.5 × (160/99) at 80-84.
+        # The open group takes 0.095, so it lives (61/99)/0.095 years against 2.5 ×
+        # (160/99) at 80-84.
         pytest.param(
             {"80-84": 0.095}, "85+", 61 / (61 + 38), id="no deaths in the open group"
         ),
