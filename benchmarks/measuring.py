@@ -1,5 +1,6 @@
 """Timing a command, with the peak memory of all its processes together."""
 
+import statistics
 import subprocess
 import sys
 import time
@@ -19,7 +20,9 @@ class Cost:
 
 
 def measure(*command: object, **options: object) -> Cost:
-    start, peak = time.perf_counter(), 0
+    """Run a command, and exit if it fails. `options` are for Popen."""
+    start = time.perf_counter()
+    peak = 0
     process = psutil.Popen(
         list(map(str, command)),
         stdout=subprocess.DEVNULL,
@@ -28,19 +31,21 @@ def measure(*command: object, **options: object) -> Cost:
     )
     while process.poll() is None:
         with suppress(psutil.Error):
-            # A child that has not yet started its own program still shows its parent's memory.
-            started = (
-                each
-                for each in process.children(recursive=True)
-                if each.cmdline() != process.cmdline()
-            )
-            peak = max(
-                peak, sum(each.memory_info().rss for each in (process, *started))
-            )
+            peak = max(peak, _memory(process))
         with suppress(psutil.TimeoutExpired):
             if code := process.wait(0.05):
                 sys.exit(f"{command} failed with {code}")
     return Cost(time.perf_counter() - start, peak / 1e6)
+
+
+def _memory(process: psutil.Process) -> int:
+    """Return the resident bytes of a process and all its descendants."""
+    total = process.memory_info().rss
+    for child in process.children(recursive=True):
+        # A child that has not yet started its own program shows its parent's memory.
+        if child.cmdline() != process.cmdline():
+            total += child.memory_info().rss
+    return total
 
 
 def cohortbook(*arguments: object, **options: object) -> Cost:
@@ -48,8 +53,6 @@ def cohortbook(*arguments: object, **options: object) -> Cost:
 
 
 def median(costs: list[Cost]) -> Cost:
-    """The median time, and the highest memory."""
-    return Cost(
-        sorted(cost.seconds for cost in costs)[len(costs) // 2],
-        max(cost.megabytes for cost in costs),
-    )
+    """Return the median time, with the highest memory."""
+    seconds = statistics.median_high(cost.seconds for cost in costs)
+    return Cost(seconds, max(cost.megabytes for cost in costs))

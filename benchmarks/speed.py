@@ -15,9 +15,10 @@ import time
 from collections.abc import Callable, Iterator
 from itertools import count
 from pathlib import Path
+from typing import NamedTuple
 
 from measuring import Cost, cohortbook, median
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import Page, sync_playwright
 from tenfold import write_tenfold
 
 from cohortbook import bundle
@@ -26,97 +27,99 @@ from cohortbook.publish.release.cache import VARIABLE
 from cohortbook.publish.render.quarto import find_quarto
 from cohortbook.vintage.loading import load
 
-Line = tuple[
-    str, str, str, bool | None
-]  # the case, its target, what was measured, and whether that meets it
 CASES = ("render", "quarto", "preview", "profiles", "tenfold", "nation", "help")
-_SHOWN = "number => document.querySelector('header')?.textContent.includes(`Save ${number}.`)"
+_MET = {True: "yes", False: "no", None: "–"}
+_SHOWN = """number =>
+    document.querySelector('header')?.textContent.includes(`Save ${number}.`)"""
+
+
+class Line(NamedTuple):
+    """A row of the table. `met` is None where nothing could be measured."""
+
+    case: str
+    target: str
+    measured: str
+    met: bool | None = None
+
+
+def within(case: str, limit: float, seconds: float) -> Line:
+    return Line(case, f"{limit} s", f"{seconds:.2f} s", seconds <= limit)
 
 
 class Bench:
+    """Each of CASES is a method that yields its lines."""
+
     def __init__(self, scratch: Path, runs: int, public: Path | None) -> None:
-        self._scratch, self._runs, self._public, self._numbers = (
-            scratch,
-            runs,
-            public,
-            count(),
-        )
-        self._ohio = Path(
-            shutil.copytree(bundle.VINTAGES / "ohio-2000", scratch / "ohio-2000")
-        )
+        self._scratch = scratch
+        self._runs = runs
+        self._public = public
+        self._numbers = count()
+        self._ohio = scratch / "ohio-2000"
+        shutil.copytree(bundle.VINTAGES / "ohio-2000", self._ohio)
         self._cold = self._repeated(lambda: self._render(self._ohio))
 
     def _repeated(self, measure: Callable[[], Cost]) -> Cost:
         return median([measure() for _ in range(self._runs)])
 
-    def _new(self) -> Path:
+    def _new_path(self) -> Path:
         return self._scratch / str(next(self._numbers))
 
     def _render(self, vintage: Path, *options: str, cache: Path | None = None) -> Cost:
-        """With a new and empty cache, unless one is given."""
-        environment = {**os.environ, VARIABLE: str(cache or self._new())}
-        return cohortbook(
-            "render",
-            vintage,
-            "--out",
-            self._scratch / "release",
-            *options,
-            env=environment,
-        )
+        """Time a render, with a new and empty cache unless one is given."""
+        environment = {**os.environ, VARIABLE: str(cache or self._new_path())}
+        out = self._scratch / "release"
+        return cohortbook("render", vintage, "--out", out, *options, env=environment)
 
     def _correct(self) -> None:
         """Add a birth to one county, and to the state's total."""
         path = self._ohio / "births.csv"
-        rows = [
-            line.split(",") for line in path.read_text(encoding="utf-8").splitlines()
-        ]
-        for row in rows:
+        lines = []
+        for line in path.read_text(encoding="utf-8").splitlines():
+            row = line.split(",")
             if row[0] in ("Ohio", "Adams", "Adams County") and row[1] == "1995-2000":
                 row[2] = str(int(row[2]) + 1)
-        path.write_text("".join(f"{','.join(row)}\n" for row in rows), encoding="utf-8")
+            lines.append(f"{','.join(row)}\n")
+        path.write_text("".join(lines), encoding="utf-8")
 
     def render(self) -> Iterator[Line]:
-        cold, cache = self._cold, self._new()
-        yield (
-            "Cold render",
-            "10 s and 1 GB",
-            str(cold),
-            cold.seconds <= 10 and cold.megabytes <= 1000,
-        )
+        cold = self._cold
+        met = cold.seconds <= 10 and cold.megabytes <= 1000
+        yield Line("Cold render", "10 s and 1 GB", str(cold), met)
+
+        cache = self._new_path()
+
+        def unchanged() -> Cost:
+            return self._render(self._ohio, cache=cache)
 
         def corrected() -> Cost:
             self._correct()
-            return self._render(self._ohio, cache=cache)
+            return unchanged()
 
-        self._render(self._ohio, cache=cache)
-        share = (seconds := self._repeated(corrected).seconds) / cold.seconds
+        unchanged()  # fills the cache
+        seconds = self._repeated(corrected).seconds
+        share = seconds / cold.seconds
+        case = "After one county's input is corrected"
         measured = f"{seconds:.2f} s, {share:.0%} of cold"
-        yield (
-            "After one county's input is corrected",
-            "half the cold time",
-            measured,
-            share <= 0.5,
-        )
-        seconds = self._repeated(lambda: self._render(self._ohio, cache=cache)).seconds
-        yield "Nothing changed", "1 s", f"{seconds:.2f} s", seconds <= 1
+        yield Line(case, "half the cold time", measured, share <= 0.5)
+        yield within("Nothing changed", 1, self._repeated(unchanged).seconds)
 
     def quarto(self) -> Iterator[Line]:
-        case = ("Against `--renderer quarto`", "at least 4× faster")
+        case = "Against `--renderer quarto`"
+        target = "at least 4× faster"
         if find_quarto() is None:
-            yield *case, "Quarto is not installed", None
+            yield Line(case, target, "Quarto is not installed")
             return
-        times = (
-            seconds := self._render(self._ohio, "--renderer", "quarto").seconds
-        ) / self._cold.seconds
-        yield *case, f"{times:.1f}× (Quarto: {seconds:.1f} s)", times >= 4
+        seconds = self._render(self._ohio, "--renderer", "quarto").seconds
+        times = seconds / self._cold.seconds
+        yield Line(case, target, f"{times:.1f}× (Quarto: {seconds:.1f} s)", times >= 4)
 
     def preview(self) -> Iterator[Line]:
-        case = ("`preview`, from saving a file to the refreshed page", "2 s")
-        if (chromium := shutil.which("chromium")) is None:
-            yield *case, "Chromium is not installed", None
+        case = "`preview`, from saving a file to the refreshed page"
+        chromium = shutil.which("chromium")
+        if chromium is None:
+            yield Line(case, "2 s", "Chromium is not installed")
             return
-        vintage = Path(shutil.copytree(self._ohio, self._new()))
-        text, times = (vintage / "vintage.yml").read_text(encoding="utf-8"), []
+        vintage = shutil.copytree(self._ohio, self._new_path())
         command = [sys.executable, "-m", "cohortbook", "preview", str(vintage)]
         with (
             subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server,
@@ -126,69 +129,60 @@ class Bench:
                 assert server.stdout
                 page = driver.chromium.launch(executable_path=chromium).new_page()
                 page.goto(server.stdout.readline().split()[1])
-                for n in range(self._runs):
-                    time.sleep(1)
-                    start = time.perf_counter()
-                    with page.expect_navigation():
-                        edited = text.replace(
-                            "publication:\n", f"publication:\n  publisher: Save {n}.\n"
-                        )
-                        (vintage / "vintage.yml").write_text(edited, encoding="utf-8")
-                    page.wait_for_function(_SHOWN, arg=n)
-                    times.append(time.perf_counter() - start)
+                times = list(self._refreshes(page, vintage / "vintage.yml"))
             finally:
                 server.terminate()
-        yield *case, f"{statistics.median(times):.2f} s", statistics.median(times) <= 2
+        yield within(case, 2, statistics.median(times))
+
+    def _refreshes(self, page: Page, settings: Path) -> Iterator[float]:
+        """Yield the seconds from each save of the settings until the page shows it."""
+        text = settings.read_text(encoding="utf-8")
+        block = "publication:\n"
+        for n in range(self._runs):
+            edited = text.replace(block, f"{block}  publisher: Save {n}.\n")
+            time.sleep(1)
+            start = time.perf_counter()
+            with page.expect_navigation():
+                settings.write_text(edited, encoding="utf-8")
+            page.wait_for_function(_SHOWN, arg=n)
+            yield time.perf_counter() - start
 
     def profiles(self) -> Iterator[Line]:
         cost = self._render(self._ohio, "--profiles")
-        yield (
-            "All 88 profiles, with the monograph",
-            "40 s",
-            str(cost),
-            cost.seconds <= 40,
-        )
+        case = "All 88 profiles, with the monograph"
+        yield Line(case, "40 s", str(cost), cost.seconds <= 40)
 
     def tenfold(self) -> Iterator[Line]:
-        cost = self._render(write_tenfold("ohio-2000", self._new()))
-        longer, larger = (
-            cost.seconds / self._cold.seconds,
-            cost.megabytes / self._cold.megabytes,
-        )
+        cost = self._render(write_tenfold("ohio-2000", self._new_path()))
+        longer = cost.seconds / self._cold.seconds
+        larger = cost.megabytes / self._cold.megabytes
+        target = "12× the time, 10× the memory"
         measured = f"{longer:.1f}× and {larger:.1f}× ({cost})"
-        yield (
-            "Ten times the counties",
-            "12× the time, 10× the memory",
-            measured,
-            longer <= 12 and larger <= 10,
-        )
+        met = longer <= 12 and larger <= 10
+        yield Line("Ten times the counties", target, measured, met)
 
     def nation(self) -> Iterator[Line]:
-        case = ("The engine alone, every US county, 30 years", "0.2 s")
+        case = "The engine alone, every US county, 30 years"
         if self._public is None:
-            yield *case, "no public files were named", None
+            yield Line(case, "0.2 s", "no public files were named")
             return
-        folder, times = self._new(), []
-        cohortbook(
-            "new", folder, "--state", "US", "--base-year", 2010, "--from", self._public
-        )
+        folder = self._new_path()
+        options = ("--state", "US", "--base-year", 2010, "--from", self._public)
+        cohortbook("new", folder, *options)
+        times = []
         for _ in range(self._runs):
-            vintage, start = load(folder), time.perf_counter()
+            vintage = load(folder)
+            start = time.perf_counter()
             run(vintage)
             times.append(time.perf_counter() - start)
-        yield (
-            *case,
-            f"{statistics.median(times):.2f} s",
-            statistics.median(times) <= 0.2,
-        )
-        cost = self._repeated(
-            lambda: cohortbook("project", folder, "--out", self._scratch / "nation")
-        )
-        yield "`project`, every US county", "5 s", str(cost), cost.seconds <= 5
+        yield within(case, 0.2, statistics.median(times))
+        out = self._scratch / "nation"
+        cost = self._repeated(lambda: cohortbook("project", folder, "--out", out))
+        yield Line("`project`, every US county", "5 s", str(cost), cost.seconds <= 5)
 
     def help(self) -> Iterator[Line]:
-        seconds = self._repeated(lambda: cohortbook("--help")).seconds
-        yield "`--help`", "0.3 s", f"{seconds:.2f} s", seconds <= 0.3
+        cost = self._repeated(lambda: cohortbook("--help"))
+        yield within("`--help`", 0.3, cost.seconds)
 
 
 def main() -> None:
@@ -204,18 +198,14 @@ def main() -> None:
     )
     parser.add_argument("--only", nargs="+", choices=CASES, default=CASES)
     options = parser.parse_args()
-    print(
-        f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}\n"
-    )
+    machine = f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores"
+    print(f"{machine}, Python {platform.python_version()}\n")
     print("| `ohio-2000`, PDF and HTML | Target | Measured | Met |\n|---|---|---|---|")
     with tempfile.TemporaryDirectory() as scratch:
         bench = Bench(Path(scratch), options.runs, options.public)
         for name in options.only:
-            for *cells, met in getattr(bench, name)():
-                print(
-                    f"| {' | '.join(cells)} | {'–' if met is None else 'yes' if met else 'no'} |",
-                    flush=True,
-                )
+            for case, target, measured, met in getattr(bench, name)():
+                print(f"| {case} | {target} | {measured} | {_MET[met]} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""County population projections and their technical monograph, with every number computed.
+"""County population projections and their monograph, with every number computed.
 
 The names in `__all__` are the public API. Everything in a submodule is internal.
 """
@@ -32,7 +32,8 @@ __all__ = [
     "render",
 ]
 
-# These load pandas or more, so they wait until they are asked for and `--help` answers at once.
+# The module of each name that is imported only when it is asked for. These load pandas
+# or more, and `--help` must answer at once.
 _HOMES = {
     "check": "api",
     "project": "api",

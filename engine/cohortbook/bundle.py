@@ -1,4 +1,4 @@
-"""Where the notebooks, chapters and bundled vintages are, in a wheel or in a checkout."""
+"""Where the notebooks, chapters and bundled vintages are, in a wheel or a checkout."""
 
 from pathlib import Path
 

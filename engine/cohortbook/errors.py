@@ -10,9 +10,10 @@ from typing import Literal
 class Problem:
     """One fault or doubt in a vintage: where it is, what it is, and what to do.
 
-    `row` counts as a spreadsheet or an editor does, from 1 at the top of the file. In vintage.yml, `column` is the
-    setting. `resolution` is the reason that the vintage gives for the correction which removes a doubt. `sheet`
-    is set for a table in a workbook.
+    `row` counts as a spreadsheet or an editor does, from 1 at the top of the file. In
+    vintage.yml, `column` is the setting. `resolution` is the reason that the vintage
+    gives for the correction which removes a doubt. `sheet` is set for a table in a
+    workbook.
     """
 
     file: str
@@ -24,21 +25,21 @@ class Problem:
     sheet: str | None = None
 
     def __str__(self) -> str:
-        row, column = (
-            ("line", "setting") if self.file.endswith(".yml") else ("row", "column")
-        )
+        is_settings = self.file.endswith(".yml")
         place = [self.file]
         if self.sheet is not None:
             place.append(f'sheet "{self.sheet}"')
         if self.row is not None:
-            place.append(f"{row} {self.row}")
+            noun = "line" if is_settings else "row"
+            place.append(f"{noun} {self.row}")
         if self.column is not None:
-            place.append(f'{column} "{self.column}"')
+            noun = "setting" if is_settings else "column"
+            place.append(f'{noun} "{self.column}"')
         return f"{', '.join(place)}: {self.message}"
 
 
 class CohortbookError(Exception):
-    """A failure that the user can act on. The command line prints it without a traceback."""
+    """A failure that the user can act on. Commands print it without a traceback."""
 
 
 class InputError(CohortbookError):
@@ -57,38 +58,34 @@ class RenderError(CohortbookError):
 
 
 def nearest(word: str, choices: Iterable[str]) -> str | None:
-    """The choice that is spelled most like a word, if any is near."""
+    """Return the choice that is spelled most like a word, if any is near."""
     by_lower = {choice.lower(): choice for choice in choices}
     near = get_close_matches(word.lower(), by_lower, n=1)
     return by_lower[near[0]] if near else None
 
 
 def suggest(word: str, choices: Iterable[str]) -> str:
-    """A sentence that offers the nearest choice, with a leading space; nothing where none is near."""
-    return f' Did you mean "{near}"?' if (near := nearest(word, choices)) else ""
+    """Return a space and a sentence that offers the nearest choice, if any is near."""
+    near = nearest(word, choices)
+    return f' Did you mean "{near}"?' if near else ""
 
 
 def sentence(text: object) -> str:
-    """A parser's message with its closing mark."""
+    """Return a parser's message with a closing full stop or question mark."""
     text = str(text)
-    return (
-        text
-        if text.endswith((".", "?"))
-        else text + ("?" if "Did you mean" in text else ".")
-    )
+    if text.endswith((".", "?")):
+        return text
+    return f"{text}?" if "Did you mean" in text else f"{text}."
 
 
 def quoted(text: str, most: int = 60) -> str:
-    """What a user typed, on one line and cut short."""
-    text = "".join(
-        letter if letter.isprintable() else " " for letter in text[: most + 1]
-    )
-    return f'"{text[:most]}…"' if len(text) > most else f'"{text}"'
+    """Return what a user typed in quotes, on one line and cut to `most` characters."""
+    shown = "".join(letter if letter.isprintable() else " " for letter in text[:most])
+    return f'"{shown}…"' if len(text) > most else f'"{shown}"'
 
 
 def some(items: Iterable[object], most: int = 6) -> str:
-    """The first few items, and how many more there are."""
+    """Return the first few items with commas, and how many more there are."""
     words = [str(item) for item in items]
-    return ", ".join(words[:most]) + (
-        f" and {len(words) - most:,} more" if len(words) > most else ""
-    )
+    first = ", ".join(words[:most])
+    return f"{first} and {len(words) - most:,} more" if len(words) > most else first

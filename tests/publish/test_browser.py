@@ -31,7 +31,7 @@ def browser():
 
 @pytest.fixture
 def visit(browser):
-    """Open a page. The test then fails on any console error, or any request but for a page that it asked for."""
+    """Open a page. Any console error, or request for anything else, fails the test."""
     contexts, faults = [], []
 
     def open_page(path, viewport=DESK, **options):

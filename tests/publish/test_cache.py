@@ -46,7 +46,10 @@ def test_a_cached_release_is_the_cold_one_and_loads_no_heavy_library(
     warm, small_release
 ):
     os.utime(warm / "westmark" / "births.csv", (0, 0))
-    code = "import sys, cohortbook; cohortbook.render('westmark', 'again'); print(*{'numpy', 'typst'} & {*sys.modules})"
+    code = (
+        "import sys, cohortbook; cohortbook.render('westmark', 'again'); "
+        "print(*{'numpy', 'typst'} & {*sys.modules})"
+    )
     done = subprocess.run(
         [sys.executable, "-c", code],
         cwd=warm,

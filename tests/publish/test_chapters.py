@@ -12,15 +12,20 @@ from vintages import ALDER, BIRCH, CEDAR, REGION, drop, put, small_vintage
 
 CHAPTERS = sorted(bundle.REPORT.glob("*/*.md"))
 TYPED = re.compile(
-    r"\d|\b(?:five|six|seven|eight|nine|ten|eleven|twelve|twenty|thirty|forty|fifty|decades?|rises|falls|Ohio)\b",
+    r"\d|\b(?:five|six|seven|eight|nine|ten|eleven|twelve|twenty|thirty|"
+    r"forty|fifty|decades?|rises|falls|Ohio)\b",
     re.I,
 )
 
 
 def typed_numbers(text):
-    """Formulas and citations may hold figures, and so may a condition; text, and text within a tag, may not."""
+    """Return the figures typed in a chapter's text, or in text within a tag.
+
+    Formulas, citations and conditions may hold figures.
+    """
     text = re.sub(
-        r'\$\$.*?\$\$ \{#[^}]*"\}|\$[^$\n]*\$|\[[^]]*\]\(#section-references\)|<!--.*?-->',
+        r'\$\$.*?\$\$ \{#[^}]*"\}|\$[^$\n]*\$|'
+        r"\[[^]]*\]\(#section-references\)|<!--.*?-->",
         "",
         text,
         flags=re.S,
@@ -125,7 +130,8 @@ def test_nothing_is_left_over_from_another_place_or_time(tmp_path):
         flags=re.S,
     )
     assert "Population projections for Westmark, 2015–2030" in text
-    # Downloads hold figures of any value, and the intervals' default widths do come from US counties.
+    # Downloads hold figures of any value, and the intervals' default widths do come
+    # from US counties.
     text = re.sub(r'href="data:[^"]*"|counties of the United States', "", text)
     assert re.findall(r"(?i)\b(?:ohio|county|counties|state|1990|2035)\b", text) == []
 
@@ -202,8 +208,8 @@ def test_exceptions_are_printed_with_their_areas_settings_and_reasons(tmp_path):
     ]
     text = prose(small_vintage(tmp_path, exceptions=exceptions))
     assert (
-        "**Alder and Cedar counties.** The rate is set to 12.5% in 2020–2025. A new mill."
-        in text
+        "**Alder and Cedar counties.** The rate is set to 12.5% in 2020–2025. "
+        "A new mill." in text
     )
     assert (
         "**Birch County.** The state's fertility rates are used. Too few births."

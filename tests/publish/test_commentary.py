@@ -10,7 +10,8 @@ from vintages import small_vintage
 def test_commentary_closes_its_chapter_with_live_numbers_and_references(tmp_path):
     text = (
         '{{ places["Birch"].name }} **{{ places["Birch"].population | moves }}** to '
-        '{{ places["90003"].population[2030] }} (@tbl-asfr).\n\n- {% if controlled %}Tied{% else %}Free{% endif %}'
+        '{{ places["90003"].population[2030] }} (@tbl-asfr).\n\n'
+        "- {% if controlled %}Tied{% else %}Free{% endif %}"
     )
     folder = small_vintage(tmp_path, commentary={"fertility": text})
     people = (
@@ -68,7 +69,10 @@ def test_faulty_or_active_commentary_is_refused_with_its_line(
 
 
 def test_commentary_cannot_hold_markup_that_reads_or_fetches(tmp_path):
-    text = "```{=typst}\n#read(x)\n```\n\n![a](http://localhost/a) <a> {% raw %}{{< env X >}}{% endraw %}\n\n# H"
+    text = (
+        "```{=typst}\n#read(x)\n```\n\n![a](http://localhost/a) <a> "
+        "{% raw %}{{< env X >}}{% endraw %}\n\n# H"
+    )
     section = markdown(small_vintage(tmp_path, commentary={"method": text})).partition(
         "## Commentary"
     )[2]

@@ -90,10 +90,8 @@ def test_the_package_describes_each_csv_file_truly(ohio_release):
         frame = pd.read_csv(folder / item["path"], dtype=types)
         assert list(frame) == list(types)
         assert types["area"] is str
-        assert (
-            item["hash"]
-            == f"sha256:{hashlib.sha256((folder / item['path']).read_bytes()).hexdigest()}"
-        )
+        digest = hashlib.sha256((folder / item["path"]).read_bytes()).hexdigest()
+        assert item["hash"] == f"sha256:{digest}"
         assert (
             "primaryKey" not in item["schema"]
             or not frame.duplicated(item["schema"]["primaryKey"]).any()

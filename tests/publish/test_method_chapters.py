@@ -1,4 +1,4 @@
-"""Each choice brings its own passage, and the text never describes a choice that was not run."""
+"""Each choice brings its own passage, and no text describes one that was not run."""
 
 import re
 
@@ -239,7 +239,8 @@ def test_one_county_reads_as_one_place():
     text = readable("lancaster-2000")
     assert (
         re.findall(
-            r"(?i)\b(?:region|(?:its|their|the) counties|(?:each|by|every|one) county)\b",
+            r"(?i)\b(?:region|(?:its|their|the) counties|"
+            r"(?:each|by|every|one) county)\b",
             text,
         )
         == []

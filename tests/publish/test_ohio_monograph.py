@@ -98,8 +98,8 @@ def test_the_data_files_add_up_exactly(ohio_release):
     )
     assert ",".join(people) == "scenario,area,name,year,sex,age,population"
     assert (
-        ",".join(change)
-        == "scenario,area,name,period,births,deaths,net_migration,group_quarters_change,population"
+        ",".join(change) == "scenario,area,name,period,births,deaths,net_migration,"
+        "group_quarters_change,population"
     )
     cells = people.pivot(
         index="area", columns=["year", "sex", "age"], values="population"

@@ -1,4 +1,4 @@
-"""`cohortbook preview`, as a program sees it. test_browser.py has it as a reader does."""
+"""`cohortbook preview` as a program sees it. test_browser.py has a reader's view."""
 
 from http.client import HTTPConnection
 from urllib.parse import urlsplit

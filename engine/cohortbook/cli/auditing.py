@@ -24,7 +24,8 @@ def verify(
         ),
     ] = False,
 ) -> None:
-    """Recompute a release from the inputs that it carries. Exit with 1 if an input or an output has changed."""
+    """Recompute a release from the inputs that it carries. Exit with 1 if an input or
+    an output has changed."""
     from cohortbook.audit import verification
 
     with plain_errors(), progress() as announce:
@@ -34,17 +35,12 @@ def verify(
     if any(finding.fails for finding in findings):
         say(f"FAILED: {release} is not as it was published.")
         raise typer.Exit(1)
-    if any(
-        finding.kind == "other software" and "the inputs give" in finding.text
-        for finding in findings
-    ):
-        say(
-            f"{release} is as it was published, but this software does not give the same results."
-        )
+    software = [item.text for item in findings if item.kind == "other software"]
+    published = f"{release} is as it was published"
+    if any("the inputs give" in text for text in software):
+        say(f"{published}, but this software does not give the same results.")
     else:
-        say(
-            f"Verified: {release} is as it was published, and its inputs give its results."
-        )
+        say(f"Verified: {published}, and its inputs give its results.")
 
 
 def diff(
@@ -62,7 +58,8 @@ def diff(
         bool, typer.Option("--all", help="List every changed cell and area.")
     ] = False,
 ) -> None:
-    """Say which input cells and settings changed, and the effect by area, year and component."""
+    """Say which input cells and settings changed, and the effect by area, year and
+    component."""
     from cohortbook.audit.difference import Difference
 
     with plain_errors():
@@ -72,13 +69,15 @@ def diff(
                 say(f"Warning: in {edition.folder}, {finding.text}")
         if difference.identical and (difference.old.altered or difference.new.altered):
             say(
-                "No other difference was found. `cohortbook verify` shows what differs in those files."
+                "No other difference was found. "
+                "`cohortbook verify` shows what differs in those files."
             )
         elif difference.identical:
             say("Nothing changed: the inputs, settings and results are the same.")
         else:
-            _show_changes(difference, None if everything else MOST_SHOWN)
-            _show_effects(difference, None if everything else MOST_SHOWN)
+            most = None if everything else MOST_SHOWN
+            _show_changes(difference, most)
+            _show_effects(difference, most)
         if out is not None:
             from cohortbook.audit.notice import write_notice
 
@@ -93,9 +92,8 @@ def _show_changes(difference: "Difference", most: int | None) -> None:
         for change in difference.cells(table, most):
             say(f"  {change}")
         if most and len(rows) > most:
-            say(
-                f"  ... and {len(rows) - most:,} more rows of {table}; --all lists them."
-            )
+            more = len(rows) - most
+            say(f"  ... and {more:,} more rows of {table}; --all lists them.")
     for change in (*difference.settings, *difference.means):
         say(f"  {change}")
     if not (difference.rows or difference.settings):
@@ -108,7 +106,8 @@ def _show_effects(difference: "Difference", most: int | None) -> None:
 
     if not difference.years:
         say(
-            "\nThe two have no area and year in common, so their results cannot be compared."
+            "\nThe two have no area and year in common, "
+            "so their results cannot be compared."
         )
         return
     if not difference.results_differ:
@@ -119,11 +118,11 @@ def _show_effects(difference: "Difference", most: int | None) -> None:
     show(tables.components_table(difference))
     for make in (tables.areas_table, tables.years_table, tables.causes_table):
         show(make(difference, top))
-    if len(top) < len(difference.moved):
-        say(
-            f"\n{len(difference.moved) - len(top):,} more areas changed by less; --all lists them."
-        )
+    more = len(difference.moved) - len(top)
+    if more:
+        say(f"\n{more:,} more areas changed by less; --all lists them.")
     for series, count in difference.changed_series.items():
         say(
-            f'Cells by area, year, sex and age that differ in the series "{series}": {count:,}.'
+            "Cells by area, year, sex and age that differ in the series "
+            f'"{series}": {count:,}.'
         )

@@ -1,4 +1,4 @@
-"""What every command shares: the vintage argument, progress, and errors without a traceback."""
+"""What the commands share: the vintage argument, progress and plain errors."""
 
 import sys
 from collections.abc import Callable, Iterator
@@ -19,15 +19,16 @@ VintageArgument = Annotated[
 
 
 def say(text: object, error: bool = False) -> None:
-    """Print a line. A console that cannot show a character gets its escape instead of a crash."""
-    encoding = (sys.stderr if error else sys.stdout).encoding or "utf-8"
-    typer.echo(
-        str(text).encode(encoding, "backslashreplace").decode(encoding), err=error
-    )
+    """Print a line, with an escape for any character that the console cannot show."""
+    stream = sys.stderr if error else sys.stdout
+    encoding = stream.encoding or "utf-8"
+    printable = str(text).encode(encoding, "backslashreplace").decode(encoding)
+    typer.echo(printable, err=error)
 
 
 @contextmanager
 def plain_errors() -> Iterator[None]:
+    """Print a CohortbookError without a traceback, and exit with 1."""
     try:
         yield
     except CohortbookError as error:
@@ -37,7 +38,7 @@ def plain_errors() -> Iterator[None]:
 
 @contextmanager
 def progress() -> Iterator[Callable[[str], None]]:
-    """Announce each step on standard error, with a spinner where that is a terminal."""
+    """Yield a function that announces a step on standard error, with a spinner."""
     from rich.console import Console
 
     console = Console(stderr=True)

@@ -17,7 +17,8 @@ def preview(
         ),
     ] = 0,
 ) -> None:
-    """Show the monograph in a browser on this machine, and refresh it whenever an input or a chapter is saved."""
+    """Show the monograph in a browser on this machine, and refresh it whenever an
+    input or a chapter is saved."""
     from cohortbook.publish import preview as previewing
     from cohortbook.publish.office import find_project
     from cohortbook.vintage.finding import find_folder

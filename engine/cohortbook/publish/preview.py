@@ -1,4 +1,4 @@
-"""Serving the monograph's page on this machine alone, and making it again whenever one of its sources is saved."""
+"""Serving the monograph to this machine alone, made again after every save."""
 
 import threading
 from collections.abc import Callable, Iterator
@@ -17,11 +17,14 @@ from cohortbook.publish.render import builtin
 
 HOST = "127.0.0.1"
 _PATIENCE = 20  # seconds before a waiting page is told to ask again
-_BLANK = '<!DOCTYPE html><html lang="en-US"><head><meta charset="utf-8"><link rel="icon" href="data:,">'
-_BLANK += "<title>Preview</title></head><body></body></html>"
+_BLANK = (
+    '<!DOCTYPE html><html lang="en-US"><head><meta charset="utf-8">'
+    '<link rel="icon" href="data:,"><title>Preview</title></head><body></body></html>'
+)
 _ALERT = (
-    '<div role="alert" style="position: fixed; inset: 0 0 auto; z-index: 9; max-height: 60vh; overflow: auto; '
-    'padding: 1rem; border-bottom: 4px solid #a00; background: #fff4f2; white-space: pre-wrap">'
+    '<div role="alert" style="position: fixed; inset: 0 0 auto; z-index: 9; '
+    "max-height: 60vh; overflow: auto; padding: 1rem; border-bottom: 4px solid #a00; "
+    'background: #fff4f2; white-space: pre-wrap">'
     "<b>This page is out of date. Correct the following, and save.</b>\n{}</div>"
 )
 _REFRESH = """<script>(async () => {{
@@ -35,23 +38,25 @@ class Editions:
     """The latest page. After a failure it is the last good one, under the message."""
 
     def __init__(self) -> None:
-        self._changed, self._good = threading.Condition(), _BLANK
-        self.number, self.page = 0, b""
+        self._changed = threading.Condition()
+        self._good = _BLANK
+        self.number = 0
+        self.page = b""
 
     def publish(self, html: str | None, error: str = "") -> None:
+        """Issue a new page, or with no `html` an error, and wake those who wait."""
         self._good = html or self._good
-        alert = (
-            _ALERT.format("\n".join(map(escape, error.splitlines()))) if error else ""
-        )
-        before, end, after = self._good.rpartition("</body>")
+        message = "\n".join(map(escape, error.splitlines()))
+        alert = _ALERT.format(message) if error else ""
+        body, end, rest = self._good.rpartition("</body>")
         with self._changed:
-            self.page = "".join(
-                [before, alert, _REFRESH.format(self.number + 1), end, after]
-            ).encode()
+            refresh = _REFRESH.format(self.number + 1)
+            self.page = f"{body}{alert}{refresh}{end}{rest}".encode()
             self.number += 1
             self._changed.notify_all()
 
     def wait_past(self, number: int) -> int:
+        """Wait a while for the edition after `number`. Return the latest one's."""
         with self._changed:
             self._changed.wait_for(lambda: self.number != number, _PATIENCE)
             return self.number
@@ -59,16 +64,15 @@ class Editions:
 
 @contextmanager
 def served(editions: Editions, port: int) -> Iterator[str]:
-    """The page's address, for as long as it is served. No file is ever served."""
+    """Serve the latest page, and never a file. Yield its address."""
 
     class Handler(BaseHTTPRequestHandler):
         def do_GET(self) -> None:
             number = self.path.removeprefix("/edition/")
-            # A web site could otherwise read the page, by pointing a name of its own at this machine.
-            if self.headers.get("Host", "").partition(":")[0] not in (
-                HOST,
-                "localhost",
-            ):
+            host = self.headers.get("Host", "").partition(":")[0]
+            # A web site could otherwise read the page, by pointing a name of its own
+            # at this machine.
+            if host not in (HOST, "localhost"):
                 self.send_error(HTTPStatus.FORBIDDEN)
             elif self.path in ("/", "/index.html"):
                 editions.wait_past(0)
@@ -94,7 +98,8 @@ def served(editions: Editions, port: int) -> Iterator[str]:
         server = ThreadingHTTPServer((HOST, port), Handler)
     except OSError as error:
         raise RenderError(
-            f"port {port} cannot be used ({error.strerror}). Choose another with --port."
+            f"port {port} cannot be used ({error.strerror}). "
+            "Choose another with --port."
         ) from None
     with server:
         threading.Thread(target=server.serve_forever, daemon=True).start()
@@ -107,48 +112,45 @@ def served(editions: Editions, port: int) -> Iterator[str]:
 def preview(
     vintage: Path, office: Path | None, port: int, say: Callable[[str], None]
 ) -> None:
-    """Run until interrupted. The page is composed in this process, which has the engine loaded already."""
+    """Serve a monograph until interrupted.
+
+    It is composed in this process, which has the engine loaded already.
+    """
     editions = Editions()
     with served(editions, port) as address:
         say(f"Serving {address} until Ctrl+C")
         for _ in _saves(vintage.resolve(), office and office.resolve()):
             try:
-                editions.publish(
-                    builtin.to_html(
-                        Monograph(vintage, office).markdown(["html"])
-                    ).decode()
-                )
+                markdown = Monograph(vintage, office).markdown(["html"])
+                editions.publish(builtin.to_html(markdown).decode())
                 say("The page is up to date.")
-            except (
-                Exception
-            ) as error:  # whatever a half-saved file causes, the next save may cure
-                message = (
-                    str(error)
-                    if isinstance(error, CohortbookError)
-                    else f"{type(error).__name__}: {error}"
-                )
+            except Exception as error:
+                # Whatever a half-saved file causes, the next save may cure.
+                message = str(error)
+                if not isinstance(error, CohortbookError):
+                    message = f"{type(error).__name__}: {message}"
                 editions.publish(None, message)
                 say(message)
 
 
 def _saves(vintage: Path, office: Path | None) -> Iterator[None]:
-    """Once when the watch has begun, so that no save is missed, and then after each."""
-    sources, default = (
-        [vintage, bundle.REPORT, *([office / "report"] if office else [])],
-        watchfiles.DefaultFilter(),
-    )
+    """Yield once the watch has begun, so that no save is missed, and after each."""
+    watched = [vintage, bundle.REPORT]
+    sources = [vintage, bundle.REPORT]
+    if office:
+        watched.append(office)
+        sources.append(office / "report")
+    usual_filter = watchfiles.DefaultFilter()
 
     def matters(change: watchfiles.Change, name: str) -> bool:
         path = Path(name)
-        ours = any(path.is_relative_to(folder) for folder in sources) or (
-            path.parent == office and path.is_file()
-        )
-        return ours and default(change, path.name)
+        in_sources = any(path.is_relative_to(folder) for folder in sources)
+        in_office = path.parent == office and path.is_file()  # its settings or logo
+        return (in_sources or in_office) and usual_filter(change, path.name)
 
-    folders = [vintage, bundle.REPORT, *([office] if office else [])]
     batches = watchfiles.watch(
-        *folders, watch_filter=matters, step=30, rust_timeout=200, yield_on_timeout=True
+        *watched, watch_filter=matters, step=30, rust_timeout=200, yield_on_timeout=True
     )
     for n, changes in enumerate(batches):
-        if changes or not n:
+        if changes or n == 0:
             yield

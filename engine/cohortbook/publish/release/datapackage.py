@@ -1,4 +1,4 @@
-"""datapackage.json: the CSV files of `data/`, described to the Frictionless Data Package standard."""
+"""datapackage.json, which describes `data/` as a Frictionless Data Package."""
 
 import hashlib
 import json
@@ -9,8 +9,14 @@ FILE = "datapackage.json"
 _NAME = "cohortbook-projection"
 _FIELDS = {
     "scenario": "The series; main where there is only one.",
-    "area": "The code of the area, or of the region that the areas make up. Leading zeros are part of it.",
-    "name": "The area's name. One that a spreadsheet would take for a formula has an apostrophe before it.",
+    "area": (
+        "The code of the area, or of the region that the areas make up. "
+        "Leading zeros are part of it."
+    ),
+    "name": (
+        "The area's name. One that a spreadsheet would take for a formula has an "
+        "apostrophe before it."
+    ),
     "year": "The year.",
     "period": "The first and last years, such as 2000-2005.",
     "sex": "male or female.",
@@ -20,7 +26,9 @@ _FIELDS = {
     "births": "Births in the period.",
     "deaths": "Deaths in the period.",
     "net_migration": "In-migrants less out-migrants in the period.",
-    "net_migrants": "In-migrants less out-migrants in the period, by the age reached at its end.",
+    "net_migrants": (
+        "In-migrants less out-migrants in the period, by the age reached at its end."
+    ),
     "group_quarters_change": "The change over the period in persons in group quarters.",
     "level": "The percent of outcomes that the interval is meant to hold.",
     "low": "The interval's lower end, in persons.",
@@ -35,15 +43,15 @@ _KEYS = ("scenario", "area", "year", "period", "sex", "age", "level")
 def resource(
     name: str, description: str, frame: pd.DataFrame, content: bytes, keyed: bool
 ) -> dict[str, object]:
-    """`keyed` says that no two rows have the same scenario, area, time, sex, age and level."""
-    fields = [
-        {"name": column, "type": _TYPES.get(frame[column].dtype.kind, "string")}
-        | ({"description": _FIELDS[column]} if column in _FIELDS else {})
-        for column in frame.columns
-    ]
-    key = (
-        {"primaryKey": [column for column in _KEYS if column in frame]} if keyed else {}
-    )
+    """Return the description of one CSV file, whose bytes are `content`.
+
+    In a `keyed` file, no two rows have the same scenario, area, time, sex, age and
+    level.
+    """
+    fields = [_field(frame, column) for column in frame.columns]
+    schema: dict[str, object] = {"fields": fields, "missingValues": [""]}
+    if keyed:
+        schema["primaryKey"] = [column for column in _KEYS if column in frame]
     return {
         "name": name,
         "path": f"{name}.csv",
@@ -55,11 +63,19 @@ def resource(
         "bytes": len(content),
         "hash": f"sha256:{hashlib.sha256(content).hexdigest()}",
         "dialect": {"delimiter": ",", "lineTerminator": "\n"},
-        "schema": {"fields": fields, "missingValues": [""], **key},
+        "schema": schema,
     }
 
 
+def _field(frame: pd.DataFrame, column: str) -> dict[str, str]:
+    field = {"name": column, "type": _TYPES.get(frame[column].dtype.kind, "string")}
+    if column in _FIELDS:
+        field["description"] = _FIELDS[column]
+    return field
+
+
 def package(title: str, resources: list[dict[str, object]]) -> bytes:
+    """Return the content of datapackage.json."""
     content = {
         "name": _NAME,
         "title": title,
@@ -70,4 +86,5 @@ def package(title: str, resources: list[dict[str, object]]) -> bytes:
 
 
 def is_ours(content: bytes) -> bool:
+    """Whether a file starts as one that `package` made."""
     return content.split()[:3] == [b"{", b'"name":', f'"{_NAME}",'.encode()]

@@ -18,7 +18,7 @@ FORMAT_VERSION = 1
 
 
 class Manifest(BaseModel):
-    """Hashes are SHA-256, by path."""
+    """A release's record. `chapters` and `files` hold SHA-256 hashes, by path."""
 
     format: str = FORMAT
     format_version: int
@@ -31,17 +31,15 @@ class Manifest(BaseModel):
     @field_validator("files")
     @classmethod
     def _inside(cls, files: dict[str, str]) -> dict[str, str]:
-        if any(
-            PureWindowsPath(name).anchor
-            or ".." in PureWindowsPath(name).parts
-            or "\0" in name
-            for name in files
-        ):
-            raise ValueError("a file is outside the release")
+        for name in files:
+            path = PureWindowsPath(name)  # which knows both kinds of slash
+            if path.anchor or ".." in path.parts or "\0" in name:
+                raise ValueError("a file is outside the release")
         return files
 
 
 def write_manifest(release: Path, settings: Settings, renderer: str) -> None:
+    """Record every file that a release now holds."""
     manifest = Manifest(
         format_version=FORMAT_VERSION,
         renderer=renderer,
@@ -54,7 +52,10 @@ def write_manifest(release: Path, settings: Settings, renderer: str) -> None:
 
 
 def in_force(settings: Settings) -> dict[str, Any]:
-    """Defaults are written out, but not within exceptions and scenarios, where an absent setting means no change."""
+    """Return the settings as JSON data, with their defaults written out.
+
+    Exceptions and scenarios get no defaults: there an absent setting means no change.
+    """
     changes = settings.model_dump(
         mode="json", exclude_unset=True, include={"exceptions", "scenarios"}
     )
@@ -66,6 +67,7 @@ def digest(content: bytes) -> str:
 
 
 def hashes(folder: Path) -> dict[str, str]:
+    """Return the hash of every file under a folder, in the order of their paths."""
     files = {
         path.relative_to(folder).as_posix(): path
         for path in folder.rglob("*")
@@ -79,35 +81,33 @@ def _content(folder: Path) -> dict[str, Any] | None:
         content = json.loads((folder / FILE).read_bytes())
     except (OSError, ValueError, RecursionError):
         return None
-    return (
-        content
-        if isinstance(content, dict) and content.get("format") == FORMAT
-        else None
-    )
+    is_ours = isinstance(content, dict) and content.get("format") == FORMAT
+    return content if is_ours else None
 
 
 def is_release(folder: Path) -> bool:
+    """Whether a folder has a manifest of ours, in any version of the format."""
     return _content(folder) is not None
 
 
 def read_manifest(release: Path) -> Manifest:
+    """Return a release's manifest. RenderError says why it cannot be read."""
     if not (release / FILE).is_file():
         raise RenderError(
-            f"{release} is not a release: it has no {FILE}. Name a folder that `cohortbook render` wrote."
+            f"{release} is not a release: it has no {FILE}. "
+            "Name a folder that `cohortbook render` wrote."
         )
     content = _content(release) or {}
-    if (
-        isinstance(version := content.get("format_version"), int)
-        and version > FORMAT_VERSION
-    ):
+    version = content.get("format_version")
+    if isinstance(version, int) and version > FORMAT_VERSION:
         raise RenderError(
-            f"{release} is a release of format {version}, and this cohortbook reads format {FORMAT_VERSION}. "
-            "Upgrade cohortbook."
+            f"{release} is a release of format {version}, and this cohortbook reads "
+            f"format {FORMAT_VERSION}. Upgrade cohortbook."
         )
     try:
         return Manifest.model_validate(content)
     except ValidationError:
         raise RenderError(
-            f"{release / FILE} is damaged, or is not cohortbook's. Restore it from a copy, or render "
-            f"{release / 'inputs'} into a new folder."
+            f"{release / FILE} is damaged, or is not cohortbook's. Restore it from a "
+            f"copy, or render {release / 'inputs'} into a new folder."
         ) from None

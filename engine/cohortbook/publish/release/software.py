@@ -9,19 +9,24 @@ from pathlib import Path
 import cohortbook
 from cohortbook import bundle
 
-_PACKAGES: tuple[str, ...] = (
+_PACKAGES = (
     "cohortbook",
     "numpy",
     "pandas",
     "scipy",
     "pypandoc_binary",
     "typst",
+    "jinja2",
+    "xlsxwriter",
+    "fonttools",
+    "font-source-sans-pro",
 )
-_PACKAGES += ("jinja2", "xlsxwriter", "fonttools", "font-source-sans-pro")
+_CODE_SUFFIXES = (".py", ".json", ".csv", ".yml")
 
 
 @cache
 def versions() -> dict[str, str]:
+    """Return the version of everything that can change a release's bytes."""
     return {
         "python": platform.python_version(),
         **{name: version(name) for name in _PACKAGES},
@@ -30,15 +35,13 @@ def versions() -> dict[str, str]:
 
 
 def _code() -> str:
-    """A hash of our own code and text, which tells apart two checkouts of one version."""
+    """Hash our own code and text, to tell apart two checkouts of one version."""
     package = Path(cohortbook.__file__).parent
-    ours = [
-        path
-        for path in package.rglob("*")
-        if path.suffix in (".py", ".json", ".csv", ".yml")
-        and "bundled" not in path.relative_to(package).parts
-    ]
-    files = {path.relative_to(package).as_posix(): path for path in ours}
+    files = {}
+    for path in package.rglob("*"):
+        inside = path.relative_to(package)
+        if path.suffix in _CODE_SUFFIXES and "bundled" not in inside.parts:
+            files[inside.as_posix()] = path
     for path in (*bundle.REPORT.rglob("[!.]*.*"), *bundle.NOTEBOOKS.glob("*.qmd")):
         files[f"{path.parent.name}/{path.name}"] = path
     digest = hashlib.sha256()

@@ -1,4 +1,4 @@
-"""data/tables.xlsx: the monograph's tables, and the data of its figures, one to a sheet."""
+"""data/tables.xlsx: a sheet for each table of the monograph, and for each figure."""
 
 import datetime
 import io
@@ -8,19 +8,23 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
+from itertools import chain
 from typing import Any
 
 import xlsxwriter
 
 from cohortbook.exhibits import palette
-from cohortbook.exhibits.model import Cell, Exhibit, Figure, Panel, Panels, Table
+from cohortbook.exhibits.model import Cell, Exhibit, Panel, Panels
 from cohortbook.exhibits.numbers import Format
-from cohortbook.publish.release.records import Records, records
+from cohortbook.publish.release.records import Records, records, stable_text, table_of
 
 FILE = "tables.xlsx"
 _LONGEST_NAME = 31  # of a sheet, in Excel
-_DIGITS = (
-    8  # significant; the last bits of a float differ from one processor to another
+_NARROWEST = 14  # characters in a column
+_WIDEST = 90
+_CONTENTS_NOTE = (
+    "Each sheet has its title, sources and notes above its table. "
+    "An empty cell has no value."
 )
 
 
@@ -31,6 +35,11 @@ class Sheet:
     notes: Sequence[str]
     records: Records
 
+    @property
+    def heading_row(self) -> int:
+        """The row of the headings, after the title, the notes and a blank row."""
+        return len(self.notes) + 2
+
 
 def workbook(
     title: str,
@@ -38,151 +47,135 @@ def workbook(
     area_heading: str,
     date: datetime.datetime,
 ) -> bytes:
-    """`exhibits` come with their labels, such as Table 1."""
-    sheets = [
-        sheet
-        for label, item in exhibits
-        for sheet in _sheets(label, item, area_heading)
-    ]
-    names, file = _distinct(sheet.name for sheet in sheets), io.BytesIO()
+    """Return the workbook's file. Each exhibit follows its label, such as Table 1."""
+    sheets: list[Sheet] = []
+    for label, item in exhibits:
+        sheets += _sheets(label, item, area_heading)
+    names = _distinct(sheet.name for sheet in sheets)
+    named = dict(zip(names, sheets, strict=True))
+    listing: list[list[Cell]] = [[name, sheet.title] for name, sheet in named.items()]
+    contents = Sheet(
+        "Contents", title, [_CONTENTS_NOTE], Records(["Sheet", "Title"], listing)
+    )
+    file = io.BytesIO()
     with xlsxwriter.Workbook(file, {"in_memory": True}) as book:
         book.set_properties({"title": title, "created": date.replace(tzinfo=None)})
         writer = _Writer(book)
-        listing: list[list[Cell]] = [
-            [name, sheet.title] for name, sheet in zip(names, sheets, strict=True)
-        ]
-        note = "Each sheet has its title, sources and notes above its table. An empty cell has no value."
-        contents, top = writer.add(
-            "Contents", Sheet("", title, [note], Records(["Sheet", "Title"], listing))
-        )
-        for n, (name, sheet) in enumerate(
-            zip(names, sheets, strict=True), start=top + 1
-        ):
-            contents.write_url(n, 0, f"internal:'{name}'!A1", string=name)
-            writer.add(name, sheet)
+        first_page = writer.add(contents.name, contents)
+        for row, name in enumerate(named, start=contents.heading_row + 1):
+            first_page.write_url(row, 0, f"internal:'{name}'!A1", string=name)
+            writer.add(name, named[name])
     return file.getvalue()
 
 
 def _sheets(label: str, item: Exhibit, area_heading: str) -> Iterator[Sheet]:
+    """Yield an exhibit's sheet, or one for each kind of table in a run of panels."""
     if isinstance(item, Panels):
-        yield from _stacked(item.panels, area_heading)
-    elif table := _table(item):
+        for title, tables in _tables_by_title(item.panels).items():
+            name = title.partition(":")[0]
+            yield Sheet(name, title, (), _stacked(tables, area_heading))
+    elif table := table_of(item):
         yield Sheet(label, f"{label}. {item.title}", item.notes, records(table))
 
 
-def _table(item: Table | Figure) -> Table | None:
-    return item.data if isinstance(item, Figure) else item
-
-
-def _stacked(panels: Sequence[Panel], area_heading: str) -> Iterator[Sheet]:
-    """Each kind of table in a run of panels makes one sheet, with every area's rows and any note on the area."""
-    kinds = defaultdict(list)
+def _tables_by_title(panels: Sequence[Panel]) -> dict[str, list[tuple[Panel, Records]]]:
+    found = defaultdict(list)
     for panel in panels:
-        for part in (part for line in panel.lines for part in line):
-            if table := _table(part):
-                kinds[part.title].append((panel, records(table)))
-    for title, found in kinds.items():
-        # Areas may differ in their columns, and one area may have two of the same heading.
-        keyed = [(panel, _numbered(flat.headings), flat.rows) for panel, flat in found]
-        keys = list(dict.fromkeys(key for _, own, _ in keyed for key in own))
-        rows: list[list[Cell]] = []
-        for panel, own, own_rows in keyed:
-            places = [own.index(key) if key in own else None for key in keys]
-            for n, row in enumerate(own_rows):
-                cells = ("" if place is None else row[place] for place in places)
-                rows.append(
-                    [
-                        panel.code,
-                        panel.title,
-                        *cells,
-                        "" if n else " ".join(panel.notes),
-                    ]
-                )
-        headings = ["Code", area_heading, *(heading for heading, _ in keys), "Note"]
-        yield Sheet(title.partition(":")[0], title, (), Records(headings, rows))
+        for part in chain.from_iterable(panel.lines):
+            if table := table_of(part):
+                found[part.title].append((panel, records(table)))
+    return found
 
 
-def _numbered(headings: Iterable[str]) -> list[tuple[str, int]]:
+def _stacked(tables: Sequence[tuple[Panel, Records]], area_heading: str) -> Records:
+    """Put the areas' tables one under another, with any note on an area's first row.
+
+    Areas may differ in their columns, and one area may have two of the same heading.
+    """
+    each_areas = [_numbered(flat.headings) for _, flat in tables]
+    columns = list(dict.fromkeys(chain.from_iterable(each_areas)))
+    rows: list[list[Cell]] = []
+    for (panel, flat), own_columns in zip(tables, each_areas, strict=True):
+        note = " ".join(panel.notes)
+        for row in flat.rows:
+            by_column = dict(zip(own_columns, row, strict=True))
+            cells = [by_column.get(column, "") for column in columns]
+            rows.append([panel.code, panel.title, *cells, note])
+            note = ""
+    headings = [heading for heading, _ in columns]
+    return Records(["Code", area_heading, *headings, "Note"], rows)
+
+
+def _numbered(texts: Iterable[str]) -> list[tuple[str, int]]:
+    """Pair each text with the number of times that it has occurred so far."""
     seen: Counter[str] = Counter()
     numbered = []
-    for heading in headings:
-        seen[heading] += 1
-        numbered.append((heading, seen[heading]))
+    for text in texts:
+        seen[text] += 1
+        numbered.append((text, seen[text]))
     return numbered
 
 
 def _distinct(names: Iterable[str]) -> list[str]:
-    plain = [
-        " ".join(re.sub(r"[^\w.,]", " ", name).split())[: _LONGEST_NAME - 4].strip()
-        or "Sheet"
-        for name in names
-    ]
-    counts = _numbered(["contents", *map(str.lower, plain)])[1:]
-    return [
-        name if count == 1 else f"{name} ({count})"
-        for name, (_, count) in zip(plain, counts, strict=True)
-    ]
+    """Return names that Excel accepts: short, plain, and distinct in any case."""
+    seen = Counter(["contents"])
+    distinct = []
+    for name in names:
+        words = " ".join(re.findall(r"[\w.,]+", name))
+        short = words[: _LONGEST_NAME - len(" (2)")].strip() or "Sheet"
+        seen[short.lower()] += 1
+        count = seen[short.lower()]
+        distinct.append(short if count == 1 else f"{short} ({count})")
+    return distinct
 
 
 class _Writer:
+    """Adds sheets to an XlsxWriter workbook, all in the same styles."""
+
     def __init__(self, book: Any) -> None:
-        self._book = book
-        self._title = book.add_format(
-            {"bold": True, "font_size": 13, "font_color": palette.BLUE}
-        )
-        self._text = book.add_format({"num_format": "@"})
+        title = {"bold": True, "font_size": 13, "font_color": palette.BLUE}
         heading = {"bold": True, "text_wrap": True, "bottom": 1, "num_format": "@"}
-        self._headings = [
-            book.add_format({**heading, "align": side}) for side in ("right", "left")
-        ]
-        self._number = cache(self._number_format)
+        self._book = book
+        self._title = book.add_format(title)
+        self._text = book.add_format({"num_format": "@"})
+        self._over_numbers = book.add_format({**heading, "align": "right"})
+        self._over_text = book.add_format({**heading, "align": "left"})
+        self._number = cache(self._number_style)
 
-    def _number_format(self, format: Format) -> Any:
-        digits = f"#,##0.{'0' * format.decimals}".rstrip(".")
-        return self._book.add_format(
-            {"num_format": f'{digits}"{format.suffix}"' if format.suffix else digits}
-        )
-
-    def add(self, name: str, sheet: Sheet) -> tuple[Any, int]:
-        """The new sheet, and the row of its headings."""
-        page, flat, top = (
-            self._book.add_worksheet(name),
-            sheet.records,
-            len(sheet.notes) + 2,
-        )
-        for n, line in enumerate([sheet.title, *sheet.notes]):
-            page.write_string(n, 0, _literal(line), None if n else self._title)
-        for n, heading in enumerate(flat.headings):
-            texts = [row[n] for row in flat.rows if isinstance(row[n], str)]
-            is_text = len(texts) == len(flat.rows)
-            page.set_column(
-                n, n, min(max(12, *(len(str(text)) for text in ["", *texts])) + 2, 90)
-            )
-            page.write_string(top, n, _literal(heading), self._headings[is_text])
-        for y, row in enumerate(flat.rows, start=top + 1):
+    def add(self, name: str, sheet: Sheet) -> Any:
+        """Write a sheet, and return its worksheet."""
+        page = self._book.add_worksheet(name)
+        rows = sheet.records.rows
+        page.write_string(0, 0, _literal(sheet.title), self._title)
+        for y, note in enumerate(sheet.notes, start=1):
+            page.write_string(y, 0, _literal(note))
+        for x, heading in enumerate(sheet.records.headings):
+            lengths = [len(str(row[x])) for row in rows if isinstance(row[x], str)]
+            width = max(lengths, default=0) + 2
+            page.set_column(x, x, min(max(width, _NARROWEST), _WIDEST))
+            style = self._over_text if len(lengths) == len(rows) else self._over_numbers
+            page.write_string(sheet.heading_row, x, _literal(heading), style)
+        for y, row in enumerate(rows, start=sheet.heading_row + 1):
             for x, cell in enumerate(row):
-                if isinstance(cell, str):
-                    if cell:
-                        page.write_string(y, x, _literal(cell), self._text)
-                elif math.isfinite(cell):
-                    page.write_number(
-                        y,
-                        x,
-                        _rounded(cell * cell.format.scale),
-                        self._number(cell.format),
-                    )
-        page.freeze_panes(top + 1, 0)
-        return page, top
+                self._write_cell(page, y, x, cell)
+        page.freeze_panes(sheet.heading_row + 1, 0)
+        return page
 
+    def _write_cell(self, page: Any, y: int, x: int, cell: Cell) -> None:
+        if isinstance(cell, str):
+            if cell:
+                page.write_string(y, x, _literal(cell), self._text)
+        elif math.isfinite(cell):
+            value = float(stable_text(round(cell * cell.format.scale, 10)))
+            page.write_number(y, x, value, self._number(cell.format))
 
-def _rounded(value: float) -> float:
-    return (
-        round(value, 2)
-        if abs(value) >= 1e6
-        else float(f"{round(value, 10):z.{_DIGITS}g}")
-    )
+    def _number_style(self, format: Format) -> Any:
+        pattern = f"#,##0.{'0' * format.decimals}".rstrip(".")
+        if format.suffix:
+            pattern += f'"{format.suffix}"'
+        return self._book.add_format({"num_format": pattern})
 
 
 def _literal(text: str) -> str:
-    """XlsxWriter takes text between <r> and </r> for markup of its own."""
+    """Add a space to text that XlsxWriter would take for its own markup, <r>...</r>."""
     return f"{text} " if text.startswith("<r>") else text

@@ -1,134 +1,132 @@
-"""Fitting tables to the page. Widths are worked out from the text, so that nothing is ever clipped."""
+"""Fitting tables to the page.
 
+Widths are worked out from the text, so that nothing is ever clipped. They are in ems,
+with that of the rows' labels first. The public functions take `room` in points.
+"""
+
+import math
 import re
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 from cohortbook.exhibits.fonts import ems
 from cohortbook.exhibits.model import Row, Table
 
-PORTRAIT, LANDSCAPE = 482.0, 662.0  # the width of the text, in points
-SIZES = (9.0, 8.5, 8.0, 7.5, 7.0)
+PORTRAIT = 482.0  # the width of the text, in points
+LANDSCAPE = 662.0
+SIZES = (9.0, 8.5, 8.0, 7.5, 7.0)  # of type, in points
 SMALL_SIZES = (7.5, 7.0)
 GUTTER = 14.0  # points between exhibits that stand side by side
-_ROWS_ON_A_PAGE = (46, 32)  # under a heading; upright, and on its side
+_PORTRAIT_ROWS = 46  # on a page, under a heading
+_LANDSCAPE_ROWS = 32
 _SHORTEST_FOLDED = 40  # rows
+_MOST_RUNS = 3
 _PADDING = 0.8  # ems between columns
 _INDENT = 0.9  # more before a column of text
 _LONGEST = 19.0  # ems; longer text wraps
+# A heading may wrap at a space, or after the dash of a period.
+_HEADING_BREAK = re.compile(r" |(?<=\d{4}–)")
 
 
 @dataclass(frozen=True)
 class Fitted:
-    """A table's type size in points, and its blocks of columns, each with its widths, the labels' first."""
+    """A table as it is set on the page."""
 
-    size: float
-    blocks: list[tuple[Table, list[float]]]
+    size: float  # of its type
+    blocks: list[tuple[Table, list[float]]]  # each block of columns, with its widths
     wraps: bool  # whether any cell of the body may take a second line
 
 
-def _heading(text: str) -> float:
-    """A heading may wrap at a space, or after the dash of a period."""
-    return max(ems(word) for word in re.split(r" |(?<=\d{4}–)", text))
-
-
-def _widths(table: Table) -> list[float]:
-    rows = [row for row in table.rows if row.cells]
-    texts = [
-        [row.label for row in rows],
-        *([str(row.cells[n]) for row in rows] for n in range(len(table.columns))),
-    ]
-    headings = [table.stub, *(column.label for column in table.columns)]
-    widths: list[float] = []
-    for heading, cells in zip(headings, texts, strict=True):
-        # Figures of one length are of one width, so a few of the longest stand for them all.
-        longest = sorted(cells, key=len)[-5:] if widths else cells
-        widths.append(
-            max(_heading(heading), min(max(map(ems, longest), default=0), _LONGEST))
-            + _PADDING
-        )
-    return [
-        width + _INDENT * (n > 0 and table.is_text(n - 1))
-        for n, width in enumerate(widths)
-    ]
-
-
 def is_wide(table: Table) -> bool:
-    """Whether it would need small type, or cutting, on an upright page."""
+    """Whether a table would need small type, or cutting, on an upright page."""
     return sum(_widths(table)) * SIZES[1] > PORTRAIT
 
 
 def fold(table: Table, room: float) -> list[Table]:
-    """A long, narrow table as two or three runs of rows, to stand side by side on one page.
+    """Split a long, narrow table into runs of rows, to stand side by side.
 
-    Over several pages, the rows would no longer be in order.
+    A table stays in one piece unless the runs fit on one page: over several, the rows
+    would no longer be in order.
     """
-    count = min(int((room + GUTTER) // (sum(_widths(table)) * SIZES[2] + GUTTER)), 3)
-    if (
-        count < 2
-        or len(table.rows) < _SHORTEST_FOLDED
-        or not all(row.cells for row in table.rows)
-    ):
+    rows = table.rows
+    if len(rows) < _SHORTEST_FOLDED or not all(row.cells for row in rows):
         return [table]
-    length = -(-len(table.rows) // count)
-    if length > _ROWS_ON_A_PAGE[room > PORTRAIT]:
+    width = sum(_widths(table)) * SIZES[2]
+    runs = min(int((room + GUTTER) // (width + GUTTER)), _MOST_RUNS)
+    rows_on_a_page = _LANDSCAPE_ROWS if room > PORTRAIT else _PORTRAIT_ROWS
+    if runs < 2 or len(rows) > runs * rows_on_a_page:
         return [table]
-    return [
-        replace(table, rows=table.rows[start : start + length])
-        for start in range(0, len(table.rows), length)
-    ]
+    length = math.ceil(len(rows) / runs)
+    starts = range(0, len(rows), length)
+    return [replace(table, rows=rows[start : start + length]) for start in starts]
 
 
 def fit(table: Table, room: float, sizes: tuple[float, ...] = SIZES) -> Fitted:
-    """Take the largest type in which the table fits. Where none does, cut it into blocks of columns."""
+    """Set a table in the largest type that fits, or else cut it into blocks."""
     widths = _widths(table)
-    size = next(
-        (size for size in sizes if sum(widths) * size <= room), sizes[len(sizes) // 2]
-    )
+    stub, *columns = widths
+    fitting = [size for size in sizes if sum(widths) * size <= room]
+    size = fitting[0] if fitting else sizes[len(sizes) // 2]
+    room_in_ems = room / size
     blocks = []
-    for chosen in _blocks(table, widths, room / size):
+    for chosen in _blocks(table, columns, room_in_ems - stub):
         rows = [Row(row.label, row.cells[chosen], row.strong) for row in table.rows]
         block = replace(table, columns=table.columns[chosen], rows=rows)
-        blocks.append(
-            (block, _stretched(block, [widths[0], *widths[1:][chosen]], room / size))
-        )
-    cramped = any(sum(block_widths) > room / size + 1 for _, block_widths in blocks)
-    return Fitted(size, blocks, cramped or max(widths) >= _LONGEST)
+        blocks.append((block, _stretched(block, [stub, *columns[chosen]], room_in_ems)))
+    cramped = any(sum(block_widths) > room_in_ems + 1 for _, block_widths in blocks)
+    return Fitted(size, blocks, wraps=cramped or max(widths) >= _LONGEST)
 
 
-def _blocks(table: Table, widths: list[float], room: float) -> list[slice]:
-    """Blocks of about equal width, cut between groups of columns where the groups are narrow enough."""
-    room -= widths[0]
-    pieces: list[int] = []
+def _widths(table: Table) -> list[float]:
+    rows = [row for row in table.rows if row.cells]
+    widths = [_width(table.stub, [row.label for row in rows])]
+    for n, column in enumerate(table.columns):
+        # Figures of one length are of one width, so a few of the longest stand for all.
+        longest = sorted((str(row.cells[n]) for row in rows), key=len)[-5:]
+        indent = _INDENT if table.is_text(n) else 0
+        widths.append(_width(column.label, longest) + indent)
+    return widths
+
+
+def _width(heading: str, cells: list[str]) -> float:
+    longest_word = max(map(ems, _HEADING_BREAK.split(heading)))
+    longest_cell = max(map(ems, cells), default=0)
+    return max(longest_word, min(longest_cell, _LONGEST)) + _PADDING
+
+
+def _blocks(table: Table, columns: list[float], room: float) -> list[slice]:
+    """Cut columns of these widths into blocks that are about equally wide.
+
+    A group of columns is kept together, unless it is itself wider than the room.
+    """
+    places = [0]  # where a cut may fall
     for _, count in table.groups:
-        start = sum(pieces)
-        pieces += (
-            [count] if sum(widths[1:][start : start + count]) <= room else [1] * count
-        )
-    total = sum(widths[1:])
-    share = total / -(-total // room) if room > 0 else 0
-    cuts, end = [0], 0
-    for count in pieces:
-        so_far, wanted = (
-            sum(widths[1:][cuts[-1] : end]),
-            sum(widths[1:][cuts[-1] : end + count]),
-        )
-        if so_far and (wanted > room or so_far >= share - 1e-9):
-            cuts.append(end)
-        end += count
-    return [
-        slice(start, stop) for start, stop in zip(cuts, [*cuts[1:], end], strict=True)
-    ]
+        start = places[-1]
+        if sum(columns[start : start + count]) <= room:
+            places.append(start + count)
+        else:
+            places += range(start + 1, start + count + 1)
+
+    total = sum(columns)
+    share = total / math.ceil(total / room) if room > 0 else 0
+    cuts = [0]
+    for place, following in pairwise(places):
+        filled = sum(columns[cuts[-1] : place])
+        overflows = sum(columns[cuts[-1] : following]) > room
+        if filled and (overflows or filled >= share - 1e-9):
+            cuts.append(place)
+    return [slice(start, stop) for start, stop in pairwise([*cuts, places[-1]])]
 
 
 def _stretched(table: Table, widths: list[float], room: float) -> list[float]:
-    """Share out spare room: to a column of prose if there is one, and otherwise so that figures are evenly spaced."""
-    stub, *rest = widths
-    if prose := [
-        n for n, width in enumerate(rest) if table.is_text(n) and width >= _LONGEST
-    ]:
-        rest[prose[-1]] += max(room - sum(widths), 0)
-    elif stub + max(rest) * len(rest) <= room:
-        rest = [max(rest)] * len(rest)
-        stub += (room - stub - sum(rest)) / (len(rest) + 1)
-        rest = [(room - stub) / len(rest)] * len(rest)
-    return [round(width, 1) for width in (stub, *rest)]
+    """Share out spare room: to the last column of prose, or else evenly to all."""
+    stub, *columns = widths
+    count = len(columns)
+    prose = [n for n in range(count) if table.is_text(n) and columns[n] >= _LONGEST]
+    if prose:
+        columns[prose[-1]] += max(room - sum(widths), 0)
+    elif stub + max(columns) * count <= room:
+        equal = [max(columns)] * count
+        stub += (room - stub - sum(equal)) / (count + 1)
+        columns = [(room - stub) / count] * count
+    return [round(width, 1) for width in (stub, *columns)]

@@ -13,67 +13,56 @@ from cohortbook.errors import RenderError
 from cohortbook.exhibits import fonts
 from cohortbook.publish.render.job import Job
 
-_FORMATS = {"pdf": "typst", "html": "html"}
+_FORMATS = {"pdf": "typst", "html": "html"}  # Quarto's name for each of ours
 
 
 def find_quarto() -> str | None:
-    """On the PATH, or where pip put it beside this Python."""
-    return shutil.which("quarto") or shutil.which(
-        "quarto", path=Path(sys.executable).parent
-    )
+    """Return the program: on the PATH, or where pip put it beside this Python."""
+    beside_python = Path(sys.executable).parent
+    return shutil.which("quarto") or shutil.which("quarto", path=beside_python)
 
 
 def render(job: Job) -> None:
+    """Write a document in each of a job's formats. Each runs the notebook anew."""
     program = find_quarto()
     if program is None:
         raise RenderError(
-            "Quarto is not installed. Install it from quarto.org, or use the builtin renderer."
+            "Quarto is not installed. Install it from quarto.org, or use the builtin "
+            "renderer."
         )
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
-        project = _scratch_project(Path(scratch), job)
+        project = Path(scratch)
+        _write_project(project, job)
         environment = {
             **os.environ,
             "QUARTO_PYTHON": sys.executable,
             "SOURCE_DATE_EPOCH": str(int(job.date.timestamp())),
             "TYPST_FONT_PATHS": str(project / "fonts"),
         }
-        for name in job.formats:
-            job.announce(f"Rendering the {name.upper()} with Quarto")
-            command = [
-                program,
-                "render",
-                f"notebooks/{job.notebook}",
-                "--to",
-                _FORMATS[name],
-            ]
+        for format in job.formats:
+            job.announce(f"Rendering the {format.upper()} with Quarto")
+            command = [program, "render", f"notebooks/{job.notebook}"]
+            command += ["--to", _FORMATS[format]]
             command += ["--execute-params", "parameters.yml", "--no-execute-daemon"]
             done = subprocess.run(
                 command, cwd=project, env=environment, capture_output=True, check=False
             )
-            made = (project / "_output" / "notebooks" / job.notebook).with_suffix(
-                f".{name}"
-            )
+            made = project / "_output" / "notebooks" / f"{job.document}.{format}"
             if done.returncode or not made.exists():
-                raise RenderError(
-                    f"Quarto failed:\n{done.stderr.decode(errors='replace').strip()[-3000:]}"
-                )
-            shutil.copyfile(made, job.output(name))
+                complaint = done.stderr.decode(errors="replace").strip()
+                raise RenderError(f"Quarto failed:\n{complaint[-3000:]}")
+            shutil.copyfile(made, job.output(format))
 
 
-def _scratch_project(project: Path, job: Job) -> Path:
+def _write_project(project: Path, job: Job) -> None:
     shutil.copytree(bundle.REPORT, project / "report")
-    shutil.copyfile(bundle.ROOT / "_quarto.yml", project / "_quarto.yml")
     (project / "notebooks").mkdir()
-    shutil.copyfile(
-        bundle.NOTEBOOKS / job.notebook, project / "notebooks" / job.notebook
-    )
+    for name in ("_quarto.yml", f"notebooks/{job.notebook}"):
+        shutil.copyfile(bundle.ROOT / name, project / name)
     fonts.copy_to(project / "fonts")
-    parameters = {
-        name: folder and str(job.out / folder)
+    folders = {
+        name: str(job.out / folder) if folder else ""
         for name, folder in job.parameters.items()
     }
-    parameters |= job.values
-    (project / "parameters.yml").write_text(
-        json.dumps(parameters, ensure_ascii=False), encoding="utf-8"
-    )
-    return project
+    parameters = json.dumps({**folders, **job.values}, ensure_ascii=False)
+    (project / "parameters.yml").write_text(parameters, encoding="utf-8")

@@ -1,4 +1,4 @@
-"""What a page has around its text: styles, script, links and the picker. All of it is inside the page."""
+"""What a page holds besides its text: styles, script, links and the area picker."""
 
 import base64
 import io
@@ -21,7 +21,11 @@ _LATIN = [*range(0x20, 0x180), *range(0x2010, 0x2027), 0x2212]
 
 @dataclass(frozen=True)
 class Site:
-    """A page's neighbours. The picker offers `places`, and a `light` page's fonts have only Latin letters."""
+    """How a page stands among the others of its release.
+
+    The picker offers `places`, each of which is a `noun`. A `light` page's fonts have
+    only Latin letters.
+    """
 
     links: Sequence[Link] = ()
     noun: str = ""
@@ -30,7 +34,7 @@ class Site:
 
 
 def blocks(site: Site, office: Office) -> dict[str, str]:
-    """HTML, by the names under which the template places it."""
+    """Return pieces of HTML, by the names under which the template places them."""
     found = {
         "styles": f"<style>{_styles(office, site.light)}</style>",
         "script": f"<script>{_text('js')}</script>",
@@ -47,7 +51,8 @@ def blocks(site: Site, office: Office) -> dict[str, str]:
             for words, to in site.places
         )
         found["picker"] = (
-            f'<form id="picker" hidden><label for="place">Choose {escape(with_a(site.noun))}</label>'
+            '<form id="picker" hidden>'
+            f'<label for="place">Choose {escape(with_a(site.noun))}</label>'
             f'<select id="place">{options}</select><button>Go</button></form>'
         )
     return found
@@ -64,7 +69,8 @@ def _styles(office: Office, light: bool) -> str:
         (fonts.SEMIBOLD, "normal", 600),
     )
     rules = [
-        f'@font-face {{ font-family: "{fonts.FAMILY}"; font-style: {style}; font-weight: {weight}; '
+        f'@font-face {{ font-family: "{fonts.FAMILY}"; '
+        f"font-style: {style}; font-weight: {weight}; "
         f"src: url(data:font/ttf;base64,{_font(file, light)}); }}"
         for file, style, weight in faces
     ]
@@ -73,18 +79,18 @@ def _styles(office: Office, light: bool) -> str:
 
 @cache
 def _font(file: Path, light: bool) -> str:
-    if not light:
-        return base64.b64encode(file.read_bytes()).decode()
+    content = _latin_subset(file) if light else file.read_bytes()
+    return base64.b64encode(content).decode()
+
+
+def _latin_subset(file: Path) -> bytes:
     from fontTools import subset
 
-    cutter, cut = (
-        subset.Subsetter(
-            subset.Options(layout_features=["kern"], hinting=False, name_IDs=["*"])
-        ),
-        io.BytesIO(),
-    )
-    cutter.populate(unicodes=_LATIN)
+    options = subset.Options(layout_features=["kern"], hinting=False, name_IDs=["*"])
+    subsetter = subset.Subsetter(options)
+    subsetter.populate(unicodes=_LATIN)
+    content = io.BytesIO()
     with TTFont(file, recalcTimestamp=False) as font:
-        cutter.subset(font)
-        font.save(cut)
-    return base64.b64encode(cut.getvalue()).decode()
+        subsetter.subset(font)
+        font.save(content)
+    return content.getvalue()

@@ -9,7 +9,7 @@ import yaml
 from jinja2 import TemplateError
 
 from cohortbook.errors import RenderError, suggest
-from cohortbook.exhibits.model import Exhibit, Figure, Panels, Table
+from cohortbook.exhibits.model import Exhibit, Figure, Panel, Panels, Table
 from cohortbook.publish.office import Office
 from cohortbook.publish.render import as_html, as_typst, layout
 from cohortbook.publish.render.job import FORMATS
@@ -18,29 +18,35 @@ from cohortbook.publish.text.prose import Chapters, Markdown, escape
 
 PARTS = ("front", "chapters", "appendices", "back")
 HOME = "panels-projections"  # where the name of an area leads
+# A maker returns None where the vintage lacks the exhibit's data.
 Makers = Mapping[str, Callable[[], Exhibit | None]]
 _FEW_ROWS = 8
 _MOST_CONTENTS = 50  # lines on a page
-_SECTIONS = re.compile(r"^(?=# )", re.MULTILINE)
+_CHAPTER_START = re.compile(r"^(?=# )", re.MULTILINE)
+_CHAPTER_NAME = re.compile(r"^# .*\{#sec-([\w-]+)", re.MULTILINE)
+_PAGE_BREAK = "#pagebreak(weak: true)"
 
 
 class UnknownChapterError(RenderError):
+    """Commentary was given for a chapter that the document lacks."""
+
     def __init__(self, chapter: str, known: list[str]) -> None:
-        super().__init__(
-            f"there is no such chapter.{suggest(chapter, known) or ' Use one of ' + ', '.join(known) + '.'}"
-        )
+        hint = suggest(chapter, known) or f" Use one of {', '.join(known)}."
+        super().__init__(f"there is no such chapter.{hint}")
         self.chapter = chapter
 
 
 def raw(format: str, text: str) -> str:
+    """Return a block that pandoc copies into one format, and leaves out of others."""
     return f"```{{={format}}}\n{text}\n```"
 
 
 class Composition:
-    """A whole document is composed at once, since a chapter may refer to anything after it.
+    """A document's text and exhibits, filled in and numbered.
 
-    `folder` names the document's folder within report/, and `commentary` is Markdown to add, by chapter. `profiles`
-    gives the address of each area's profile, by code.
+    It is composed all at once, since a chapter may refer to anything after it.
+    `folder` names the document's folder within report/, and `commentary` is Markdown
+    to add, by chapter. `profiles` gives the address of each area's profile, by code.
     """
 
     def __init__(
@@ -52,42 +58,24 @@ class Composition:
         commentary: Mapping[str, str],
         profiles: Mapping[str, str] | None = None,
     ) -> None:
-        self._makers, self._office, self._profiles = makers, office, profiles
+        self._makers = makers
+        self._office = office
+        self._profiles = profiles or {}
+        self._exhibits: dict[str, Exhibit] = {}  # those that a chapter asked about
+        self._lacking: set[str] = set()
         self._html: dict[str, str] = {}
-        self._exhibits: dict[str, Exhibit | None] = {}
         self._numbering = Numbering()
-        chapters = Chapters(
-            office.text_folders(folder),
-            facts,
-            show=self._show,
-            has=self._has,
-            see=self._see,
-        )
-        contents = _contents(chapters.source("contents.yml"))
-        texts = [
-            (part, file, chapters.fill(file))
-            for part in PARTS
-            for file in contents.get(part) or ()
-        ]
-        known = [
-            name
-            for *_, text in texts
-            for name in re.findall(r"^# .*\{#sec-([\w-]+)", text, re.MULTILINE)
-        ]
-        for chapter in commentary.keys() - set(known):
-            raise UnknownChapterError(chapter, known)
+
+        functions = {"show": self._show, "has": self._has, "see": self._see}
+        chapters = Chapters(office.text_folders(folder), {**facts, **functions})
+        files = _contents(chapters.source("contents.yml"))
+        filled = [(part, file, chapters.fill(file)) for part, file in files]
+        _require_chapters(commentary, [text for _, _, text in filled])
         numbered = []
-        for part, file, text in texts:
+        for part, file, text in filled:
             appendix = part == "appendices"
-            numbered.append(
-                (
-                    part,
-                    file,
-                    self._numbering.number(
-                        _commented(text, commentary, appendix), file, appendix
-                    ),
-                )
-            )
+            text = _commented(text, commentary, appendix)
+            numbered.append((part, file, self._numbering.number(text, file, appendix)))
         self._texts = [
             (part, self._numbering.resolve(text, file))
             for part, file, text in numbered
@@ -95,77 +83,48 @@ class Composition:
         ]
 
     def text(self, *parts: str) -> str:
-        """Markdown in which a comment marks each exhibit's place."""
+        """Return some parts as Markdown, with a comment in each exhibit's place."""
         return "\n\n".join(text for part, text in self._texts if part in parts)
 
     def for_pandoc(self, part: str, formats: Sequence[str] = FORMATS) -> str:
-        """An appendix starts a page, which is turned on its side if one of its tables needs that.
-
-        One of only a few rows shares the pages of its neighbours.
-        """
+        """Return a part as Markdown, with each exhibit in each of these formats."""
         if part in ("front", "chapters"):
             return self._with_exhibits(self.text(part), layout.PORTRAIT, formats)
-        blocks, turned, after_short = [], None, False
-        for section in filter(None, _SECTIONS.split(self.text(part))):
-            shown = [self._exhibits[found] for found in PLACED.findall(section)]
-            tables = [item for item in shown if isinstance(item, Table)]
-            short = (
-                len(tables) == len(shown)
-                and sum(len(table.rows) for table in tables) <= _FEW_ROWS
-            )
-            wide = "pdf" in formats and any(map(layout.is_wide, tables))
-            if turned is None or (wide != turned and not short):
-                turned = wide
-                blocks.append(
-                    raw(
-                        "typst",
-                        f"#set page(flipped: {str(wide).lower()})\n#pagebreak(weak: true)",
-                    )
-                )
-            elif not short and not after_short:
-                blocks.append(raw("typst", "#pagebreak(weak: true)"))
-            blocks.append(
-                self._with_exhibits(
-                    section, layout.LANDSCAPE if turned else layout.PORTRAIT, formats
-                )
-            )
-            after_short = short
-        return "\n\n".join(blocks)
+        return "\n\n".join(self._appendices(self.text(part), formats))
 
     def sidebar(self) -> str:
-        """The contents, as a nested list."""
+        """Return the contents as a nested list."""
         return "\n".join(
             f"{'    ' * (level - 1)}- [{title}](#{to})"
             for level, title, to in self._numbering.contents
         )
 
     def middle(self) -> str | None:
-        """Where contents that are too long for a page are split into two columns."""
+        """Return the anchor at which the contents start a second column, if they do."""
         entries = self._numbering.contents
-        later = (to for level, _, to in entries[len(entries) // 2 :] if level == 1)
-        return next(later, None) if len(entries) > _MOST_CONTENTS else None
+        if len(entries) <= _MOST_CONTENTS:
+            return None
+        second_half = entries[len(entries) // 2 :]
+        return next((to for level, _, to in second_half if level == 1), None)
 
     def list_of(self, kind: str) -> str:
-        """The list of tables (`tbl`) or figures (`fig`)."""
-        return "\n".join(
-            f"- [{target}. {escape(item.title)}](#{anchor(name)})"
-            for name, target in self._numbering.targets.items()
-            if name.startswith(f"{kind}-")
-            and (item := self._exhibits[name])
-            and not isinstance(item, Panels)
-        )
+        """Return the list of tables (`tbl`) or of figures (`fig`)."""
+        lines = []
+        for name in self.shown:
+            item = self._exhibits[name]
+            if name.startswith(f"{kind}-") and not isinstance(item, Panels):
+                caption = f"{self._label(name)}. {escape(item.title)}"
+                lines.append(f"- [{caption}](#{anchor(name)})")
+        return "\n".join(lines)
 
     @property
     def shown(self) -> list[str]:
-        return [name for name in self._numbering.targets if self._exhibits.get(name)]
+        """The names of the exhibits that are shown, in order."""
+        return [name for name in self._numbering.targets if name in self._exhibits]
 
-    def labelled(self) -> Iterator[tuple[str, Exhibit]]:
-        """The exhibits that are shown, in order, each after its label."""
-        return (
-            (str(target), item)
-            for name, target in self._numbering.targets.items()
-            if (item := self._exhibits.get(name))
-        )
+    def labelled(self) -> list[tuple[str, Exhibit]]:
+        """Return the exhibits that are shown, each after a label such as Table 1."""
+        return [(self._label(name), self._exhibits[name]) for name in self.shown]
 
     @cached_property
     def homes(self) -> dict[str, str]:
@@ -175,102 +134,131 @@ class Composition:
         return {panel.code: f"#{anchor(HOME)}-{n}" for n, panel in enumerate(panels)}
 
     def html(self, name: str) -> str:
+        """Return an exhibit as HTML."""
         if name not in self._html:
             item = self._exhibits[name]
-            assert item is not None
+            to = anchor(name)
             if isinstance(item, Panels):
-                self._html[name] = as_html.panels(
-                    item.panels, anchor(name), self._profiles
-                )
+                html = as_html.panels(item.panels, to, self._profiles)
             else:
-                self._html[name] = as_html.exhibit(
-                    item, str(self._numbering.targets[name]), anchor(name), self.homes
-                )
+                html = as_html.exhibit(item, self._label(name), to, self.homes)
+            self._html[name] = html
         return self._html[name]
 
     def _typst(self, name: str, room: float) -> str:
         item = self._exhibits[name]
-        assert item is not None
         if isinstance(item, Panels):
             return as_typst.panels(item.panels, room)
-        return as_typst.exhibit(
-            item, self._numbering.targets[name].number, anchor(name), room
-        )
+        number = self._numbering.targets[name].number
+        return as_typst.exhibit(item, number, anchor(name), room)
+
+    def _label(self, name: str) -> str:
+        return str(self._numbering.targets[name])
+
+    def _appendices(self, text: str, formats: Sequence[str]) -> Iterator[str]:
+        """Yield each appendix, after any page break that it needs.
+
+        An appendix starts a page, which is turned on its side if one of its tables is
+        wide. But one of only a few rows shares the pages of its neighbours.
+        """
+        landscape = None
+        after_short = False
+        for appendix in filter(None, _CHAPTER_START.split(text)):
+            shown = [self._exhibits[name] for name in PLACED.findall(appendix)]
+            tables = [item for item in shown if isinstance(item, Table)]
+            rows = sum(len(table.rows) for table in tables)
+            short = len(tables) == len(shown) and rows <= _FEW_ROWS
+            wide = "pdf" in formats and any(map(layout.is_wide, tables))
+            if landscape is None or (wide != landscape and not short):
+                landscape = wide
+                turn = f"#set page(flipped: {as_typst.boolean(landscape)})"
+                yield raw("typst", f"{turn}\n{_PAGE_BREAK}")
+            elif not short and not after_short:
+                yield raw("typst", _PAGE_BREAK)
+            room = layout.LANDSCAPE if landscape else layout.PORTRAIT
+            yield self._with_exhibits(appendix, room, formats)
+            after_short = short
 
     def _with_exhibits(self, text: str, room: float, formats: Sequence[str]) -> str:
-        return PLACED.sub(lambda match: self._placed(match[1], room, formats), text)
+        def exhibit(place: re.Match[str]) -> str:
+            blocks = []
+            if "pdf" in formats:
+                blocks.append(raw("typst", self._typst(place["shown"], room)))
+            if "html" in formats:
+                blocks.append(raw("html", self.html(place["shown"])))
+            return "\n\n".join(blocks)
 
-    def _placed(self, name: str, room: float, formats: Sequence[str]) -> str:
-        blocks = (
-            raw("typst", self._typst(name, room))
-            if to == "pdf"
-            else raw("html", self.html(name))
-            for to in formats
-        )
-        return "\n\n".join(blocks)
+        return PLACED.sub(exhibit, text)
 
     def _has(self, name: str) -> bool:
-        """Whether the vintage has the data for an exhibit."""
+        """A chapter's `has`: whether the vintage has the data for an exhibit."""
         if name not in self._makers:
-            raise TemplateError(
-                f'there is no exhibit "{name}".{suggest(name, self._makers)}'.rstrip(
-                    ".?"
-                )
-            )
-        if name not in self._exhibits:
-            self._exhibits[name] = self._in_office_colors(self._makers[name]())
-        return self._exhibits[name] is not None
-
-    def _in_office_colors(self, item: Exhibit | None) -> Exhibit | None:
-        def recolored(part: Table | Figure) -> Table | Figure:
-            return (
-                replace(part, svg=self._office.recolored(part.svg))
-                if isinstance(part, Figure)
-                else part
-            )
-
-        if isinstance(item, Panels):
-            return Panels(
-                [
-                    replace(p, lines=[list(map(recolored, line)) for line in p.lines])
-                    for p in item.panels
-                ]
-            )
-        return item and recolored(item)
+            message = f'there is no exhibit "{name}".{suggest(name, self._makers)}'
+            raise TemplateError(message.rstrip(".?"))
+        if name not in self._exhibits and name not in self._lacking:
+            item = self._makers[name]()
+            if item is None:
+                self._lacking.add(name)
+            else:
+                self._exhibits[name] = _in_colors_of(self._office, item)
+        return name in self._exhibits
 
     def _show(self, name: str) -> Markdown:
+        """A chapter's `show`: the mark of an exhibit's place, if it has data."""
         return Markdown(f"\n\n<!--show {name}-->\n\n" if self._has(name) else "")
 
     def _see(self, name: str) -> Markdown:
-        """A reference in brackets, or nothing where the exhibit is left out."""
+        """A chapter's `see`: a reference in brackets, if the exhibit has data."""
         return Markdown(f" (@{name})" if self._has(name) else "")
 
 
-def _contents(text: str) -> dict[str, list[str]]:
+def _in_colors_of(office: Office, item: Exhibit) -> Exhibit:
+    def recolored(part: Table | Figure) -> Table | Figure:
+        if isinstance(part, Figure):
+            return replace(part, svg=office.recolored(part.svg))
+        return part
+
+    def recolored_panel(panel: Panel) -> Panel:
+        lines = [list(map(recolored, line)) for line in panel.lines]
+        return replace(panel, lines=lines)
+
+    if isinstance(item, Panels):
+        return Panels([recolored_panel(panel) for panel in item.panels])
+    return recolored(item)
+
+
+def _contents(text: str) -> list[tuple[str, str]]:
+    """Return the part and the name of each file that contents.yml lists, in order."""
     try:
         contents = yaml.load(text, yaml.BaseLoader)
     except yaml.YAMLError:
         contents = None
-    if not isinstance(contents, dict) or not all(
-        p in PARTS and not isinstance(f, dict) for p, f in contents.items()
+    if not isinstance(contents, dict) or any(
+        part not in PARTS or isinstance(files, dict) for part, files in contents.items()
     ):
         raise RenderError(
             f"contents.yml must list files under {', '.join(PARTS)}. Correct it."
         )
-    return contents
+    return [(part, file) for part in PARTS for file in contents.get(part, ())]
+
+
+def _require_chapters(commentary: Mapping[str, str], texts: Sequence[str]) -> None:
+    known = _CHAPTER_NAME.findall("\n".join(texts))
+    for chapter in commentary:
+        if chapter not in known:
+            raise UnknownChapterError(chapter, known)
 
 
 def _commented(text: str, commentary: Mapping[str, str], appendix: bool) -> str:
-    """Commentary closes a chapter. It opens an appendix, whose tables may run for pages."""
-    sections = []
-    for section in _SECTIONS.split(text):
-        heading, _, body = section.partition("\n")
-        name = re.match(r"# .*\{#sec-([\w-]+)", heading)
-        if name and (added := commentary.get(name[1])):
-            section = (
-                f"{heading}\n\n{added}\n\n{body}"
-                if appendix
-                else f"{section}\n\n## Commentary\n\n{added}\n\n"
-            )
-        sections.append(section)
-    return "".join(sections)
+    """Add commentary at a chapter's end, or before the long tables of an appendix."""
+    chapters = []
+    for chapter in _CHAPTER_START.split(text):
+        name = _CHAPTER_NAME.match(chapter)
+        added = commentary.get(name[1]) if name else None
+        if added and appendix:
+            heading, _, body = chapter.partition("\n")
+            chapter = f"{heading}\n\n{added}\n\n{body}"
+        elif added:
+            chapter += f"\n\n## Commentary\n\n{added}\n\n"
+        chapters.append(chapter)
+    return "".join(chapters)

@@ -1,6 +1,6 @@
 """Numbering sections, exhibits and equations, and resolving references to them.
 
-It is done here, and not by a renderer, so that both renderers and both formats agree.
+It is done here, and not by a renderer, so that all renderers and formats agree.
 """
 
 import re
@@ -17,7 +17,10 @@ KINDS = {
     "panels": "panel",
 }
 PLACED = re.compile(r"^<!--show (?P<shown>[\w-]+)-->$", re.MULTILINE)
-_HEADING = r"^(?P<level>#{1,2}) (?P<title>.+?)(?: \{#(?P<section>sec-[\w-]+)(?P<plain> \.unnumbered)?\})?$"
+_HEADING = (
+    r"^(?P<level>#{1,2}) (?P<title>.+?)"
+    r"(?: \{#(?P<section>sec-[\w-]+)(?P<unnumbered> \.unnumbered)?\})?$"
+)
 _EQUATION = (
     r'^\$\$(?P<tex>[^$]+)\$\$ \{#(?P<equation>eq-[\w-]+) alt="(?P<alt>[^"]+)"\}$'
 )
@@ -26,13 +29,18 @@ REFERENCE = re.compile(r"(?<![\\\w])@((?:sec|tbl|fig|eq)(?:-\w+)+)")
 
 
 def anchor(name: str) -> str:
-    """`tbl-asfr` becomes `table-asfr`, which Quarto does not take for a reference of its own."""
+    """Return a label's anchor, such as `table-asfr` for `tbl-asfr`.
+
+    Quarto would take the label itself for a reference of its own.
+    """
     kind, _, rest = name.partition("-")
     return f"{KINDS[kind]}-{rest}"
 
 
 @dataclass(frozen=True)
 class Target:
+    """What a reference prints, such as Table 3. A section has only its title."""
+
     word: str
     number: str
 
@@ -42,55 +50,70 @@ class Target:
 
 @dataclass
 class Numbering:
-    """Give it each chapter in order with `number`, and then `resolve` each."""
+    """A document's numbers. `number` each chapter in order, then `resolve` each."""
 
     targets: dict[str, Target] = field(default_factory=dict)
-    contents: list[tuple[int, str, str]] = field(
-        default_factory=list
-    )  # level, Markdown title, anchor
+    # Each heading's level, title in Markdown, and anchor.
+    contents: list[tuple[int, str, str]] = field(default_factory=list)
     _counts: Counter[str] = field(default_factory=Counter)
 
     def number(self, text: str, file: str, appendix: bool) -> str:
+        """Return a chapter with headings and equations numbered, and count exhibits."""
+
         def numbered(match: re.Match[str]) -> str:
             if match["level"]:
                 return self._heading(match, file, appendix)
-            name = match["equation"] or match["shown"]
-            kind = KINDS[name.partition("-")[0]]
-            number = self._next(
-                kind, f"A{self._counts['Appendix']}." if appendix else ""
-            )
-            self._add(name, Target(kind.capitalize(), number), file)
-            if match["shown"]:
-                return match[0]
-            alt = " ".join(match["alt"].split())
-            return f'[$${match["tex"].strip()}$$]{{#{anchor(name)} .equation number="{number}" alt="{alt}"}}'
+            if match["equation"]:
+                return self._equation(match, file, appendix)
+            self._count(match["shown"], file, appendix)
+            return match[0]
 
         return _TARGETS.sub(numbered, text)
 
     def resolve(self, text: str, file: str) -> str:
+        """Return a chapter with a link in place of each reference."""
+
         def link(match: re.Match[str]) -> str:
-            if match[1] not in self.targets:
-                hint = (
-                    suggest(match[1], self.targets)
-                    or " Correct it, or guard it with an if."
-                )
+            name = match[1]
+            if name not in self.targets:
+                hint = suggest(name, self.targets)
                 raise RenderError(
-                    f"{file}: @{match[1]} refers to nothing in this monograph.{hint}"
+                    f"{file}: @{name} refers to nothing in this monograph."
+                    f"{hint or ' Correct it, or guard it with an if.'}"
                 )
-            return f"[{self.targets[match[1]]}](#{anchor(match[1])})"
+            return f"[{self.targets[name]}](#{anchor(name)})"
 
         return REFERENCE.sub(link, text)
 
     def _heading(self, match: re.Match[str], file: str, appendix: bool) -> str:
-        name, title = match["section"] or f"sec-{self._next('unnamed')}", match["title"]
-        target = Target(title, "")
-        if match["level"] == "#" and not match["plain"]:
-            word = "Appendix" if appendix else "Chapter"
-            target = Target(word, self._next(word))
-            title = f"{target}. {title}" if appendix else f"{target.number}\\. {title}"
+        name = match["section"] or f"sec-{self._next('unnamed')}"
+        title = match["title"]
+        if match["level"] != "#" or match["unnumbered"]:
+            target = Target(title, "")
+        elif appendix:
+            target = Target("Appendix", self._next("Appendix"))
+            title = f"{target}. {title}"
+        else:
+            target = Target("Chapter", self._next("Chapter"))
+            title = f"{target.number}\\. {title}"
         self._add(name, target, file)
         self.contents.append((len(match["level"]), title, anchor(name)))
         return f"{match['level']} {title} {{#{anchor(name)}}}"
+
+    def _equation(self, match: re.Match[str], file: str, appendix: bool) -> str:
+        name = match["equation"]
+        number = self._count(name, file, appendix)
+        alt = " ".join(match["alt"].split())
+        attributes = f'#{anchor(name)} .equation number="{number}" alt="{alt}"'
+        return f"[$${match['tex'].strip()}$$]{{{attributes}}}"
+
+    def _count(self, name: str, file: str, appendix: bool) -> str:
+        """Give an exhibit or an equation the next number, such as 3 or A2.1."""
+        kind = KINDS[name.partition("-")[0]]
+        prefix = f"A{self._counts['Appendix']}." if appendix else ""
+        number = self._next(kind, prefix)
+        self._add(name, Target(kind.capitalize(), number), file)
+        return number
 
     def _next(self, counter: str, prefix: str = "") -> str:
         self._counts[prefix + counter] += 1

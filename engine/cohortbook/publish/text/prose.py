@@ -4,7 +4,7 @@ import math
 import re
 import string
 import traceback
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 
 from jinja2 import (
@@ -29,14 +29,25 @@ from cohortbook.vintage.reading.files import read_text
 _ESCAPES = str.maketrans(
     {mark: f"\\{mark}" for mark in string.punctuation if mark not in ",;?/"}
 )
+_LONE_TAG = re.compile(r" *\{%(?:(?!%\}).)*%\} *")
+_CLOSING_TAG = re.compile(r"(?<![-+])%\}$")
+# What a mistaken expression in a chapter can raise.
+_MISTAKES = (
+    TemplateError,
+    TypeError,
+    ValueError,
+    AttributeError,
+    LookupError,
+    ArithmeticError,
+)
 
 
 class Markdown(str):
-    """Text that is already Markdown. Anything else that a chapter prints is escaped."""
+    """Text that is already Markdown. All else that a chapter prints is escaped."""
 
 
 def escape(text: str) -> str:
-    """Markdown that comes out as this very text."""
+    """Return Markdown that prints as this very text."""
     return " ".join(text.split()).translate(_ESCAPES)
 
 
@@ -45,13 +56,11 @@ def _printed(value: object) -> str:
 
 
 def plain(value: object) -> str:
-    """Only words, and numbers that know their format, can be printed."""
+    """Return a value as text. Only words and formatted numbers can be printed."""
     if isinstance(value, Number) and not math.isfinite(value):
         raise TemplateError("a number has no value in this vintage")
-    if (
-        isinstance(value, str | Number | Series | AreaList | Undefined)
-        or type(value) is int
-    ):
+    printable = str | Number | Series | AreaList | Undefined
+    if isinstance(value, printable) or type(value) is int:
         return str(value)
     raise TemplateError(f"a value of type {type(value).__name__} cannot be printed")
 
@@ -77,44 +86,41 @@ class Unknown(StrictUndefined):
 
     @property
     def _undefined_message(self) -> str:
-        name, within = str(self._undefined_name), self._undefined_obj
-        known = (
-            within.labels
-            if isinstance(within, Series) and name[:1].isdecimal()
-            else None
-        )
-        if known is None and isinstance(within, dict | Series):
-            known = [
-                key
-                for key in (within if isinstance(within, dict) else dir(within))
-                if not str(key).startswith("_")
-            ]
-        if known is None or self._undefined_hint:
+        name = str(self._undefined_name)
+        within = self._undefined_obj
+        if self._undefined_hint or not isinstance(within, dict | Series):
             return super()._undefined_message
-        names = list(map(str, known))
-        hint = "" if name[:1].isdecimal() else suggest(name, names).rstrip("?")
-        return f'there is no value "{name}".{hint or f" There are {some(names, 12)}"}'
+        is_year = name[:1].isdecimal()
+        if isinstance(within, Series) and is_year:
+            known = list(map(str, within.labels))
+        else:
+            keys = map(str, within) if isinstance(within, dict) else dir(within)
+            known = [key for key in keys if not key.startswith("_")]
+        hint = "" if is_year else suggest(name, known).rstrip("?")
+        return f'there is no value "{name}".{hint or f" There are {some(known, 12)}"}'
 
 
 class _TagLines(Extension):
-    """A line that holds only a tag leaves no trace, so that a condition does not break its paragraph."""
+    """Drops a line that holds only a tag, so that a condition breaks no paragraph.
+
+    Jinja's `trim_blocks` drops the line break after any tag. A tag that ends a line of
+    text is therefore closed with `+%}`, which keeps it.
+    """
 
     def preprocess(
         self, source: str, name: str | None, filename: str | None = None
     ) -> str:
-        lines = source.splitlines()
-        alone = re.compile(r" *\{%(?:(?!%\}).)*%\} *")
-        kept = (
-            line.strip()
-            if alone.fullmatch(line)
-            else re.sub(r"(?<![-+])%\}$", "+%}", line)
-            for line in lines
-        )
-        return "".join(f"{line}\n" for line in kept)
+        lines = []
+        for line in source.splitlines():
+            if _LONE_TAG.fullmatch(line):
+                lines.append(line.strip())
+            else:
+                lines.append(_CLOSING_TAG.sub("+%}", line))
+        return "".join(f"{line}\n" for line in lines)
 
 
 class _Compiled(BytecodeCache):
-    """Each chapter is compiled once for all the profiles. Jinja compiles it again if its text has changed."""
+    """Compiled chapters, kept for the next profile. Jinja notices a changed text."""
 
     def __init__(self) -> None:
         self._kept: dict[str, bytes] = {}
@@ -130,12 +136,9 @@ _COMPILED = _Compiled()
 
 
 class Chapters:
-    def __init__(
-        self,
-        folders: list[Path],
-        values: Mapping[str, object],
-        **functions: Callable[..., object],
-    ) -> None:
+    """A document's chapter files. Each is taken from the first folder that has it."""
+
+    def __init__(self, folders: list[Path], values: Mapping[str, object]) -> None:
         self._folders = folders
         self._environment = ImmutableSandboxedEnvironment(
             loader=FileSystemLoader(folders, encoding="utf-8-sig"),
@@ -150,47 +153,38 @@ class Chapters:
             comment_end_string="-->",
         )
         self._environment.filters.update(FILTERS)
-        self._environment.globals.update(values, **functions)
+        self._environment.globals.update(values)
 
     def source(self, name: str) -> str:
-        return read_text(
-            next(folder for folder in self._folders if (folder / name).exists()), name
-        )
+        """Return a file's text as it stands."""
+        folder = next(folder for folder in self._folders if (folder / name).exists())
+        return read_text(folder, name)
 
     def fill(self, name: str) -> str:
+        """Return a chapter with its values in place. A fault raises RenderError."""
         try:
             text = self._environment.get_template(name).render()
         except TemplateNotFound as error:
             raise RenderError(
-                f"the chapter {error.name} is missing. Add it, or take it out of contents.yml."
+                f"the chapter {error.name} is missing. "
+                "Add it, or take it out of contents.yml."
             ) from None
         except UnicodeDecodeError:
             raise RenderError(f"{name} is not in UTF-8. Save it so.") from None
         except TemplateSyntaxError as error:
+            place = f"{error.name or name}, line {error.lineno}"
+            raise RenderError(f"{place}: {error.message}. Correct it.") from None
+        except _MISTAKES as error:
+            place = self._place(error) or name
             raise RenderError(
-                f"{error.name or name}, line {error.lineno}: {error.message}. Correct it."
-            ) from None
-        except (
-            TemplateError,
-            TypeError,
-            ValueError,
-            AttributeError,
-            LookupError,
-            ArithmeticError,
-        ) as error:
-            raise RenderError(
-                f"{self._place(error) or name}: {error}. Correct it, or guard it with an if."
+                f"{place}: {error}. Correct it, or guard it with an if."
             ) from None
         return re.sub(r"\n{3,}", "\n\n", text).strip()
 
-    def _place(self, error: Exception) -> str:
-        frames = [
-            f
-            for f in traceback.extract_tb(error.__traceback__)
-            if Path(f.filename).parent in self._folders
-        ]
-        return (
-            f"{Path(frames[-1].filename).name}, line {frames[-1].lineno}"
-            if frames
-            else ""
-        )
+    def _place(self, error: Exception) -> str | None:
+        """Return the chapter and line at which an error arose, if it is known."""
+        for frame in reversed(traceback.extract_tb(error.__traceback__)):
+            path = Path(frame.filename)
+            if path.parent in self._folders:
+                return f"{path.name}, line {frame.lineno}"
+        return None
