@@ -11,6 +11,7 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from cohortbook.publish.release.manifest import write_manifest
 from cohortbook.publish.render import quarto
@@ -36,28 +37,27 @@ def make(job: Job, order: Order, original: Path) -> list[str]:
 def _make_monograph(
     job: Job, order: Order, original: Path, kernel: Kernel
 ) -> list[str]:
-    def begin(function: str, *arguments: object) -> None:
-        kernel.begin(f"{_COMPANIONS}:{function}", *arguments, variable="monograph")
+    def ask(function: str, *arguments: object) -> Any:
+        return kernel.call(f"{_COMPANIONS}:{function}", "monograph", *arguments)
+
+    def write_data() -> None:
+        # The kernel writes in its own folder. It outlives a killed render for a
+        # moment, and must not then be writing in the stage of the next.
+        ask("write_data", kernel.scratch / "data")
+        (job.out / "data").mkdir()
+        for path in (kernel.scratch / "data").iterdir():
+            shutil.copyfile(path, job.out / "data" / path.name)
+        if not (order.review or order.profiles):
+            kernel.stop()  # to free its memory before Typst needs the most
 
     def compose_profile(code: str, links: str) -> str:
-        begin("profile", code, links, job.formats)
-        return str(kernel.result())
+        return str(ask("profile", code, links, job.formats))
 
     links = _links(pdf="pdf" in order.formats, data=True, profiles=order.profiles)
     monograph = replace(job, values={"links": links})
     markdown = _compose(monograph, kernel)
-    # The kernel writes in its own folder. It outlives a killed render for a moment,
-    # and must not then be writing in the stage of the next.
-    data = kernel.scratch / "data"
-    begin("write_data", data)
-    _typeset(monograph, order, markdown)
-    kernel.result()
-    (job.out / data.name).mkdir()
-    for path in data.iterdir():
-        shutil.copyfile(path, job.out / data.name / path.name)
-    begin("describe", original.resolve())
-    settings, codes, doubts = kernel.result()
-
+    settings, codes, doubts = ask("describe", original.resolve())
+    _typeset(monograph, order, markdown, meanwhile=write_data)
     if order.review:
         review = replace(job, document="review")
         _typeset(review, order, _compose(review, kernel))
@@ -100,14 +100,18 @@ def _compose(job: Job, kernel: Kernel) -> str:
     return executed.markdown
 
 
-def _typeset(job: Job, order: Order, markdown: str) -> None:
+def _typeset(
+    job: Job, order: Order, markdown: str, meanwhile: Callable[[], None] | None = None
+) -> None:
     """Write a document's formats. Quarto needs no `markdown`: it runs the notebook."""
     from cohortbook.publish.render import builtin
 
-    if order.renderer == "quarto":
-        quarto.render(job)
-    else:
-        builtin.typeset(job, markdown)
+    if order.renderer == "builtin":
+        builtin.typeset(job, markdown, meanwhile)
+        return
+    if meanwhile:
+        meanwhile()
+    quarto.render(job)
 
 
 def _write_profiles(
@@ -133,7 +137,7 @@ def _write_profiles(
             )
             markdown = compose(code, links) if order.renderer == "builtin" else ""
             pending.append(pool.submit(_typeset, profile, order, markdown))
-            # Composing is the quicker, and must not fill the memory with its lead.
+            # Composing is quicker than typesetting, so its backlog is limited.
             if len(pending) > 2 * workers:
                 pending.popleft().result()
         for typesetting in pending:

@@ -5,6 +5,7 @@ import hashlib
 import re
 import subprocess
 import tempfile
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -30,8 +31,10 @@ def compose(job: Job, ready: Kernel | None = None) -> Executed:
     return execute(bundle.NOTEBOOKS / job.notebook, parameters, job.out, ready)
 
 
-def typeset(job: Job, markdown: str) -> None:
-    """Write a document in all of a job's formats at once."""
+def typeset(
+    job: Job, markdown: str, meanwhile: Callable[[], None] | None = None
+) -> None:
+    """Write a document in all its formats at once, and call `meanwhile` beside them."""
     job.announce(f"Typesetting the {' and '.join(map(str.upper, job.formats))}")
 
     def write(format: str) -> None:
@@ -42,7 +45,10 @@ def typeset(job: Job, markdown: str) -> None:
 
     pypandoc.get_pandoc_path()  # found once, before two threads look for it
     with ThreadPoolExecutor() as pool:
-        list(pool.map(write, job.formats))
+        writing = pool.map(write, job.formats)
+        if meanwhile:
+            meanwhile()
+        list(writing)
 
 
 def to_html(markdown: str) -> bytes:

@@ -44,16 +44,14 @@ class Kernel:
         self._client = manager.blocking_client()
         self._client.start_channels(iopub=False, stdin=False, hb=False, control=False)
 
-    def begin(self, function: str, *arguments: object, variable: str = "") -> None:
-        """Start a call of `function`, named as module:name. `result` must follow.
+    def call(self, function: str, variable: str, *arguments: object) -> Any:
+        """Call a function in the kernel. Return its value, or raise its error.
 
-        The notebook's `variable`, if one is named, is passed before the arguments.
+        `function` is named as module:name. It is given the value of a notebook's
+        `variable`, and then the arguments.
         """
         (self.scratch / _REQUEST).write_bytes(pickle.dumps((function, arguments)))
         self._client.execute(f"_kernel.answer({variable})", silent=True)
-
-    def result(self) -> Any:
-        """Wait for the call that was begun. Return its value, or raise its error."""
         reply = None
         while reply is None:
             if not self.manager.is_alive():
@@ -72,6 +70,7 @@ class Kernel:
             raise pickle.loads(failure.read_bytes()) from None
 
     def stop(self) -> None:
+        """End the kernel, if it is still running."""
         self._client.stop_channels()
         if self.manager.has_kernel:
             self.manager.shutdown_kernel(now=True)
@@ -110,11 +109,11 @@ class _ThisPython(KernelSpecManager):
         return KernelSpec(argv=[*launch, *options], language="python")
 
 
-def answer(*variables: object) -> None:
-    """In the kernel: make the call that `Kernel.begin` asked for."""
+def answer(variable: object) -> None:
+    """In the kernel: make the call that `Kernel.call` asked for."""
     function, arguments = pickle.loads(_shared_file(_REQUEST).read_bytes())
     try:
-        result = pkgutil.resolve_name(function)(*variables, *arguments)
+        result = pkgutil.resolve_name(function)(variable, *arguments)
         _shared_file(_RESULT).write_bytes(pickle.dumps(result))
     except (CohortbookError, OSError) as error:
         _shared_file(_FAILURE).write_bytes(pickle.dumps(error))
