@@ -4,7 +4,7 @@ import pytest
 
 import cohortbook
 from cohortbook.publish.render import quarto
-from releases import bookmarks, html_text, pdf_pages
+from releases import bookmarks, contents, html_text, pdf_pages
 
 
 @pytest.mark.skipif(quarto.find_quarto() is None, reason="Quarto is not installed")
@@ -20,3 +20,11 @@ def test_without_quarto_the_message_says_what_to_do(tmp_path, monkeypatch):
     with pytest.raises(cohortbook.RenderError, match="Quarto is not installed"):
         cohortbook.render("ohio-2000", tmp_path / "release", renderer="quarto")
     assert list(tmp_path.iterdir()) == []
+
+
+def test_a_release_by_quarto_has_the_same_data(small_release, tmp_path, monkeypatch):
+    monkeypatch.setattr(quarto, "render", lambda job: job.output("html").touch())
+    options = {"to": "html", "renderer": "quarto", "profiles": True}
+    release = cohortbook.render(small_release / "inputs", tmp_path / "out", **options)
+    assert contents(release / "data") == contents(small_release / "data")
+    assert len(contents(release / "profiles")) == 3
