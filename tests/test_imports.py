@@ -9,7 +9,7 @@ import pytest
 import cohortbook
 
 PACKAGE = Path(cohortbook.__file__).parent
-ANYWHERE = {"errors", "bundle", "staging"}
+ANYWHERE = {"words", "errors", "bundle", "staging"}
 # Each layer may import those before it.
 LAYERS = [
     "demography",
@@ -21,7 +21,6 @@ LAYERS = [
     "exhibits",
     "publish",
     "audit",
-    "building",
 ]
 
 

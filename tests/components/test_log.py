@@ -388,6 +388,8 @@ def test_household_types_cannot_exceed_the_households(still):
 
 def test_every_rule_has_a_case():
     tested_apart = {Rule.TABLE_ESTIMATED, Rule.SURVIVAL_CAPPED, Rule.HOUSEHOLDS_LIMITED}
+    # These need counts, and are in test_derived_settings.py.
+    tested_apart |= {Rule.SETTING_RELAXED, Rule.TREND_UNSTEADY, Rule.RATE_LIMITED}
     assert {case[0] for case in CASES} | tested_apart == set(Rule)
 
 

@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 
 import cohortbook
 from cohortbook.evaluation.intervals import intervals, shipped
-from cohortbook.vintage.schema.methods import PRESETS
+from cohortbook.vintage.schema.methods import METHODS
 from projection.helpers import rate_rows, still_tables
 from vintages import (
     AGES,
@@ -105,7 +105,7 @@ def test_an_earlier_launch_widens_or_narrows_them_by_its_errors(tmp_path):
     assert (exact > 0.9 * default).all()
 
 
-@pytest.mark.parametrize("method", PRESETS)
+@pytest.mark.parametrize("method", METHODS)
 def test_every_method_has_default_widths_that_grow_with_the_level(method):
     defaults = shipped(method)
     assert (defaults.coefficients >= 0).all() and (

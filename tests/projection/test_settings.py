@@ -115,6 +115,15 @@ ELSEWHERE = {
     ("migration", setting)
     for setting in ("international", "plausible_growth", "plausible_decline")
 }
+# These need counts, and are tested in components/test_derived_settings.py.
+ELSEWHERE |= {
+    ("fertility", "fewest_births"),
+    ("fertility", "largest_change"),
+    ("mortality", "load_households"),
+    ("migration", "lasting_gain"),
+    ("migration", "lasting_loss"),
+}
+FOR_COUNTS = {"estimation", "project_only"}
 FALLING = {"align_to": -0.2}
 # What these choose is read or printed. `base_year` picks the rows to start from.
 NOT_ASSUMPTIONS = {
@@ -250,6 +259,7 @@ def test_every_setting_has_a_case():
         *TOP_LEVEL,
         *COMPONENTS,
         *NOT_ASSUMPTIONS,
+        *FOR_COUNTS,
         "households",
     }
     declared = {

@@ -60,6 +60,12 @@ def test_a_render_does_the_work_of_one_monograph(calls):
     assert calls(*render, "--profiles") == alone + Counter(county=3)
 
 
+def test_the_reviewers_pack_shares_the_monographs_projection(calls):
+    alone = calls("-c", "import cohortbook; cohortbook.Review('westmark')")
+    render = ("-m", "cohortbook", "render", "westmark", "--to", "html")
+    assert calls(*render, "--review") == alone + Counter(chapters=1)
+
+
 def test_project_reads_the_vintage_once(calls):
     assert calls("-m", "cohortbook", "project", "westmark", "--out", ".")["read"] == 1
 

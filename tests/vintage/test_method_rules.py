@@ -192,6 +192,11 @@ CASES = [
     (
         {"population": put("age", "7", area=ALDER, sex="male", age="5-9")},
         {},
+        ["row", "has no row for male 5-9"],
+    ),
+    (
+        {"population": put("age", "12", area=ALDER, sex="male", age="5-9")},
+        {},
         ["row", "mixed"],
     ),
     (

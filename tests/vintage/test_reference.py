@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import cohortbook
-from cohortbook.vintage.schema.methods import PRESETS
+from cohortbook.vintage.schema.methods import METHODS, method_defaults
 from cohortbook.vintage.schema.reference import refreshed
 from cohortbook.vintage.schema.settings import Settings
 from vintages import method_vintage, small_vintage
@@ -46,20 +46,20 @@ def test_the_table_of_presets_is_current():
     )
     changed = {
         f"{name}.{setting}".rstrip(".")
-        for preset in PRESETS.values()
-        for name, value in preset.items()
+        for method in METHODS
+        for name, value in method_defaults(method, 2).items()
         for setting in (value if isinstance(value, dict) else [""])
     }
     assert {row[0] for row in rows} == changed
     least = {
-        "format_version": 1,
+        "format_version": 2,
         "base_year": 2000,
         "end_year": 2005,
         "region": {"code": "1", "name": "A"},
         "tables": {},
     }
     for setting, *printed in rows:
-        for method, text in zip(PRESETS, printed, strict=True):
+        for method, text in zip(METHODS, printed, strict=True):
             value = attrgetter(setting)(
                 Settings.model_validate(least | {"method": method})
             )

@@ -84,7 +84,7 @@ def test_a_mistake_on_the_last_line(tmp_path, lines, words):
         ("  name: Westmark", "", "is needed", "region.name"),
         (
             "format_version: 1",
-            "format_version: 2",
+            "format_version: 3",
             "Upgrade cohortbook",
             "format_version",
         ),

@@ -22,7 +22,15 @@ from cohortbook.vintage.vintage import Vintage
 # The tables and top-level settings of each part of a vintage. Any other has no bearing
 # on the population.
 PARTS = {
-    "fertility": ("fertility", "births", "births_by_sex", "national_fertility"),
+    "fertility": (
+        "fertility",
+        "births",
+        "births_by_sex",
+        "births_by_age",
+        "national_fertility",
+        "standard_fertility",
+        "fertility_outlook",
+    ),
     "mortality": (
         "mortality",
         "deaths",
@@ -30,6 +38,9 @@ PARTS = {
         "death_rates",
         "cohort_deaths",
         "national_mortality",
+        "deaths_by_age",
+        "standard_mortality",
+        "mortality_outlook",
     ),
     "migration": (
         "migration",
@@ -39,10 +50,19 @@ PARTS = {
         "migrants_by_age",
         "migration_by_age",
         "national_migration",
+        "components",
+        "migration_outlook",
     ),
     "group_quarters": ("group_quarters", "students", "hold_group_quarters_apart"),
-    "base": ("population", "totals"),
-    "method": ("control", "order", "open_age"),
+    "base": ("population", "totals", "censuses", "estimates"),
+    "method": (
+        "control",
+        "order",
+        "open_age",
+        "estimation",
+        "geography",
+        "format_version",
+    ),
 }
 INTERACTION = "interaction"
 SOFTWARE = "software"

@@ -7,15 +7,14 @@ from cohortbook.audit import balances, indicators, sensitivity
 from cohortbook.audit.changes import as_text
 from cohortbook.exhibits import catalogue
 from cohortbook.exhibits.model import Row, Table, columns
-from cohortbook.exhibits.numbers import exact, listed
+from cohortbook.exhibits.numbers import exact
 from cohortbook.exhibits.view import Facts, View, sentence
-from cohortbook.projection.run import run
-from cohortbook.publish.document import Document, Folder, as_typed, office_at
-from cohortbook.publish.monograph import title_page
+from cohortbook.publish.document import Document, Folder
 from cohortbook.publish.release.manifest import in_force
+from cohortbook.publish.subject import subject_of
 from cohortbook.publish.text.composition import Composition, Makers
-from cohortbook.vintage.loading import load
 from cohortbook.vintage.schema.settings import COMPONENTS
+from cohortbook.words import listed
 
 _GENERAL_SETTINGS = (
     "base_year",
@@ -36,18 +35,21 @@ class Review(Document):
     """
 
     def __init__(self, vintage: Folder, office: Folder | None = None) -> None:
-        view = View(run(load(as_typed(vintage))))
-        own = office_at(office)
-        facts = catalogue.facts(view)
-        page = title_page(view, own, facts)
+        subject = subject_of(vintage, office)
+        view = subject.view
         page = replace(
-            page, heading="Reviewer’s pack", subheading=page.heading, notice=""
+            subject.page,
+            heading="Reviewer’s pack",
+            subheading=subject.page.heading,
+            notice="",
         )
         gaps = balances.gaps(view.run)
         failed = [check for check, gap in gaps.items() if gap.any()]
-        facts = facts | {"review": {**_choices(view), "failed": failed, **_flags(view)}}
-        composition = Composition("review", facts, _makers(view, gaps), own, {})
-        super().__init__(page, composition, own, long=False)
+        review = {**_choices(view), "failed": failed, **_flags(view)}
+        facts = {**subject.facts, "review": review}
+        makers = _makers(view, gaps)
+        composition = Composition("review", facts, makers, subject.office, {})
+        super().__init__(page, composition, subject.office, long=False)
 
 
 def _makers(view: View, gaps: balances.Gaps) -> Makers:

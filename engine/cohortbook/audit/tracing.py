@@ -6,7 +6,8 @@ from itertools import groupby
 from cohortbook.audit.changes import as_text
 from cohortbook.projection.run import Run
 from cohortbook.vintage.areas import REGION
-from cohortbook.vintage.reading.settings_file import FILE, Place
+from cohortbook.vintage.reading.settings_file import FILE
+from cohortbook.vintage.reading.yaml_file import Place
 
 _MOST_RUNS = 6
 

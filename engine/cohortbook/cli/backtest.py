@@ -42,7 +42,7 @@ def backtest(
     ] = None,
 ) -> None:
     """Score a vintage against later censuses and estimates, beside three simple baselines."""
-    from cohortbook.building.later import score
+    from cohortbook.evaluation.outcomes import score
     from cohortbook.projection.run import run
     from cohortbook.vintage.loading import load
 

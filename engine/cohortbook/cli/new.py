@@ -9,13 +9,14 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+import cohortbook
 from cohortbook.cli.console import plain_errors, say
 from cohortbook.errors import CohortbookError
 from cohortbook.sources.states import STATES, State, find_state
 
 if TYPE_CHECKING:
-    from cohortbook.building.build import Report
-    from cohortbook.building.request import Request
+    from cohortbook.sources.new_vintage import Report
+    from cohortbook.sources.request import Request
 
 BLANK_BASE_YEAR = 2020
 
@@ -86,7 +87,7 @@ def new(
     ] = False,
 ) -> None:
     """Build a vintage from the public files of the Census Bureau, CDC, IRS and SSA."""
-    from cohortbook.building.request import Request, usual_end
+    from cohortbook.sources.request import Request, usual_end
 
     with plain_errors():
         if more and not sources:
@@ -135,8 +136,8 @@ def _place(state: str | None, counties: list[str]) -> State:
 def _blank(
     folder: Path, base_year: int, end_year: int, method: Method, state: str | None
 ) -> None:
-    from cohortbook.building.blank import write_blank
-    from cohortbook.building.request import check_years
+    from cohortbook.sources.blank import write_blank
+    from cohortbook.sources.request import check_years
 
     check_years(base_year, end_year)
     write_blank(
@@ -148,9 +149,9 @@ def _blank(
 
 
 def _build(folder: Path, request: "Request", paths: list[Path]) -> None:
-    from cohortbook.building.build import build
-    from cohortbook.building.folder import require_empty
+    from cohortbook.sources.new_vintage import build
     from cohortbook.sources.readers.recognise import collect
+    from cohortbook.staging import require_empty
 
     require_empty(folder)
     announce = partial(say, error=True)
@@ -162,9 +163,9 @@ def _build(folder: Path, request: "Request", paths: list[Path]) -> None:
         )
     announce("Reading the files ...")
     files = collect(paths)
-    announce("Deriving the tables ...")
+    announce("Selecting the counts ...")
     try:
-        report = build(folder, request, files)
+        report = build(folder, request, files, try_out=cohortbook.project)
     except CohortbookError:
         for line in _passed_over(files.passed_over):
             announce(line)
@@ -181,7 +182,9 @@ def _tell(folder: Path, report: "Report") -> None:
     say(
         f"Wrote {folder}: {report.title}, from a base population of {report.population:,}."
     )
-    say(f"Not wholly observed, as vintage.yml explains: {', '.join(report.estimated)}.")
+    say(
+        f"Not wholly counted, as provenance.yml explains: {', '.join(report.estimated)}."
+    )
     say(f"Next: cohortbook render {folder}")
 
 

@@ -3,11 +3,17 @@
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from cohortbook.components.base.group_quarters import Growth, group_quarters_growth
 from cohortbook.components.base.population import Base, base_population
 from cohortbook.components.base.projected_ages import in_projected_ages
 from cohortbook.components.borrowing import projected_areas
+from cohortbook.components.derived_vintage import (
+    DERIVED_ROW,
+    HOW_DERIVED,
+    DerivedVintage,
+)
 from cohortbook.components.fertility.rates import FertilityRates, fertility_rates
 from cohortbook.components.log import Log, Rule
 from cohortbook.components.migration.path import MigrationRates, migration_rates
@@ -15,10 +21,9 @@ from cohortbook.components.migration.patterns import Patterns, migration_pattern
 from cohortbook.components.mortality.schedules import schedules
 from cohortbook.components.mortality.survival import Mortality, project_mortality
 from cohortbook.components.national import NationalMortality, national_mortality
-from cohortbook.demography.arrays import CELLS, Array
+from cohortbook.demography.arrays import CELLS, Array, Mask
 from cohortbook.vintage.areas import REGION
 from cohortbook.vintage.schema.tables import TABLES
-from cohortbook.vintage.vintage import Vintage
 
 
 @dataclass(frozen=True)
@@ -35,7 +40,9 @@ class Assumptions:
     patterns: Patterns  # of migration, by sex and age
 
 
-def assume(vintage: Vintage, log: Log, main: Assumptions | None = None) -> Assumptions:
+def assume(
+    vintage: DerivedVintage, log: Log, main: Assumptions | None = None
+) -> Assumptions:
     """Work out a series' base population and rates from its tables and settings.
 
     A series other than the main one shares the base population of `main`.
@@ -50,7 +57,7 @@ def assume(vintage: Vintage, log: Log, main: Assumptions | None = None) -> Assum
         grouped = base_population(vintage, fertility.own, observed.survival, log)
         base = in_projected_ages(vintage, grouped, national, log)
     growth = group_quarters_growth(vintage)
-    _log_estimated_tables(vintage, base.population.sum(CELLS), log)
+    _log_estimates(vintage, base.population.sum(CELLS), log)
     log.add(Rule.GROWTH_UNKNOWN, base.group_quarters.sum(CELLS) * growth.unknown)
     mortality = project_mortality(vintage, observed, national, grouped, log)
     patterns = migration_patterns(
@@ -62,20 +69,37 @@ def assume(vintage: Vintage, log: Log, main: Assumptions | None = None) -> Assum
     )
 
 
-def _log_estimated_tables(vintage: Vintage, people: Array, log: Log) -> None:
-    """Log each table that is marked as an estimate, for the areas that it covers.
+def _log_estimates(vintage: DerivedVintage, people: Array, log: Log) -> None:
+    """Log the tables that are estimated or derived, and the settings that fell back."""
+    for name in sorted(vintage.settings.tables):
+        rows = vintage.tables[name]
+        derived = rows["row"] == DERIVED_ROW
+        entry = vintage.written.settings.tables.get(name)
+        if entry and entry.estimated and not TABLES[name].measures:
+            covered = _covered(vintage, vintage.written.tables[name])
+            description = f"{TABLES[name].title}: {entry.estimated}"
+            log.add(
+                Rule.TABLE_ESTIMATED, people, where=covered, description=description
+            )
+        if name in HOW_DERIVED and derived.any():
+            covered = _covered(vintage, rows[derived])
+            description = f"{TABLES[name].title}: {HOW_DERIVED[name]}"
+            log.add(
+                Rule.TABLE_ESTIMATED, people, where=covered, description=description
+            )
+    everywhere = np.ones(len(people), bool)
+    for fallback in vintage.fallbacks:
+        log.add(
+            Rule.SETTING_RELAXED, people, where=everywhere, description=fallback.summary
+        )
+
+
+def _covered(vintage: DerivedVintage, rows: pd.DataFrame) -> Mask:
+    """Mark the areas that some rows bear on.
 
     The nation's rows cover every area. So do those of a region that is only a sum,
     since it has no entries of its own.
     """
     codes = vintage.areas.codes
-    for name, entry in sorted(vintage.settings.tables.items()):
-        if not entry.estimated or TABLES[name].measures:
-            continue
-        rows = vintage.tables[name]
-        covered = np.isin(
-            codes, list(rows["area"].unique()) if "area" in rows else codes
-        )
-        covered |= covered[REGION] & ~projected_areas(vintage)[REGION]
-        description = f"{TABLES[name].title}: {entry.estimated}"
-        log.add(Rule.TABLE_ESTIMATED, people, where=covered, description=description)
+    covered = np.isin(codes, list(rows["area"].unique()) if "area" in rows else codes)
+    return np.asarray(covered | (covered[REGION] & ~projected_areas(vintage)[REGION]))

@@ -42,6 +42,9 @@ class Rule(Enum):
     TABLE_ESTIMATED = RuleText(
         "estimate", "inputs", "Input table not observed", "base population"
     )
+    SETTING_RELAXED = RuleText(
+        "estimate", "inputs", "Method's setting relaxed", "base population"
+    )
     AGES_ESTIMATED = RuleText(
         "estimate", "base", "Population by age and sex estimated", "base population"
     )
@@ -74,6 +77,9 @@ class Rule(Enum):
     )
     TREND_UNKNOWN = RuleText(
         "estimate", "fertility", "One observed period, so rates held constant", "births"
+    )
+    TREND_UNSTEADY = RuleText(
+        "override", "fertility", "Unsteady change, so rates held constant", "births"
     )
     FERTILITY_FLOOR = RuleText(
         "floor",
@@ -134,6 +140,9 @@ class Rule(Enum):
         "migration",
         "Migration rate lowered to its ceiling",
         "change in net migrants",
+    )
+    RATE_LIMITED = RuleText(
+        "cap", "migration", "Lasting boom or bust limited", "change in net migrants"
     )
     RATE_OVERRIDDEN = RuleText(
         "override", "migration", "Migration rate set by hand", "change in net migrants"

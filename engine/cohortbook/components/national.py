@@ -9,8 +9,9 @@ from cohortbook.demography.graduation import fold, single_year_death_rates
 from cohortbook.demography.life_table import life_table, survival_ratios
 from cohortbook.demography.time_series import Yearly
 from cohortbook.errors import InputError
+from cohortbook.vintage.rows import spread_out
 from cohortbook.vintage.schema.labels import SEXES, STEP, ages_like
-from cohortbook.vintage.vintage import Vintage, spread_out
+from cohortbook.vintage.vintage import Vintage
 
 
 @dataclass(frozen=True)

@@ -89,3 +89,10 @@ def implied_expectancy(survival: Array, width: int) -> Array:
     Lx = width * np.cumprod(survival[..., :-1], axis=AGE)
     open_Tx = Lx[..., -1] * ratio(survival[..., -1], 1 - survival[..., -1], np.nan)
     return np.asarray(Lx.sum(AGE) + open_Tx)
+
+
+def with_open_rate(death_rate: Array) -> Array:
+    """Give an open group without deaths, which would live for ever, the highest rate."""
+    rates = death_rate.copy()
+    rates[..., -1] = np.where(rates[..., -1] == 0, rates.max(AGE), rates[..., -1])
+    return rates

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from cohortbook.demography.arrays import CELLS, Array, Counts, ratio
-from cohortbook.evaluation.earlier_launch import past_launch
+from cohortbook.evaluation.earlier_launch import earlier_launch
 from cohortbook.projection.run import Run
 from cohortbook.vintage.areas import PARTS, REGION
 from cohortbook.vintage.schema.labels import DECADE, STEP
@@ -124,7 +124,7 @@ def _own_scale(run: Run, defaults: Defaults) -> tuple[int, float]:
     That scale is the multiple of the shipped 80% widths that covers 80% of the areas.
     """
     vintage = run.vintage
-    past = past_launch(vintage)
+    past = earlier_launch(vintage)
     if past is None:
         return 0, np.nan
     areas = np.arange(len(vintage.areas))

@@ -5,9 +5,11 @@ from collections.abc import Callable
 
 import pandas as pd
 
+from cohortbook.evaluation.earlier_launch import earlier_launch_rows
 from cohortbook.evaluation.intervals import LEVELS, intervals
 from cohortbook.projection.frames import SeriesFrames
 from cohortbook.projection.run import Run
+from cohortbook.vintage.schema.tables import TABLES
 
 
 class Projection:
@@ -130,3 +132,14 @@ class Projection:
         frames = [frame(SeriesFrames(run)) for run in self._run.series]
         with_rows = [part for part in frames if len(part)]
         return pd.concat(with_rows or frames[:1], ignore_index=True)
+
+
+def derived_tables(projection: Projection) -> dict[str, pd.DataFrame]:
+    """Return the rows that were derived from the counts, laid out as input tables are."""
+    vintage = projection._run.vintage
+    tables = {**vintage.derived, "past_projection": earlier_launch_rows(vintage)}
+    return {
+        name: tables[name][list(kind.columns)].dropna(axis=1, how="all")
+        for name, kind in TABLES.items()
+        if kind.derived and len(tables.get(name, ()))
+    }

@@ -4,11 +4,12 @@ from collections.abc import Callable, Collection, Mapping
 
 import numpy as np
 
+from cohortbook.components.derived_vintage import DerivedVintage
 from cohortbook.demography.arrays import Array, ratio
 from cohortbook.demography.graduation import fold
 from cohortbook.errors import CohortbookError
 from cohortbook.evaluation.baselines import Forecast, baselines
-from cohortbook.evaluation.earlier_launch import past_launch
+from cohortbook.evaluation.earlier_launch import earlier_launch
 from cohortbook.evaluation.intervals import intervals
 from cohortbook.evaluation.record import Observed, in_tables
 from cohortbook.evaluation.scores import Trial
@@ -51,9 +52,9 @@ def later_trials(
     return [trial for trial in trials if trial.scored.any()]
 
 
-def past_trial(vintage: Vintage) -> Trial | None:
+def past_trial(vintage: DerivedVintage) -> Trial | None:
     """The earlier launch against the base year, if the vintage has one and the population that it started from."""
-    if not (past := past_launch(vintage)):
+    if not (past := earlier_launch(vintage)):
         return None
     launch, actual = (
         in_tables(vintage, past.year),

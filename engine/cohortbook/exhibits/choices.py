@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 
 from cohortbook.demography.arrays import Mask
-from cohortbook.exhibits.numbers import dashed, exact, listed, year_range
+from cohortbook.exhibits.numbers import dashed, exact
 from cohortbook.exhibits.view import Facts, View
 from cohortbook.projection.run import Run
 from cohortbook.vintage.schema.labels import youngest
+from cohortbook.words import listed, year_range
 
 # The settings that are printed as percentages.
 _PERCENTAGES = (

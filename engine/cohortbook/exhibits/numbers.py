@@ -2,7 +2,7 @@
 
 import datetime
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
 
@@ -110,11 +110,6 @@ def in_words(day: datetime.date) -> str:
     return f"{month} {day.day}, {day.year}"
 
 
-def year_range(first: float, last: float) -> str:
-    """Two years with a dash between them, or one if they are the same."""
-    return str(first) if first == last else f"{first}–{last}"
-
-
 def dashed(label: str) -> str:
     """A period or an age group as it is printed."""
     return label.replace("-", "–")
@@ -192,10 +187,3 @@ def moves(
     """The word for the direction of a series, or for the sign of a number."""
     sign = value.direction if isinstance(value, Series) else int(np.sign(value.printed))
     return {1: up, -1: down, 0: level}[sign]
-
-
-def listed(items: Iterable[object], word: str = "and") -> str:
-    """Join items as prose does: "A, B and C"."""
-    texts = [str(item) for item in items]
-    halves = [", ".join(texts[:-1]), *texts[-1:]]
-    return f" {word} ".join(half for half in halves if half)

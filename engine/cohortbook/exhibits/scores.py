@@ -130,12 +130,8 @@ def caveats(run: Run) -> Iterator[str]:
     fitted_to = intervals(run).defaults.launch + DECADE
     if launch < fitted_to:
         yield f"the intervals' default widths come from errors up to {fitted_to}."
-        has_limits = settings.method in ("ohio", "lancaster")
-        if has_limits and settings.tables["population"].made_from:
-            yield (
-                "any limits that `new` put on its migration were set from history "
-                f"up to {fitted_to}."
-            )
+        if settings.migration.lasting_gain is not None:
+            yield f"the usual limits on migration come from history up to {fitted_to}."
 
 
 def _when(trial: Trial) -> str:

@@ -15,12 +15,13 @@ from cohortbook.components.migration.path import MigrationRates
 from cohortbook.demography.arrays import CELLS, Array, Mask, ratio
 from cohortbook.demography.graduation import fold
 from cohortbook.exhibits.model import Cell, Row
-from cohortbook.exhibits.numbers import COUNT, Format, Series, dashed, listed, words
+from cohortbook.exhibits.numbers import COUNT, Format, Series, dashed, words
 from cohortbook.projection.integerizing import Integerized
 from cohortbook.projection.run import Run
 from cohortbook.vintage.areas import PARTS, REGION
 from cohortbook.vintage.schema.labels import STEP, age_labels, youngest
 from cohortbook.vintage.schema.settings import Region
+from cohortbook.words import listed
 
 Facts = dict[str, object]  # what a chapter can print, by name
 SEXES = ("Male", "Female")
@@ -183,6 +184,7 @@ class View:
             trend=self.compounded(rates.trend),
             unbounded=self.compounded(rates.unbounded),
             bounded=self.compounded(rates.bounded),
+            limited=self.compounded(rates.limited),
             rate=self.compounded(rates.rate),
             overridden=rates.overridden[:: self.steps_each],
         )

@@ -8,6 +8,7 @@ import pandas as pd
 
 from cohortbook.components.assumptions import Assumptions, assume
 from cohortbook.components.borrowing import projected_areas
+from cohortbook.components.derived_vintage import DerivedVintage, derive
 from cohortbook.components.log import Log, Rule
 from cohortbook.demography.arrays import CELLS, Array, Counts, Mask
 from cohortbook.errors import InputError
@@ -35,7 +36,7 @@ class Run:
     """
 
     scenario: str
-    vintage: Vintage
+    vintage: DerivedVintage
     assumptions: Assumptions
     steps: tuple[Step, ...]
     integerized: Integerized
@@ -58,16 +59,17 @@ class Run:
 
 
 def run(vintage: Vintage) -> Run:
-    """Project every series of a vintage. Return the main one, which holds the others.
+    """Derive a vintage's rates and project it. The main series holds the others.
 
     The main series decides where counts replace implausible migration rates, so that
     the series stay comparable.
     """
+    vintage = derive(vintage)
     main_name, *other_names = vintage.settings.series
     main_vintage = vintage.under(main_name)
     log = Log(main_vintage, projected_areas(main_vintage))
     assumptions = assume(main_vintage, log)
-    if _needs_review(vintage):
+    if vintage.chooses("migration", "apply", "plausible"):
         favours_counts = review_migration(main_vintage, assumptions).favours_counts
     else:
         favours_counts = np.zeros(len(vintage.areas), dtype=bool)
@@ -80,7 +82,9 @@ def run(vintage: Vintage) -> Run:
     return replace(main, others=others)
 
 
-def _other_series(name: str, vintage: Vintage, main: Run, favours_counts: Mask) -> Run:
+def _other_series(
+    name: str, vintage: DerivedVintage, main: Run, favours_counts: Mask
+) -> Run:
     """Project a scenario from the base population of the `main` series."""
     log = main.log.about("base")
     assumptions = assume(vintage, log, main.assumptions)
@@ -89,16 +93,8 @@ def _other_series(name: str, vintage: Vintage, main: Run, favours_counts: Mask) 
     return _project(name, vintage, assumptions, log, blend)
 
 
-def _needs_review(vintage: Vintage) -> bool:
-    """Whether any area of any series has "apply: plausible"."""
-    return any(
-        "plausible" in vintage.under(name).choice("migration", "apply")
-        for name in vintage.settings.series
-    )
-
-
 def _switch_to_counts(
-    vintage: Vintage, assumptions: Assumptions, favours_counts: Mask, log: Log
+    vintage: DerivedVintage, assumptions: Assumptions, favours_counts: Mask, log: Log
 ) -> Assumptions:
     """Apply migration as counts where the review and "apply: plausible" call for it."""
     switched = favours_counts & (vintage.choice("migration", "apply") == "plausible")
@@ -119,7 +115,7 @@ def _blend_weights(settings: Settings, scenario: str) -> Array:
 
 def _project(
     name: str,
-    vintage: Vintage,
+    vintage: DerivedVintage,
     assumptions: Assumptions,
     log: Log,
     blend: Blend | None = None,

@@ -228,6 +228,7 @@ class Stepper:
         births = share * step.uncontrolled.births.sum(-1)
         log.add(Rule.FERTILITY_BORROWED, births, period, where=fertility.borrowed)
         log.add(Rule.TREND_UNKNOWN, births, period, where=fertility.trendless)
+        log.add(Rule.TREND_UNSTEADY, births, period, where=fertility.unsteady)
         excess = np.maximum(assumptions.mortality.unbounded[n] - 1, 0)
         removed = share * (step.cohorts * excess).sum(CELLS)
         log.add(Rule.SURVIVAL_CAPPED, removed, period)
@@ -241,9 +242,12 @@ class Stepper:
         survivors = share * step.expected.sum(CELLS)
         by_limits = np.nan_to_num(rates.bounded[n] - rates.unbounded[n]) * survivors
         by_limits[overridden] = 0
-        by_hand = (rates.rate[n] - np.nan_to_num(rates.bounded[n])) * survivors
+        by_lasting = np.nan_to_num(rates.limited[n] - rates.bounded[n]) * survivors
+        by_lasting[overridden] = 0
+        by_hand = (rates.rate[n] - np.nan_to_num(rates.limited[n])) * survivors
         log.add(Rule.RATE_FLOOR, np.maximum(by_limits, 0), period)
         log.add(Rule.RATE_CEILING, np.minimum(by_limits, 0), period)
+        log.add(Rule.RATE_LIMITED, by_lasting, period)
         log.add(Rule.RATE_OVERRIDDEN, by_hand, period, where=overridden)
 
 

@@ -6,12 +6,10 @@ from cohortbook.publish.document import Document, Folder
 from cohortbook.publish.release.software import versions
 from cohortbook.publish.render.job import PROFILES, file_stem
 from cohortbook.publish.render.web import Site
-from cohortbook.publish.subject import Subject, subject_of, title_page
+from cohortbook.publish.subject import Subject, subject_of
 from cohortbook.publish.text.commentary import commentaries
 from cohortbook.publish.text.composition import Composition, UnknownChapterError
 from cohortbook.vintage.areas import PARTS
-
-__all__ = ["Monograph", "makings", "title_page"]
 
 # What asks for each link, its words, and where it leads.
 _LINKS = (

@@ -8,7 +8,7 @@ from jinja2 import TemplateError
 
 from cohortbook.errors import InputError, Problem
 from cohortbook.exhibits import catalogue
-from cohortbook.exhibits.numbers import in_words, listed
+from cohortbook.exhibits.numbers import in_words
 from cohortbook.exhibits.place_names import the
 from cohortbook.exhibits.view import Facts, View
 from cohortbook.projection.run import run
@@ -19,6 +19,7 @@ from cohortbook.publish.render.job import RENDERING
 from cohortbook.publish.text import commentary
 from cohortbook.publish.text.composition import Makers
 from cohortbook.vintage.loading import Examined
+from cohortbook.words import listed
 
 
 @dataclass(frozen=True)

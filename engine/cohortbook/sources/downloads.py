@@ -10,7 +10,8 @@ import pooch
 import requests
 
 from cohortbook.errors import CohortbookError
-from cohortbook.sources.states import NATION, State
+from cohortbook.sources.states import State
+from cohortbook.vintage.schema.labels import NATION
 
 FILES = "https://www2.census.gov"
 API = "https://api.census.gov"

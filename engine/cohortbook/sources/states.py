@@ -3,8 +3,7 @@
 from dataclasses import dataclass
 
 from cohortbook.errors import CohortbookError, suggest
-
-NATION = "US"
+from cohortbook.vintage.schema.labels import NATION
 
 _STATES = """
 01 AL Alabama; 02 AK Alaska; 04 AZ Arizona; 05 AR Arkansas; 06 CA California;

@@ -134,6 +134,10 @@ def _read_table(
     folder: Path, file: SettingsFile, name: str, areas: Areas | None
 ) -> Table:
     settings, kind = file.settings, TABLES[name]
+    if name in settings.tables and kind.first_format > settings.format_version > 0:
+        message = f'this table needs "format_version: {kind.first_format}". Set that.'
+        problem = file.lines.problem(("tables", name), message)
+        return Table(no_rows(kind), [problem], complete=False)
     if entry := settings.tables.get(name):
         misnamed = (
             any(place[:2] == ("tables", name) for place in file.broken)
@@ -146,7 +150,7 @@ def _read_table(
         nearest(typed, TABLES) for typed in settings.tables.keys() - TABLES
     }:
         return Table(no_rows(kind), complete=False)
-    if kind.required:
+    if kind.required and not (kind.derived and settings.derives):
         message = f'the table "{name}" is needed. List it here with its source, and add its file.'
         return Table(
             no_rows(kind), [file.lines.problem(("tables",), message)], complete=False

@@ -3,10 +3,11 @@
 import numpy as np
 
 from cohortbook.components.base.population import Base
+from cohortbook.components.base.single_ages import single_years
 from cohortbook.components.log import Log, Rule
 from cohortbook.components.national import NationalMortality
-from cohortbook.demography.arrays import CELLS, Array, incomplete, ratio
-from cohortbook.demography.graduation import graduate, split_open
+from cohortbook.demography.arrays import CELLS, Array, ratio
+from cohortbook.demography.graduation import split_open
 from cohortbook.demography.rounding import apportion, nearest
 from cohortbook.vintage.areas import PARTS, REGION
 from cohortbook.vintage.schema.labels import STEP
@@ -26,11 +27,8 @@ def in_projected_ages(
     year = vintage.settings.base_year
     unrounded = grouped.population
     if vintage.settings.step != STEP:
-        counted = vintage.single_years(year)
-        lacking = incomplete(counted)
-        graduated = graduate(grouped.population, STEP)
-        unrounded = np.where(lacking[:, None, None], graduated, counted)
-        log.add(Rule.AGES_GRADUATED, grouped.population.sum(CELLS), where=lacking)
+        unrounded, graduated = single_years(vintage, grouped.population)
+        log.add(Rule.AGES_GRADUATED, grouped.population.sum(CELLS), where=graduated)
     if vintage.ages[-1] != vintage.groups[-1]:
         unrounded = split_open(unrounded, national.Lx.at([year]))
         log.add(Rule.OPEN_GROUP_SPLIT, grouped.population[..., -1].sum(-1))

@@ -8,13 +8,15 @@ import pandas as pd
 from cohortbook.components.borrowing import name_some, projected_areas, require
 from cohortbook.components.log import Log, Rule
 from cohortbook.components.national import beyond, national_series
+from cohortbook.components.past_events import in_each_year
 from cohortbook.demography.arrays import MALE, Array, Counts, Mask, ratio
 from cohortbook.demography.fertility import extrapolate
 from cohortbook.errors import InputError
 from cohortbook.vintage.areas import REGION
+from cohortbook.vintage.rows import latest_of
 from cohortbook.vintage.schema.labels import SEXES, STEP
 from cohortbook.vintage.schema.settings import MALE_SHARES
-from cohortbook.vintage.vintage import Vintage, latest_of
+from cohortbook.vintage.vintage import Vintage
 
 
 @dataclass(frozen=True)
@@ -26,6 +28,7 @@ class FertilityRates:
     unfloored: Array  # (period, area, age)
     borrowed: Mask  # the areas that use the region's rates
     trendless: Mask  # the areas with a linear trend but only one observed period
+    unsteady: Mask  # those whose last change is too uncertain or large to repeat
     male_share: Array
 
     @property
@@ -48,7 +51,8 @@ def fertility_rates(vintage: Vintage, log: Log) -> FertilityRates:
     trend = vintage.choice("fertility", "trend")
     trendless = (trend == "linear") & np.isnan(earlier).any(-1)
     moving = ~_held_ages(vintage)
-    linear = ((trend == "linear") & ~trendless)[:, None] & moving
+    unsteady = (trend == "linear") & ~trendless & _unsteady(vintage, earlier, last)
+    linear = ((trend == "linear") & ~trendless & ~unsteady)[:, None] & moving
     national = (trend == "national")[:, None] & moving
 
     rates = _constant_trend(vintage, last)
@@ -62,7 +66,27 @@ def fertility_rates(vintage: Vintage, log: Log) -> FertilityRates:
     scale = vintage.choice("fertility", "scale").astype(float)
     rates = rates[..., vintage.group_of] * scale[:, None]
     male_share = _male_shares(vintage, log)
-    return FertilityRates(own, to_nation, rates, borrowed, trendless, male_share)
+    return FertilityRates(
+        own, to_nation, rates, borrowed, trendless, unsteady, male_share
+    )
+
+
+def _unsteady(vintage: Vintage, earlier: Array, last: Array) -> Mask:
+    """Mark the areas below `fewest_births` or beyond `largest_change`.
+
+    Births are those of the last two five-year periods. The region is never marked.
+    """
+    base_year = vintage.settings.base_year
+    edges = range(base_year - 2 * STEP, base_year + 1, STEP)
+    births = in_each_year(vintage, vintage.past("births"), "births", edges).sum(-1)
+    few = births.min(-1).round(6) < vintage.choice("fertility", "fewest_births").astype(
+        float
+    )
+    change = np.abs(ratio(last.sum(-1), earlier.sum(-1), 1.0) - 1)
+    abrupt = change > vintage.choice("fertility", "largest_change").astype(float)
+    unsteady = few | abrupt
+    unsteady[REGION] = False
+    return np.asarray(unsteady)
 
 
 def _constant_trend(vintage: Vintage, last: Array) -> Array:

@@ -7,8 +7,9 @@ import pandas as pd
 
 from cohortbook.demography.arrays import Array, ratio
 from cohortbook.demography.migration_path import mean_rate, per_step, span_weights
+from cohortbook.vintage.rows import places_in
 from cohortbook.vintage.schema.labels import STEP
-from cohortbook.vintage.vintage import Vintage, places_in
+from cohortbook.vintage.vintage import Vintage
 
 SOURCE_TABLES = {
     "flows": "migration_flows",

@@ -9,8 +9,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from cohortbook.components.borrowing import name_some, projected_areas
+from cohortbook.components.derived_vintage import DerivedVintage
 from cohortbook.components.migration.damped import Damped, damped_path
 from cohortbook.components.migration.history import History, migration_history
+from cohortbook.components.migration.limits import booming_sums, limited_path
 from cohortbook.demography.arrays import Array, Mask
 from cohortbook.demography.migration_path import (
     aligned_target,
@@ -40,11 +42,13 @@ class MigrationRates:
     target: Array  # where the lines end
     unbounded: Array  # the chosen path; NaN if it has no rate
     bounded: Array  # within the floor and the ceiling
+    limited: Array  # within the lasting gain and loss too
     rate: Array  # with overrides; otherwise zero if the path has no rate
     given: Mask  # "path: given"
     overridden: Mask  # (period, area)
     on_path: Mask  # the areas whose path has a rate
-    summed: Mask  # "path: sum"
+    summed: Mask  # "path: sum", unless booming
+    booming: Mask  # "path: sum" with a trend too high to last, which becomes its path
     decade_share: Array  # per step, of the population at the decade's start
     shift: Array  # per step: this × survivors is added to the total
     damps: Mask  # "path: damped"
@@ -53,10 +57,10 @@ class MigrationRates:
     @property
     def regressed(self) -> Mask:
         """The areas whose path leads to their regression line."""
-        return self.on_path & ~self.given & ~self.damps
+        return self.on_path & ~self.given & ~self.damps & ~self.booming
 
 
-def migration_rates(vintage: Vintage) -> MigrationRates:
+def migration_rates(vintage: DerivedVintage) -> MigrationRates:
     """Project each area's rate along the path that its settings choose."""
     path = vintage.choice("migration", "path")
     given = path == "given"
@@ -80,7 +84,12 @@ def migration_rates(vintage: Vintage) -> MigrationRates:
     unbounded = np.select(chosen, list(paths.values()), np.nan)
 
     bounded = _floor_and_ceiling(vintage, history, unbounded, exempt=given)
-    rate, overridden = _override(vintage, np.where(on_path, bounded, 0))
+    boom = booming_sums(vintage)
+    booming = ~np.isnan(boom)
+    on_path |= booming
+    unbounded[:, booming] = bounded[:, booming] = boom[booming]
+    limited = limited_path(vintage, history, bounded)
+    rate, overridden = _override(vintage, np.where(on_path, limited, 0))
     _require_rates(vintage, rate, given)
 
     shift = vintage.choice("migration", "shift").astype(float)
@@ -94,11 +103,13 @@ def migration_rates(vintage: Vintage) -> MigrationRates:
         target=lines.target,
         unbounded=_each_step(vintage, unbounded),
         bounded=_each_step(vintage, bounded),
+        limited=_each_step(vintage, limited),
         rate=_each_step(vintage, np.nan_to_num(rate)),
         given=given,
         overridden=np.repeat(overridden, STEP // vintage.settings.step, axis=0),
         on_path=on_path,
-        summed=path == "sum",
+        summed=(path == "sum") & ~booming,
+        booming=booming,
         decade_share=_decade_share(vintage),
         shift=_each_step(vintage, shift[None])[0],
         damps=damps,

@@ -6,13 +6,16 @@ import numpy as np
 import pandas as pd
 
 from cohortbook.components.borrowing import projected_areas, require
+from cohortbook.components.mortality.past_rates import household_loading, loaded
 from cohortbook.components.national import NationalMortality
-from cohortbook.demography.arrays import AGE, CELLS, Array, Counts, Mask, incomplete
+from cohortbook.components.observations import Observations
+from cohortbook.demography.arrays import CELLS, Array, Counts, Mask, incomplete
 from cohortbook.demography.life_table import (
     LifeTable,
     census_survival,
     life_table,
     peak_rate,
+    with_open_rate,
 )
 from cohortbook.errors import InputError
 from cohortbook.vintage.areas import PARTS, REGION
@@ -25,8 +28,6 @@ SOURCES = {
     "life_table": "death_rates",
     "national": "national_mortality",
 }
-# c in `eq-scaling`, which keeps a handful of deaths from setting an area's mortality.
-PRIOR_DEATHS = 10
 
 
 @dataclass(frozen=True)
@@ -108,8 +109,16 @@ def _from_census(vintage: Vintage) -> _Source:
 
 
 def _from_life_tables(vintage: Vintage, tables: LifeTable) -> _Source:
-    """Survival from each area's latest life table (`eq-survival`)."""
-    survival = np.where(np.isnan(tables.death_rate), np.nan, tables.survival)
+    """Survival from each area's latest life table (`eq-survival`).
+
+    With `load_households`, the death rates are first raised by `eq-household-loading`.
+    """
+    survival = tables.survival
+    loads = vintage.choice("mortality", "load_households").astype(bool)
+    if loads.any():
+        rates = loaded(tables.death_rate, household_loading(Observations(vintage)))
+        survival[loads] = life_table(rates, STEP).survival[loads]
+    survival = np.where(np.isnan(tables.death_rate), np.nan, survival)
     return _Source(survival, vintage.array(vintage.latest("death_rates"), "year"), 1)
 
 
@@ -126,8 +135,7 @@ def life_tables(vintage: Vintage, rows: pd.DataFrame) -> LifeTable:
     An area without rows has NaN. An open group without deaths would live for ever, so
     it takes the highest rate of any age.
     """
-    rates = vintage.cells(rows, "death_rate")
-    rates[..., -1] = np.where(rates[..., -1] == 0, rates.max(AGE), rates[..., -1])
+    rates = with_open_rate(vintage.cells(rows, "death_rate"))
     deathless = np.argwhere(rates[..., -1] == 0)
     if len(deathless):
         area, sex = deathless[0]

@@ -6,14 +6,15 @@ import numpy as np
 
 from cohortbook.components.base.population import Base
 from cohortbook.components.log import Log, Rule
-from cohortbook.components.mortality.schedules import PRIOR_DEATHS, Schedules
+from cohortbook.components.mortality.schedules import Schedules
 from cohortbook.components.mortality.time_shift import Calibration, time_shifts
 from cohortbook.components.national import NationalMortality, beyond
 from cohortbook.components.registered import registered
 from cohortbook.demography.arrays import CELLS, Array, Counts, Mask, ratio
 from cohortbook.demography.cohorts import by_starting_age
+from cohortbook.demography.standardization import relative_levels
 from cohortbook.demography.yearly_rates import per_year
-from cohortbook.vintage.areas import PARTS, REGION
+from cohortbook.vintage.areas import PARTS
 from cohortbook.vintage.schema.labels import STEP
 from cohortbook.vintage.vintage import Vintage
 
@@ -121,11 +122,8 @@ def _fit_to_deaths(vintage: Vintage, survival: Array, people: Base) -> Array:
     household_deaths = (people.household * (1 - by_starting_age(survival))).sum(CELLS)
     crude_rate = ratio(household_deaths, people.population.sum(CELLS))
     modelled = crude_rate * deaths.person_years
-    modelled *= ratio(deaths.events[PARTS].sum(), modelled[PARTS].sum())
-    factor = (deaths.events + PRIOR_DEATHS) / (modelled + PRIOR_DEATHS)
-    fitted = vintage.choice("mortality", "scale_to_deaths").astype(bool)
-    fitted[REGION] = False
-    return np.where(fitted, factor, 1.0)
+    factor = np.append(1.0, relative_levels(deaths.events[PARTS], modelled[PARTS]))
+    return np.where(vintage.choice("mortality", "scale_to_deaths"), factor, 1.0)
 
 
 def _log_base(observed: Schedules, scaled: Array, population: Array, log: Log) -> None:

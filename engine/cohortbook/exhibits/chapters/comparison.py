@@ -22,8 +22,8 @@ from cohortbook.exhibits.numbers import (
 )
 from cohortbook.exhibits.view import Facts, View, sentence
 from cohortbook.vintage.areas import REGION
+from cohortbook.vintage.rows import spread_out
 from cohortbook.vintage.schema.labels import oldest, youngest
-from cohortbook.vintage.vintage import spread_out
 
 _GAP = Format(3, 100, "%")
 

@@ -20,12 +20,12 @@ from cohortbook.exhibits.numbers import (
     Series,
     dashed,
     exact,
-    year_range,
 )
 from cohortbook.exhibits.view import Facts, View, sentence
 from cohortbook.projection.households import Households
 from cohortbook.vintage.areas import REGION
 from cohortbook.vintage.schema.labels import oldest, youngest
+from cohortbook.words import year_range
 
 Measures = Mapping[str, Array]  # each by year
 _COUNTED = (

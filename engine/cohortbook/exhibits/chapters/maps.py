@@ -14,15 +14,9 @@ from cohortbook.exhibits.chapters.results import old_age
 from cohortbook.exhibits.charts import plot, svg
 from cohortbook.exhibits.charts.outlines import WIDTH, Outlines, outlines
 from cohortbook.exhibits.model import Figure, Table, columns
-from cohortbook.exhibits.numbers import (
-    PER_THOUSAND,
-    PERCENT,
-    Format,
-    Number,
-    exact,
-    listed,
-)
+from cohortbook.exhibits.numbers import PER_THOUSAND, PERCENT, Format, Number, exact
 from cohortbook.exhibits.view import View
+from cohortbook.words import listed
 
 NAMED = 3  # areas at each end of the ranking
 # The layout, in points.

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cohortbook.components.mortality.schedules import PRIOR_DEATHS, SOURCES, life_tables
+from cohortbook.components.mortality.schedules import SOURCES, life_tables
 from cohortbook.demography.arrays import FEMALE, MALE, Array, ratio
 from cohortbook.demography.life_table import (
     GOMPERTZ_SLOPE,
@@ -10,6 +10,7 @@ from cohortbook.demography.life_table import (
     LifeTable,
     census_survival,
 )
+from cohortbook.demography.standardization import PRIOR_EVENTS
 from cohortbook.exhibits import choices
 from cohortbook.exhibits.chapters import national_mortality
 from cohortbook.exhibits.model import Row, Table, columns, crossed
@@ -84,7 +85,7 @@ def facts(view: View) -> Facts:
         "borrowed": view.logged_areas("survival_borrowed"),
         "scaled": view.parts(scaled & registered & (not view.single)),
         "factor": Series(view.names[PARTS], factor[PARTS], HUNDREDTHS),
-        "prior_deaths": exact(PRIOR_DEATHS),
+        "prior_deaths": exact(PRIOR_EVENTS),
         "floored": view.logged_areas("survival_floor"),
         "rate_capped": view.logged_areas("death_rate_capped"),
         "open_rate_borrowed": view.logged_areas("open_rate_borrowed"),

@@ -6,13 +6,14 @@ import numpy as np
 
 from cohortbook.exhibits.choices import printable
 from cohortbook.exhibits.model import Row, Table, columns
-from cohortbook.exhibits.numbers import dashed, exact, in_words, listed
+from cohortbook.exhibits.numbers import dashed, exact, in_words
 from cohortbook.exhibits.view import Facts, View, sentence
 from cohortbook.vintage.corrections import Corrected
 from cohortbook.vintage.schema.settings import COMPONENTS, AreaException, Assumptions
 from cohortbook.vintage.schema.tables import TABLES
 from cohortbook.vintage.validation.doubts import find_doubts
 from cohortbook.vintage.vintage import Vintage
+from cohortbook.words import listed
 
 MOST_DOUBTS = 15
 
@@ -25,7 +26,9 @@ def facts(view: View) -> Facts:
         how = entries[name].estimated if name in entries else None
         if how:
             estimated.append({"title": kind.title, "how": sentence(how)})
-    doubts = [f"{doubt.file}: {doubt.message}" for doubt in find_doubts(view.vintage)]
+    doubts = [
+        f"{doubt.file}: {doubt.message}" for doubt in find_doubts(view.vintage.written)
+    ]
     revisions = sorted(view.settings.revisions, key=lambda revision: revision.date)
     return {
         "estimated": estimated,
@@ -36,7 +39,7 @@ def facts(view: View) -> Facts:
             {"date": in_words(revision.date), "note": sentence(revision.note)}
             for revision in revisions
         ],
-        "fingerprint": fingerprint(view.vintage),
+        "fingerprint": fingerprint(view.vintage.written),
         "references": view.settings.publication.references,
     }
 
@@ -56,8 +59,10 @@ def fingerprint(vintage: Vintage) -> str:
 
 
 def _correction(view: View, correction: Corrected) -> Facts:
+    areas = view.vintage.written.areas
+    names = dict(zip(areas.codes, areas.names, strict=True))
     where = [
-        view.vintage.areas.name(str(value)) if key == "area" else dashed(str(value))
+        names.get(str(value), str(value)) if key == "area" else dashed(str(value))
         for key, value in correction.where.items()
     ]
     changes = []

@@ -6,10 +6,11 @@ from cohortbook.demography.arrays import FEMALE, MALE, Array, ratio
 from cohortbook.exhibits.charts import lines as charts
 from cohortbook.exhibits.charts import plot, svg
 from cohortbook.exhibits.model import Column, Figure, Row, Table, columns, crossed
-from cohortbook.exhibits.numbers import COUNT, FINE_POINTS, PERCENT, exact, listed
+from cohortbook.exhibits.numbers import COUNT, FINE_POINTS, PERCENT, exact
 from cohortbook.exhibits.palette import BLUE, GREY, ORANGE, PALE
 from cohortbook.exhibits.view import SEXES, View
 from cohortbook.vintage.areas import REGION
+from cohortbook.words import listed
 
 MOST_AGE_LABELS = 22
 _BIRTHS_PEN = plot.Pen(BLUE, "7 2", "circle", hollow=True)

@@ -16,6 +16,7 @@ from typing import Any
 import numpy as np
 
 from cohortbook.demography.arrays import Array
+from cohortbook.sources.crosswalk import Crosswalk, read_changes
 from cohortbook.vintage.areas import PARTS, Areas
 from cohortbook.vintage.boundaries import Boundaries
 
@@ -23,11 +24,6 @@ FILE = Path(__file__).with_name("counties-10m.json")
 SOURCE = (
     "U.S. Census Bureau, 2017 cartographic boundary files, as simplified by us-atlas."
 )
-_RECODED = {
-    "02270": "02158",
-    "12025": "12086",
-    "46113": "46102",
-}  # the same land under a later code
 
 
 def county_boundaries(areas: Areas) -> Boundaries:
@@ -37,10 +33,12 @@ def county_boundaries(areas: Areas) -> Boundaries:
     of the areas also have their county's name.
     """
     counties = _counties()
+    crosswalk = Crosswalk(read_changes(None), dict.fromkeys(counties, 1.0))
+    recoded = crosswalk.renamed(areas.codes[PARTS])
     found = {}
     agreeing = 0
     for code, name in zip(areas.codes[PARTS], areas.names[PARTS], strict=True):
-        county = counties.get(_RECODED.get(code, code))
+        county = counties.get(recoded.get(code, code))
         if not county:
             continue
         found[code] = _rings(county)

@@ -10,11 +10,12 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from cohortbook.errors import RenderError
-from cohortbook.evaluation.results import Projection
+from cohortbook.evaluation.results import Projection, derived_tables
 from cohortbook.publish.release import datapackage
 from cohortbook.publish.release.manifest import is_release
 from cohortbook.publish.release.records import csv_text, stable_text
 from cohortbook.staging import explained, filling
+from cohortbook.vintage.schema.tables import TABLES
 
 FOLDER = "data"
 FRAMES = (
@@ -32,7 +33,13 @@ FRAMES = (
     "migration_origins",
     "households",
 )
-_FILES = (*(f"{name}.csv" for name in FRAMES), datapackage.FILE)
+# Each file that may be written, and how its first line starts.
+_HEADERS = {f"{name}.csv": "scenario,area," for name in FRAMES} | {
+    f"derived_{name}.csv": ",".join(kind.keys)
+    for name, kind in TABLES.items()
+    if kind.derived
+}
+_FILES = (*_HEADERS, datapackage.FILE)
 # These are written only where they have rows.
 _OPTIONAL = ("migration_origins", "households")
 # In these, an area may have several rows for one period.
@@ -41,22 +48,27 @@ _ROWS_AT_ONCE = 50_000
 
 
 def write_data(projection: Projection, folder: Path) -> None:
-    """Write a CSV file for each of the projection's frames, and datapackage.json."""
+    """Write the projection's frames and derived tables as CSV, and datapackage.json."""
     folder.mkdir(parents=True, exist_ok=True)
 
-    def write(name: str) -> dict[str, object] | None:
+    def write(name: str, description: str, frame: pd.DataFrame) -> dict[str, object]:
+        content = b"".join(_csv(frame))
+        (folder / f"{name}.csv").write_bytes(content)
+        keyed = name not in _UNKEYED
+        return datapackage.resource(name, description, frame, content, keyed)
+
+    def write_frame(name: str) -> dict[str, object] | None:
         method = getattr(projection, name)
         frame = method()
         if frame.empty and name in _OPTIONAL:
             return None
-        content = b"".join(_csv(frame))
-        (folder / f"{name}.csv").write_bytes(content)
-        description = (method.__doc__ or "").partition("\n")[0]
-        keyed = name not in _UNKEYED
-        return datapackage.resource(name, description, frame, content, keyed)
+        return write(name, (method.__doc__ or "").partition("\n")[0], frame)
 
     with ThreadPoolExecutor(2) as pool:
-        resources = [resource for resource in pool.map(write, FRAMES) if resource]
+        resources = [resource for resource in pool.map(write_frame, FRAMES) if resource]
+    for name, rows in derived_tables(projection).items():
+        description = f"{TABLES[name].title}, as derived from the vintage's counts."
+        resources.append(write(f"derived_{name}", description, rows))
     region = projection.components()["name"].iloc[0]
     package = datapackage.package(f"Population projections for {region}", resources)
     (folder / datapackage.FILE).write_bytes(package)
@@ -91,7 +103,8 @@ def _refuse_foreign_files(folder: Path) -> None:
             continue
         with path.open("rb") as file:
             start = file.read(100)
-        if not (start.startswith(b"scenario,area,") or datapackage.is_ours(start)):
+        has_our_header = name in _HEADERS and start.startswith(_HEADERS[name].encode())
+        if not (has_our_header or datapackage.is_ours(start)):
             raise RenderError(
                 f"{path} was not written by cohortbook. Move it, or use another folder."
             )

@@ -27,7 +27,7 @@ from cohortbook.publish.render.job import (
 )
 from cohortbook.vintage.finding import find_folder
 from cohortbook.vintage.reading.files import read_bytes
-from cohortbook.vintage.reading.settings_file import FILE, read_settings
+from cohortbook.vintage.reading.settings_file import read_settings
 from cohortbook.vintage.schema.settings import Settings
 from cohortbook.vintage.schema.tables import TABLES
 
@@ -118,8 +118,7 @@ def _read_inputs(source: Path) -> tuple[Settings, dict[str, bytes]]:
         read = read_settings(source)
         if read.problems:
             raise InputError(read.problems)
-        names = (FILE, *read.settings.files)
-        return read.settings, {name: read_bytes(source, name) for name in names}
+        return read.settings, {name: read_bytes(source, name) for name in read.files}
     except InputError:
         from cohortbook.vintage.loading import load
 

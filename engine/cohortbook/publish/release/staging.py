@@ -9,8 +9,6 @@ from cohortbook.errors import RenderError, some
 from cohortbook.publish.release import manifest
 from cohortbook.staging import explained, is_vacant, replacing
 
-__all__ = ["explained", "staged"]
-
 
 @contextmanager
 def staged(out: Path, announce: Callable[[str], None] | None = None) -> Iterator[Path]:

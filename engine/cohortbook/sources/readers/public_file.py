@@ -13,8 +13,8 @@ import numpy as np
 import pandas as pd
 
 from cohortbook.errors import InputError, Problem
-from cohortbook.sources.states import NATION
 from cohortbook.vintage.reading.files import to_text
+from cohortbook.vintage.schema.labels import NATION
 
 AGAIN = "Download the file again, and do not edit it."
 # The Census Bureau's encoding. It gives every byte a character, so a file of any kind

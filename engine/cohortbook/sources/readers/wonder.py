@@ -13,7 +13,7 @@ import pandas as pd
 
 from cohortbook.sources.readers.public_file import PublicFile, area_codes
 from cohortbook.sources.readers.reading import Reading, UnusableError
-from cohortbook.sources.states import NATION
+from cohortbook.vintage.schema.labels import MOST_SUPPRESSED, NATION
 
 PUBLISHER = "National Center for Health Statistics"
 
@@ -24,9 +24,7 @@ ZERO = "zero"
 SUPPRESSED = "suppressed"
 ABSENT = "absent"
 
-MOST_SUPPRESSED = 9
 OLDEST = 200  # the `last_age` of an open group
-POOL = "999"  # ends the code of a state's unidentified counties
 BY_SEX = "births_by_sex"
 
 _NO_FIGURE = ("Suppressed", "Not Available", "Not Applicable", "Missing")

@@ -15,9 +15,16 @@ from cohortbook.errors import quoted, sentence, suggest
 from cohortbook.vintage.areas import Areas
 from cohortbook.vintage.reading.grid import Column, Places
 from cohortbook.vintage.schema import cells
+from cohortbook.vintage.schema.labels import (
+    CENSUS_MONTH,
+    ESTIMATES_MONTH,
+    NATION,
+    UNIDENTIFIED,
+)
 from cohortbook.vintage.schema.tables import TableKind, Value
 
 Parser = Callable[[str], object]
+_YEARS = ("year", "series", "made", "first_year", "last_year")
 # These leave float() only what the full parser reads in the same way: it would take 1_000, and a point as decimal.
 _FOR_FLOAT = {".": str.maketrans("_", "?"), ",": str.maketrans("_.,", "??.")}
 
@@ -53,8 +60,9 @@ def parsers(
 ) -> dict[str, Parser]:
     """The parser of each column. Without `areas`, codes are taken as they are."""
     keys: dict[str, Parser] = {
-        "area": partial(_area, areas) if areas else _code,
-        "year": cells.parse_year,
+        "area": _area_parser(kind, areas),
+        **dict.fromkeys(_YEARS, cells.parse_year),
+        "month": _month,
         "period": cells.parse_period,
         "sex": cells.parse_sex,
         "scenario": str,
@@ -119,6 +127,32 @@ def _required(parser: Parser, text: str) -> object:
         if (bare := cells.without_marks(text)) == text:
             raise
     return parser(bare)
+
+
+def _area_parser(kind: TableKind, areas: Areas | None) -> Parser:
+    if areas is None:
+        return _code
+    return partial(_wider_area if kind.wider_areas else _area, areas)
+
+
+def _wider_area(areas: Areas, text: str) -> str:
+    """Read an area, or else the nation, a state, or a state's unidentified counties."""
+    try:
+        return _area(areas, text)
+    except ValueError:
+        if text.upper() == NATION:
+            return NATION
+        match = re.fullmatch(rf"(\d\d?)({UNIDENTIFIED})?", text)
+        if match is None:
+            raise
+    return match[1].zfill(2) + (match[2] or "")
+
+
+def _month(text: str) -> int:
+    if not (text.isdecimal() and int(text) in (CENSUS_MONTH, ESTIMATES_MONTH)):
+        remedy = f"Write {CENSUS_MONTH} for April 1 or {ESTIMATES_MONTH} for July 1"
+        raise ValueError(f"{quoted(text)} is not the month of an estimate. {remedy}")
+    return int(text)
 
 
 def _area(areas: Areas, text: str) -> str:

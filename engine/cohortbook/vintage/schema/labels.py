@@ -3,10 +3,21 @@
 import math
 from collections import Counter
 from collections.abc import Iterable
+from itertools import pairwise
 
 SEXES = ("male", "female")
 STEP = 5  # years in an age group of the tables, and in the period of a rate
 DECADE = 10
+CENSUS_MONTH = 4  # a US census is dated April 1, and the yearly estimates July 1
+ESTIMATES_MONTH = 7
+NATION = "US"
+UNIDENTIFIED = "999"  # after a state's code: its counties that a source does not name
+MOST_SUPPRESSED = 9  # a suppressed count of events is at least 1, and at most this
+
+
+def decimal_date(year: int, month: int) -> float:
+    """Return the first day of a month as a year with a fraction."""
+    return year + (month - 1) / 12
 
 
 def age_labels(open_age: int, width: int = STEP) -> tuple[str, ...]:
@@ -47,3 +58,12 @@ def period_label(start: int, end: int) -> str:
 def period_years(period: str) -> tuple[int, int]:
     start, _, end = period.partition("-")
     return int(start), int(end)
+
+
+def split_at_censuses(start: float, end: float) -> list[tuple[float, float]]:
+    """Divide a span of decimal dates at each census day that falls inside it."""
+    years = range(int(start) // DECADE * DECADE, int(end) + 1, DECADE)
+    census_days = (decimal_date(year, CENSUS_MONTH) for year in years)
+    return list(
+        pairwise([start, *(day for day in census_days if start < day < end), end])
+    )

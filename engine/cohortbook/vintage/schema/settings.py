@@ -16,13 +16,14 @@ from pydantic import (
 from cohortbook.errors import suggest
 from cohortbook.vintage.schema.cells import parse_age, parse_period
 from cohortbook.vintage.schema.labels import STEP, period_label
-from cohortbook.vintage.schema.methods import with_preset
+from cohortbook.vintage.schema.methods import with_method_defaults
 from cohortbook.vintage.schema.tables import TABLES
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 LONGEST_HORIZON = 200
 LONGEST_LEAD = 40
 MALE_SHARES = (0.4, 0.6)
+USUAL_MALE_SHARE = 0.512
 YOUNGEST_OPEN_AGE = 55
 MAIN = "main"  # the name of the series in a vintage without scenarios
 
@@ -203,6 +204,33 @@ class TableEntry(Section):
     )
 
 
+class Estimation(Section):
+    """How past rates are derived from the counts. Format 1 derives none."""
+
+    base_month: int = Field(
+        default=7,
+        ge=1,
+        le=12,
+        description="The month on whose first day the base population is dated: 4 for "
+        "a US census, 7 for an estimate.",
+    )
+    rates_through: Year | None = Field(
+        default=None,
+        description="Let births and deaths by age up to this later year give the rates "
+        "their shape.",
+    )
+    flows: Literal["timing", "observations"] = Field(
+        default="timing",
+        description="`migration_flows` only divide a decade's residual between its "
+        "halves, or are observations of migration too.",
+    )
+    cohort_rates: Literal["residual", "shrunk", "trend"] = Field(
+        default="residual",
+        description="Migration by age is each cohort's residual; or is shrunk toward "
+        "areas of like size; or is shrunk and set to its level of two decades.",
+    )
+
+
 class Assumptions(Section):
     """The settings of one component. An exception can change any of them for the areas that it names."""
 
@@ -243,6 +271,17 @@ class Fertility(Assumptions):
         le=2,
         description="The share of the last five-year change added every five years.",
     )
+    fewest_births: int = Field(
+        default=0,
+        ge=0,
+        description="With `trend: linear`, an area with fewer births in either period "
+        "keeps its last rates.",
+    )
+    largest_change: Share | None = Field(
+        default=None,
+        description="With `trend: linear`, so does one whose total fertility changed "
+        "by more than this share.",
+    )
     hold_ages: tuple[Age, ...] = Field(
         default=(), description="Age groups that keep their last observed rate."
     )
@@ -253,7 +292,7 @@ class Fertility(Assumptions):
     male_share: (
         Annotated[float, Field(ge=MALE_SHARES[0], le=MALE_SHARES[1])] | Literal["own"]
     ) = Field(
-        default=0.512,
+        default=USUAL_MALE_SHARE,
         description="The share of births that are male, or `own` for the area's in `births_by_sex`.",
     )
     scale: Factor = Field(
@@ -279,6 +318,11 @@ class Mortality(Assumptions):
             description="With `survival: national`, take the rates of this many years later, "
             "or `fit` the lead to registered deaths.",
         )
+    )
+    load_households: bool = Field(
+        default=False,
+        description="With `survival: life_table`, raise the death rates so that "
+        "households bear the deaths in any group quarters held apart.",
     )
     scale_to_deaths: bool = Field(
         default=True,
@@ -323,9 +367,11 @@ class Migration(Assumptions):
         default=None,
         description="With `path: decade`, net migrants in each decade per person at its start.",
     )
-    shift: Annotated[float, Field(ge=-1, le=1)] = Field(
+    shift: Annotated[float, Field(ge=-1, le=1)] | Literal["low", "high"] = Field(
         default=0.0,
-        description="Add this to the total's five-year rate, after any floor, ceiling or override.",
+        description="Add this to the total's five-year rate, after any floor, ceiling "
+        "or override. `high` adds half the gap between the region's best and worst "
+        "decades, and `low` takes it away.",
     )
     history_years: int = Field(
         default=30,
@@ -347,6 +393,14 @@ class Migration(Assumptions):
     ceiling: bool = Field(
         default=False,
         description="No rate rises above the area's highest observed one.",
+    )
+    lasting_gain: Share | None = Field(
+        default=None,
+        description="The largest net gain that may last. A recent boom beyond it fades.",
+    )
+    lasting_loss: Share | None = Field(
+        default=None,
+        description="The largest net loss that may last. A recent bust beyond it fades.",
     )
     overrides: dict[Period, Rate] = Field(
         default={},
@@ -405,9 +459,10 @@ class Migration(Assumptions):
         default=None,
         description="With `step: 1`, the ages whose rates follow the base year's age ratios, like 18-24.",
     )
-    international: Factor | None = Field(
+    international: Factor | Literal["own"] | None = Field(
         default=None,
-        description="Split off international migration, at this multiple of the rate in `national_migration`.",
+        description="Split off international migration, at this multiple of the rate "
+        "in `national_migration`, or at the area's `own` past multiple.",
     )
 
 
@@ -526,7 +581,8 @@ class Settings(Section):
     """The top level of vintage.yml."""
 
     format_version: int = Field(
-        description=f"The version of this format: {FORMAT_VERSION}."
+        description="2 for a vintage of counts, from which each run derives the rates. "
+        "In format 1 nothing is derived, and the tables must give the rates."
     )
     base_year: Year = Field(description="The year of the base population.")
     end_year: Year = Field(
@@ -534,7 +590,7 @@ class Settings(Section):
     )
     method: Literal["ohio", "scripps", "lancaster", "recommended"] = Field(
         default="ohio",
-        description="A preset of defaults for the other settings. Those given here are `ohio`'s.",
+        description="A set of defaults for the other settings.",
     )
     step: Annotated[Literal[5, 1], BeforeValidator(_as_number)] = Field(
         default=5,
@@ -563,7 +619,13 @@ class Settings(Section):
     region: Region
     publication: Publication = Publication()
     maps: Maps = Maps()
-    tables: dict[Annotated[str, AfterValidator(_table_name)], TableEntry]
+    project_only: tuple[Text, ...] = Field(
+        default=(),
+        description="Project only these areas. The others' counts still help to "
+        "estimate their rates.",
+    )
+    tables: dict[Annotated[str, AfterValidator(_table_name)], TableEntry] = {}
+    estimation: Estimation = Estimation()
     group_quarters: GroupQuarters = GroupQuarters()
     fertility: Fertility = Fertility()
     mortality: Mortality = Mortality()
@@ -580,8 +642,13 @@ class Settings(Section):
 
     @model_validator(mode="before")
     @classmethod
-    def _with_preset(cls, content: object) -> object:
-        return with_preset(content) if isinstance(content, dict) else content
+    def _with_method_defaults(cls, content: object) -> object:
+        return with_method_defaults(content) if isinstance(content, dict) else content
+
+    @property
+    def derives(self) -> bool:
+        """Whether each run derives from the counts the rates that the tables lack."""
+        return self.format_version != 1
 
     @property
     def years(self) -> tuple[int, ...]:

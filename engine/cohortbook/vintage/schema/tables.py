@@ -1,7 +1,8 @@
 """The catalogue of tables that a vintage can hold: their columns, and what a value may be."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Collection
+from dataclasses import dataclass, replace
 from typing import Literal
 
 
@@ -24,11 +25,16 @@ class Value:
 
 @dataclass(frozen=True)
 class TableKind:
-    """One kind of table. Its keys identify a row; `complete` asks for every sex and age wherever there is one.
+    """One kind of table, whose keys identify a row.
 
-    `ages` are five-year `groups` up to the population's open age; `either` those or single years; `own`, either kind
-    up to an open age of the table's own; `bands` of any width that do not overlap; or `any` at all. A table that
-    `looks_ahead` may have rows dated after the base year.
+    `ages` are five-year `groups` up to the population's open age; `nested`, those or any
+    finer ages that fill them; `own`, groups or single years up to an open age of the
+    table's own; `bands` of any width that do not overlap; or `any` at all.
+
+    A `complete` table has every sex and age wherever it has one, and a `sparse` one may
+    lack any. A table that `looks_ahead` may have rows dated after the base year. One
+    with `wider_areas` may have rows for a state or the nation. In format 2, a `derived`
+    table is worked out from the counts for the areas that the vintage's own lacks.
     """
 
     name: str
@@ -38,8 +44,12 @@ class TableKind:
     about: str
     required: bool = False
     complete: bool = False
-    ages: Literal["groups", "either", "own", "bands", "any"] = "groups"
+    sparse: bool = False
+    ages: Literal["groups", "nested", "own", "bands", "any"] = "groups"
     looks_ahead: bool = False
+    wider_areas: bool = False
+    derived: bool = False
+    first_format: int = 1
     measures: tuple[str, ...] = ()
 
     @property
@@ -106,6 +116,48 @@ PAST_MEASURES = (
     "families_with_children",
 )
 
+
+def _events_by_age(events: str, keys: tuple[str, ...], whose: str) -> TableKind:
+    return TableKind(
+        f"{events}_by_age",
+        f"Registered {events} by age",
+        ("area", "first_year", "last_year", *keys),
+        (
+            _persons(events, optional=True),
+            Value("person_years", optional=True),
+            Value("suppressed", high=1, whole=True, optional=True),
+            _persons("at_least", optional=True),
+            _persons("at_most", optional=True),
+        ),
+        f"{events.capitalize()} in some calendar years, and the years lived by {whose}. "
+        "They give the rates their shape by age. A count that is not known stays blank, "
+        "with any bounds; `suppressed` is 1 where the source hid it, and then the "
+        "bounds are 1 and 9 unless given. `area` may also be `US`, a state's code, or "
+        "that code and `999` for its unidentified counties.",
+        sparse=True,
+        wider_areas=True,
+        first_format=2,
+    )
+
+
+def _outlook(national: TableKind, name: str, title: str) -> TableKind:
+    about = (
+        "Projections for the nation, each under the year in which it was `made`. A "
+        "launch takes the latest made by its base year, or else the earliest, and "
+        f"`{national.name}` is derived from it."
+    )
+    keys = ("made", *national.keys)
+    return replace(
+        national,
+        name=name,
+        title=title,
+        keys=keys,
+        about=about,
+        derived=False,
+        first_format=2,
+    )
+
+
 _KINDS = (
     TableKind(
         "areas",
@@ -116,15 +168,29 @@ _KINDS = (
         required=True,
     ),
     TableKind(
+        "geography",
+        "Geography",
+        ("area",),
+        (
+            Value("state", high=99, whole=True, optional=True),
+            Value("redrawn", low=1000, high=2999, whole=True, optional=True),
+        ),
+        "The code of each area's `state`, where that is not the region's, and the year "
+        "in which it was last `redrawn`. Rates are pooled within states. An earlier "
+        "launch is not scored on an area that was redrawn since.",
+        first_format=2,
+    ),
+    TableKind(
         "population",
         "Population by age and sex",
         ("area", "year", "sex", "age"),
         (_persons("population"),),
         "Everyone, group quarters included. The base year is needed for the region, or else for every area. "
-        "Ages are five-year groups or single years, one or the other for each area and year.",
+        "Earlier years give migration its ages. Ages are five-year groups, or finer "
+        "ones that fill them, such as single years.",
         required=True,
         complete=True,
-        ages="either",
+        ages="nested",
     ),
     TableKind(
         "totals",
@@ -132,6 +198,29 @@ _KINDS = (
         ("area", "year"),
         (_persons("population"), _persons("group_quarters", optional=True)),
         "Totals for areas without age detail, and for earlier years, which give past rates their denominators.",
+        derived=True,
+    ),
+    TableKind(
+        "censuses",
+        "Census totals",
+        ("area", "year"),
+        (_persons("population"),),
+        "The count on April 1 of each earlier census year. Without a row, the sum of "
+        "that date's `population` serves, or else the base of that decade's `estimates`.",
+        first_format=2,
+    ),
+    TableKind(
+        "estimates",
+        "Yearly estimates",
+        ("area", "series", "year", "month"),
+        (
+            _persons("population", optional=True),
+            _persons("group_quarters", optional=True),
+        ),
+        "The Census Bureau's yearly totals. `series` is the year of the census that "
+        "they start from, and `month` is 4 for their base and 7 for July 1. A total is "
+        "left blank where `population` gives it.",
+        first_format=2,
     ),
     TableKind(
         "group_quarters",
@@ -147,6 +236,7 @@ _KINDS = (
         ("area", "year", "sex", "age"),
         (_persons("students"),),
         "Students in the base year. Each count stands for group quarters in its cell, where it is the larger.",
+        sparse=True,
     ),
     TableKind(
         "births",
@@ -169,6 +259,37 @@ _KINDS = (
         (_persons("deaths"),),
         "By residence.",
     ),
+    _events_by_age("births", ("age",), "women of the mother's age"),
+    _events_by_age("deaths", ("sex", "age"), "that sex and age"),
+    TableKind(
+        "components",
+        "Estimated components of migration",
+        ("area", "series", "year"),
+        (Value("international", low=-1e10), Value("domestic", low=-1e10)),
+        "The Census Bureau's net migrants in the year to July 1; in the first year of a "
+        "`series`, from April 1. Its births and deaths stand in their own tables.",
+        first_format=2,
+    ),
+    TableKind(
+        "standard_fertility",
+        "Standard fertility rates",
+        ("year", "age"),
+        (_ASFR,),
+        "The nation's observed births per woman, by calendar year. They stand in where "
+        "there are no local births by age.",
+        first_format=2,
+    ),
+    TableKind(
+        "standard_mortality",
+        "Standard death rates",
+        ("year", "sex", "age"),
+        (_DEATH_RATE,),
+        "The nation's observed deaths per person, by calendar year, in five-year groups "
+        "or single years of age. They stand in where there are no local deaths by age.",
+        complete=True,
+        ages="own",
+        first_format=2,
+    ),
     TableKind(
         "fertility",
         "Fertility rates",
@@ -176,6 +297,7 @@ _KINDS = (
         (_ASFR,),
         "Observed births per woman per year. An area without rows takes the region's.",
         required=True,
+        derived=True,
     ),
     TableKind(
         "survival",
@@ -199,6 +321,7 @@ _KINDS = (
         (_DEATH_RATE,),
         "Deaths per person per year. Each area and year makes a pair of life tables.",
         complete=True,
+        derived=True,
     ),
     TableKind(
         "cohort_deaths",
@@ -222,6 +345,7 @@ _KINDS = (
         (_NET, Value("nonrecurring", low=-1e10, optional=True)),
         "Change less natural increase. Each row is one observation of migration. `path: damped` leaves out the part "
         "that is `nonrecurring`, such as a new prison or a change in the census's coverage.",
+        derived=True,
     ),
     TableKind(
         "migration_rates",
@@ -238,6 +362,7 @@ _KINDS = (
         "Net migrants by the age reached, for plus-minus or to carry forward. An area with no rows here or in "
         "`migration_by_age` takes the region's.",
         complete=True,
+        derived=True,
     ),
     TableKind(
         "migration_by_age",
@@ -247,6 +372,7 @@ _KINDS = (
         "Net migrants in five years per survivor of the cohort, by the age reached; for a longer period, the mean of "
         "its five-year rates. Without rows, an area's rates are worked out from `migrants_by_age`.",
         complete=True,
+        derived=True,
     ),
     TableKind(
         "national_fertility",
@@ -256,6 +382,7 @@ _KINDS = (
         "Observed and projected births per woman, by calendar year. Rates are linear between the years given, and "
         "level beyond them.",
         looks_ahead=True,
+        derived=True,
     ),
     TableKind(
         "national_mortality",
@@ -267,6 +394,7 @@ _KINDS = (
         complete=True,
         ages="own",
         looks_ahead=True,
+        derived=True,
     ),
     TableKind(
         "national_migration",
@@ -284,6 +412,7 @@ _KINDS = (
         "Net international migrants per person, by calendar year. Rates are linear between the years given, and level "
         "beyond them.",
         looks_ahead=True,
+        derived=True,
     ),
     TableKind(
         "household_shares",
@@ -344,6 +473,7 @@ _KINDS = (
         "What the method gave for the base year when launched at the period's start, from what was known then. It "
         "serves the evaluation chapter and the intervals alone.",
         complete=True,
+        derived=True,
     ),
     TableKind(
         "comparison",
@@ -368,3 +498,17 @@ _KINDS = (
     ),
 )
 TABLES = {kind.name: kind for kind in _KINDS}
+TABLES |= {
+    name: _outlook(TABLES[national], name, title)
+    for national, name, title in (
+        ("national_fertility", "fertility_outlook", "Projected national fertility"),
+        ("national_mortality", "mortality_outlook", "Projected national death rates"),
+        ("national_migration", "migration_outlook", "Projected national immigration"),
+    )
+}
+
+
+def edition_for(made: Collection[int], launch: int) -> int | None:
+    """Choose among national projections: the latest made by a launch, or else the first."""
+    in_time = [year for year in made if year <= launch]
+    return max(in_time) if in_time else min(made, default=None)

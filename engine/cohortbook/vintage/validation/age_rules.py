@@ -6,8 +6,10 @@ from itertools import islice, pairwise
 import numpy as np
 import pandas as pd
 
+from cohortbook.demography.arrays import CELLS
 from cohortbook.errors import Problem, some
 from cohortbook.vintage.reading.grid import Places
+from cohortbook.vintage.rows import places_in
 from cohortbook.vintage.schema.labels import (
     SEXES,
     STEP,
@@ -44,11 +46,9 @@ def age_faults(vintage: Vintage, name: str) -> Iterator[Problem]:
         yield from open_group(vintage, name)
         allowed = ages_like(rows["age"])
         spelled = f"table's ages {allowed[0]}, {allowed[1]} … {allowed[-1]}"
-    elif kind.ages == "either":
-        allowed, spelled = (
-            (*allowed, *_single(vintage)),
-            f"{spelled}, or a single year below the last",
-        )
+    elif kind.ages == "nested":
+        allowed = (*allowed, *_nested_ages(vintage))
+        spelled = f"{spelled}, or an age within one of them below the last"
     odd = (
         rows[~rows["age"].isin((*allowed, "all"))]
         .sort_values("row")
@@ -69,6 +69,14 @@ def age_faults(vintage: Vintage, name: str) -> Iterator[Problem]:
 
 def _single(vintage: Vintage) -> tuple[str, ...]:
     return age_labels(youngest(vintage.groups[-1]), 1)
+
+
+def _nested_ages(vintage: Vintage) -> Iterator[str]:
+    """Yield every age that lies within a closed five-year group, like 18-19 or 21."""
+    for first in range(youngest(vintage.groups[-1])):
+        yield str(first)
+        group_end = (first // STEP + 1) * STEP
+        yield from (f"{first}-{last}" for last in range(first + 1, group_end))
 
 
 def _band_faults(vintage: Vintage, name: str) -> Iterator[Problem]:
@@ -99,28 +107,51 @@ def _band_faults(vintage: Vintage, name: str) -> Iterator[Problem]:
 
 def missing_rows(vintage: Vintage, name: str) -> Iterator[Problem]:
     kind, rows = TABLES[name], vintage.tables[name]
-    if rows.empty or kind.measures or name == "students":
+    if rows.empty or kind.measures or kind.sparse:
         return
     keys = [key for key in kind.keys if key not in ("sex", "age")]
-    if kind.ages == "either":
-        # Rows are in key order, so each area and year is a run.
-        run, single = (
-            _runs(rows, keys),
-            rows["age"].isin(_single(vintage)[:-1]).to_numpy(),
-        )
-        in_years = np.bincount(run, single)[run] > np.bincount(run)[run] / 2
-        for row in rows["row"][
-            (single != in_years) & (rows["age"] != vintage.groups[-1])
-        ].nsmallest(1):
-            message = "single years and five-year groups are mixed for this area and year. Use one or the other."
-            yield vintage.problem(name, message, row, "age")
-            return
-        yield from _missing(vintage, name, rows[in_years], keys, _single(vintage))
-        rows = rows[~in_years]
+    if kind.ages == "nested":
+        yield from _unfilled_groups(vintage, name, keys)
+        return
     own = ages_like(rows["age"]) if kind.ages == "own" else vintage.groups
     yield from _missing(
         vintage, name, rows, keys, own if kind.complete else vintage.ages_in(name)
     )
+
+
+def _unfilled_groups(vintage: Vintage, name: str, keys: list[str]) -> Iterator[Problem]:
+    """Find the areas and years whose ages leave gaps, or overlap."""
+    rows = vintage.tables[name]
+    label, labels = pd.factorize(rows["age"].to_numpy())
+    open_age = youngest(vintage.groups[-1])
+    years_of_age = np.arange(open_age + 1)
+    covers = np.array(
+        [
+            (youngest(age) <= years_of_age) & (years_of_age <= oldest(age))
+            for age in labels
+        ]
+    )
+    # Rows are in key order, so each area and year is a run.
+    run = _runs(rows, keys)
+    present = np.zeros((run.max() + 1, len(SEXES), len(labels)))
+    present[run, places_in(SEXES, rows["sex"]), label] = 1
+    times_covered = present @ covers
+    if (overlapping := (times_covered > 1).any(CELLS)).any():
+        twice = times_covered[run, places_in(SEXES, rows["sex"])] > 1
+        mixed = rows[(covers[label] & twice).any(-1) & overlapping[run]]
+        message = (
+            "single years and five-year groups are mixed for this area and year, so "
+            "some ages are counted twice. Give each age once."
+        )
+        yield vintage.problem(name, message, int(mixed["row"].min()), "age")
+        return
+    with_gaps = (times_covered == 0).any(CELLS)[run]
+    single = (
+        rows["age"].str.isdecimal().to_numpy(bool) if with_gaps.any() else with_gaps
+    )
+    in_years = np.bincount(run, single)[run] > np.bincount(run)[run] / 2
+    for chosen, ages in ((in_years, _single(vintage)), (~in_years, vintage.groups)):
+        yield from _missing(vintage, name, rows[with_gaps & chosen], keys, ages)
 
 
 def _runs(rows: pd.DataFrame, keys: list[str]) -> Places:
@@ -139,7 +170,8 @@ def _missing(
 ) -> Iterator[Problem]:
     by_sex, run = "sex" in rows, _runs(rows, keys)
     wanted = [f"{sex} {age}" for sex in SEXES for age in ages] if by_sex else ages
-    groups = rows[np.bincount(run)[run] < len(wanted)].groupby(keys)
+    known = np.bincount(run, rows["age"].isin(ages))[run]
+    groups = rows[known < len(wanted)].groupby(keys)
     for key, group in islice(groups, MOST_PROBLEMS):
         present = set(group["sex"] + " " + group["age"] if by_sex else group["age"])
         named = zip(keys, map(str, key), strict=True)

@@ -13,9 +13,10 @@ from cohortbook.vintage.areas import PARTS, REGION
 from cohortbook.vintage.damage import Damage
 from cohortbook.vintage.reading.files import read_bytes, table_hash
 from cohortbook.vintage.reading.grid import Places
+from cohortbook.vintage.rows import places_in
 from cohortbook.vintage.schema.tables import TABLES
 from cohortbook.vintage.validation.plausibility import implausible
-from cohortbook.vintage.vintage import Vintage, places_in
+from cohortbook.vintage.vintage import Vintage
 
 # Without its own ages, an area is taken to have the region's share of women; college towns have a quarter more.
 BIRTHS_FACTOR = 1.5

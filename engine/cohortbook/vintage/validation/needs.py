@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from cohortbook.errors import Problem, some
 from cohortbook.vintage.damage import Damage
-from cohortbook.vintage.reading.settings_file import Place
+from cohortbook.vintage.reading.yaml_file import Place
 from cohortbook.vintage.schema.labels import STEP, youngest
 from cohortbook.vintage.schema.tables import TABLES
 from cohortbook.vintage.vintage import Vintage

@@ -7,10 +7,11 @@ import numpy as np
 
 from cohortbook.errors import Problem
 from cohortbook.vintage.damage import Damage
+from cohortbook.vintage.rows import places_in
 from cohortbook.vintage.schema.labels import STEP
 from cohortbook.vintage.schema.limits import MOST_PROBLEMS
 from cohortbook.vintage.schema.tables import TABLES
-from cohortbook.vintage.vintage import Vintage, places_in
+from cohortbook.vintage.vintage import Vintage
 
 HIGHEST_TFR = 7.0
 LARGEST_OVERRIDE = 0.5
@@ -110,7 +111,8 @@ def unlisted_tables(vintage: Vintage) -> Iterator[Problem]:
         if (
             name in settings.tables
             or name in spare
-            or TABLES[name].required
+            or TABLES[name].first_format > settings.format_version
+            or (TABLES[name].required and not settings.derives)
             or path.name in settings.files
             or path.is_symlink()
         ):

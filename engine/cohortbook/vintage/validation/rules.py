@@ -13,6 +13,7 @@ from cohortbook.vintage.schema.labels import SEXES, STEP
 from cohortbook.vintage.schema.limits import MOST_PROBLEMS
 from cohortbook.vintage.schema.tables import TABLES
 from cohortbook.vintage.validation.age_rules import age_faults, missing_rows, open_group
+from cohortbook.vintage.validation.count_rules import count_faults
 from cohortbook.vintage.validation.setting_rules import method_faults, setting_faults
 from cohortbook.vintage.vintage import Vintage
 
@@ -39,9 +40,10 @@ def find_faults(vintage: Vintage, damage: Damage) -> list[Problem]:
             and name not in damage.incomplete
         ):
             passes(missing_rows(vintage, name), name)
-    if damage.spares("fertility"):
+    if damage.spares("fertility", "standard_fertility"):
         passes(_fertility_gaps(vintage), "fertility")
     faults += _within_rows(vintage)
+    faults += count_faults(vintage, damage)
     if grouped:
         faults += method_faults(vintage, damage)
     if not damage.spares("areas", "base_year"):

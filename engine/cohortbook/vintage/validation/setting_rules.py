@@ -7,7 +7,7 @@ import numpy as np
 
 from cohortbook.errors import Problem, sentence, some
 from cohortbook.vintage.damage import Damage
-from cohortbook.vintage.reading.settings_file import Place
+from cohortbook.vintage.reading.yaml_file import Place
 from cohortbook.vintage.schema.labels import (
     STEP,
     ages_like,
@@ -83,7 +83,45 @@ def method_faults(vintage: Vintage, damage: Damage) -> Iterator[Problem]:
         yield from _decade_rates(vintage)
         yield from _migration_ages(vintage)
         yield from _open_age(vintage, damage)
-        yield from unmet_needs(vintage, damage)
+        # Format 2 has its needs checked once its rates have been derived.
+        if not vintage.settings.derives:
+            yield from _derived_choices(vintage)
+            yield from unmet_needs(vintage, damage)
+
+
+def faults_once_derived(vintage: Vintage) -> Iterator[Problem]:
+    """Find what the settings need, and a vintage lacks even with its derived tables."""
+    if unknown := list(_named_areas(vintage)):
+        yield from unknown
+        return
+    if not vintage.has("fertility"):
+        message = (
+            "fertility rates cannot be derived without the tables standard_fertility and "
+            'standard_mortality. Add those, or the table "fertility".'
+        )
+        yield vintage.lines.problem(("tables",), message)
+    yield from _open_age(vintage, Damage())
+    yield from unmet_needs(vintage, Damage())
+
+
+def _derived_choices(vintage: Vintage) -> Iterator[Problem]:
+    """Find the settings of a format-1 vintage that only derived rates can meet."""
+    places: list[Place] = [("estimation",), ("project_only",)]
+    for place, block in _blocks(vintage.settings):
+        migration = block.migration
+        if isinstance(migration.shift, str):
+            places.append((*place, "migration", "shift"))
+        if migration.international == "own":
+            places.append((*place, "migration", "international"))
+        for setting in ("lasting_gain", "lasting_loss"):
+            if getattr(migration, setting) is not None:
+                places.append((*place, "migration", setting))
+    message = (
+        'this needs rates derived from counts. Set "format_version: 2", or remove it.'
+    )
+    for place in places:
+        if place in vintage.lines.by_place:
+            yield vintage.lines.problem(place, message)
 
 
 def _blocks(
@@ -169,6 +207,8 @@ def _named_areas(vintage: Vintage) -> Iterator[Problem]:
             (("exceptions", n, "areas", at), name)
             for at, name in enumerate(exception.areas)
         ]
+    only = vintage.settings.project_only
+    named += [(("project_only", at), name) for at, name in enumerate(only)]
     for place, name in named:
         try:
             vintage.areas.find(name)

@@ -1,0 +1,107 @@
+"""Settings that follow from the counts: what a method falls back on when they are thin.
+
+Only a setting that has its method's value falls back. One that the user chose stays as
+it is, and is reported as an error if it cannot be met.
+"""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from cohortbook.components.derivation import Derivation
+from cohortbook.components.outlook import Outlook
+from cohortbook.demography.arrays import CELLS
+from cohortbook.demography.standardization import common_level
+from cohortbook.vintage.schema.labels import DECADE
+from cohortbook.vintage.schema.methods import method_defaults
+from cohortbook.vintage.schema.settings import USUAL_MALE_SHARE, Settings
+from cohortbook.vintage.vintage import Vintage
+
+
+@dataclass(frozen=True)
+class Fallback:
+    """New values for some settings of one component.
+
+    `name` picks the chapter's passage about it, and `summary` is its line in the log.
+    """
+
+    name: str
+    summary: str
+    component: str
+    settings: Mapping[str, object]
+
+
+def fallbacks(
+    vintage: Vintage,
+    derivation: Derivation | None,
+    outlooks: Mapping[str, Outlook],
+    has_international: bool,
+) -> list[Fallback]:
+    """List the fallbacks that this vintage's counts call for."""
+    found = list(_for_lack_of_tables(vintage, has_international))
+    if derivation:
+        found += _for_mortality(vintage, derivation, outlooks)
+        found += _for_modeled_ages(vintage, derivation)
+    return [each for each in found if _has_defaults(vintage.settings, each)]
+
+
+def _has_defaults(settings: Settings, fallback: Fallback) -> bool:
+    section = getattr(settings, fallback.component)
+    method = method_defaults(settings.method, settings.format_version)
+    usual = type(section).model_validate(method.get(fallback.component, {}))
+    return all(
+        getattr(section, name) == getattr(usual, name) for name in fallback.settings
+    )
+
+
+def _for_lack_of_tables(
+    vintage: Vintage, has_international: bool
+) -> Iterator[Fallback]:
+    settings = vintage.settings
+    by_sex = vintage.past("births_by_sex")
+    recent = (by_sex["end"] > settings.base_year - DECADE).any()
+    if settings.fertility.male_share == "own" and not recent:
+        summary = "No births by sex, so the usual male share"
+        yield Fallback(
+            "male_share", summary, "fertility", {"male_share": USUAL_MALE_SHARE}
+        )
+    if settings.migration.international == "own" and not has_international:
+        summary = "International migration not shown apart"
+        yield Fallback("international", summary, "migration", {"international": None})
+
+
+def _for_mortality(
+    vintage: Vintage, derivation: Derivation, outlooks: Mapping[str, Outlook]
+) -> Iterator[Fallback]:
+    mortality = vintage.settings.mortality
+    past = derivation.past
+    shift_is_fitted = mortality.survival == "national" and mortality.lead == "fit"
+    if not past.recorded(past.deaths):
+        if mortality.scale_to_deaths:
+            summary = "No deaths on record to scale mortality to"
+            yield Fallback("unscaled", summary, "mortality", {"scale_to_deaths": False})
+        if shift_is_fitted:
+            summary = "No deaths on record to fit a time shift to"
+            yield Fallback("unshifted", summary, "mortality", {"lead": 0})
+        return
+    nation = outlooks.get("national_mortality")
+    if shift_is_fitted and nation and nation.made is None:
+        # With no later rates to shift to, the nation's last ones are scaled instead.
+        base = past.observed.base_year
+        last = nation.last_observed or base
+        rates = derivation.mortality.standard.during(last, last).rates
+        expected = (past.ages.exposure() * rates).sum(CELLS)[past.observed.projected]
+        scale = round(common_level(np.asarray(past.deaths.region[-1]), expected), 3)
+        summary = "No national projection, so mortality scaled to deaths"
+        yield Fallback("scaled", summary, "mortality", {"lead": 0, "scale": scale})
+
+
+def _for_modeled_ages(vintage: Vintage, derivation: Derivation) -> Iterator[Fallback]:
+    """A modeled pattern is itself the one that keeps shares steady, so it counts once."""
+    given = derivation.past.observed.covered_by("migrants_by_age", "migration_by_age")
+    modeled = derivation.cohorts and not derivation.past.ages.counted_years
+    if vintage.settings.migration.pattern == "blended" and modeled and not given.any():
+        summary = "No earlier ages, so migration keeps shares by age steady"
+        shares = {"own_share": 0.0, "steady_share": 0.5}
+        yield Fallback("steady_shares", summary, "migration", shares)

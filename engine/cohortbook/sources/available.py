@@ -1,0 +1,92 @@
+"""The part of the files that one vintage may see, in order of preference."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+
+import pandas as pd
+
+from cohortbook.sources.readers.recognise import Source
+from cohortbook.sources.states import State
+from cohortbook.vintage.schema.labels import NATION
+
+FileRows = tuple[Source, pd.DataFrame]  # a file, and its rows of one kind
+_VITAL_EVENTS = ("births", "deaths")
+
+
+class AvailableFiles:
+    """The rows for one state, or the nation, that are dated up to `last_year`.
+
+    Every table gets its figures here, so none can look ahead except by asking for
+    `projections`. Births and deaths by age may go on to `last_vital_year`. A file of
+    higher standing is preferred, and then a later edition.
+    """
+
+    def __init__(
+        self,
+        sources: Iterable[Source],
+        state: State,
+        last_year: int,
+        last_vital_year: int | None = None,
+    ) -> None:
+        self._state = state
+        self._last_year = last_year
+        self._last_vital_year = last_vital_year or last_year
+        self._observed: dict[str, list[FileRows]] = defaultdict(list)
+        self._projected: dict[str, list[FileRows]] = defaultdict(list)
+        self._out_of_reach: dict[Source, str] = {}
+        for source in sorted(sources, key=_preference, reverse=True):
+            self._add(source)
+
+    def of(self, kind: str) -> Sequence[FileRows]:
+        """Return each file's observed rows of one kind, the preferred file first."""
+        return self._observed[kind]
+
+    def projections(self, kind: str) -> Sequence[FileRows]:
+        """Return the nation's projected figures of one kind, whenever they were made."""
+        return self._projected[kind]
+
+    def why_unused(self, source: Source, used: Iterable[Source]) -> str:
+        """Say why a file that was read went into no table."""
+        if source in self._out_of_reach:
+            return self._out_of_reach[source]
+        kinds = set(source.reading.frames) - {"names"}
+        if any(kinds <= set(other.reading.frames) for other in used):
+            return (
+                "a file that comes before it (a census, an intercensal series, a later "
+                "vintage) gives what is needed"
+            )
+        return "the method needs nothing that it holds for these years"
+
+    def _add(self, source: Source) -> None:
+        frames = source.reading.frames
+        local = {kind: self._in_state(rows) for kind, rows in frames.items()}
+        dated = {kind: self._in_time(kind, rows) for kind, rows in local.items()}
+        for kind, rows in local.items():
+            if "projected" in rows and rows["projected"].any():
+                self._projected[kind].append((source, rows[rows["projected"]]))
+        if all(rows.empty for rows in local.values()):
+            self._out_of_reach[source] = f"it has nothing for {self._state.name}"
+        elif all(rows.empty for kind, rows in dated.items() if kind != "names"):
+            self._out_of_reach[source] = f"it is dated after {self._last_year}"
+            if set(dated) <= set(_VITAL_EVENTS):
+                self._out_of_reach[source] += ", and --rates-through does not reach it"
+        else:
+            for kind, rows in dated.items():
+                observed = rows[~rows["projected"]] if "projected" in rows else rows
+                if len(observed):
+                    self._observed[kind].append((source, observed))
+
+    def _in_state(self, rows: pd.DataFrame) -> pd.DataFrame:
+        if "area" not in rows:
+            return rows
+        prefixes = {*self._state.members, NATION}
+        codes = [code for code in rows["area"].unique() if code[:2] in prefixes]
+        return rows[rows["area"].isin(codes)]
+
+    def _in_time(self, kind: str, rows: pd.DataFrame) -> pd.DataFrame:
+        last = self._last_vital_year if kind in _VITAL_EVENTS else self._last_year
+        return rows[rows["year"] <= last] if "year" in rows else rows
+
+
+def _preference(source: Source) -> tuple[int, int]:
+    return source.reading.standing, source.reading.edition
