@@ -16,11 +16,6 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from cohortbook.building.build import build
-from cohortbook.building.counties import find_counties
-from cohortbook.building.later import LaterFiles
-from cohortbook.building.library import Library
-from cohortbook.building.request import Request, usual_end
 from cohortbook.cli.tables import show
 from cohortbook.demography.arrays import Mask
 from cohortbook.evaluation.baselines import (
@@ -30,11 +25,16 @@ from cohortbook.evaluation.baselines import (
     Forecast,
 )
 from cohortbook.evaluation.intervals import LEVELS, intervals
+from cohortbook.evaluation.outcomes import Outcomes
 from cohortbook.evaluation.scores import SIZES, Trial, classes
 from cohortbook.evaluation.trials import later_trials
 from cohortbook.exhibits import scores
-from cohortbook.projection.run import run
+from cohortbook.projection.run import Run, run
+from cohortbook.sources.available import AvailableFiles
+from cohortbook.sources.counties import find_counties
+from cohortbook.sources.new_vintage import build
 from cohortbook.sources.readers.recognise import Collection, collect
+from cohortbook.sources.request import Request, usual_end
 from cohortbook.sources.states import STATES
 from cohortbook.vintage.areas import REGION
 from cohortbook.vintage.loading import load
@@ -46,28 +46,28 @@ LAUNCH, TARGET = 2010, 2020
 SMALLEST = 500  # persons at the launch; two counties have fewer
 
 
+def launch(request: Request, files: Collection) -> Run:
+    """Build a vintage that is not kept, and project it."""
+    with tempfile.TemporaryDirectory() as folder:
+        build(Path(folder), request, files)
+        return run(load(folder))
+
+
 def one_state(
     code: str, files: Collection, later: Collection
 ) -> tuple[Trial, dict[str, Mask]]:
     """The trial, and by method whether the state's own intervals held it."""
-    runs, state = {}, STATES[code]
-    for method in METHODS:
-        with tempfile.TemporaryDirectory() as folder:
-            build(
-                Path(folder),
-                Request(state, LAUNCH, usual_end(LAUNCH, method), method),
-                files,
-            )
-            runs[method] = run(load(folder))
+    state = STATES[code]
+    runs = {
+        method: launch(Request(state, LAUNCH, usual_end(LAUNCH, method), method), files)
+        for method in METHODS
+    }
     vintage = runs[METHODS[0]].vintage
-    (trial,) = later_trials(runs, LaterFiles(vintage, later.sources).observed, [TARGET])
+    (trial,) = later_trials(runs, Outcomes(vintage, later.sources).observed, [TARGET])
     totals = np.where(trial.size >= SMALLEST, trial.actual.totals, np.nan)
-    people, held = (
-        find_counties(
-            Library(later.sources, end := Request(state, TARGET, TARGET + 5)), end
-        ).population,
-        {},
-    )
+    available = AvailableFiles(later.sources, state, TARGET)
+    people = find_counties(available, Request(state, TARGET, TARGET + 5)).population
+    held = {}
     for method, finished in runs.items():
         year = finished.vintage.settings.years.index(TARGET)
         low, high = (
@@ -140,7 +140,7 @@ def main(data: Path) -> None:
         pd.DataFrame(medians).round(2).to_string(),
         sep="\n",
     )
-    sums = {name: each.whole() for name, each in by_state.items()}
+    sums = {name: each.sum_errors() for name, each in by_state.items()}
     print(
         "\nPercent error of each state's sum",
         (100 * pd.DataFrame(sums)).round(1).to_string(),

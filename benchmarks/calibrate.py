@@ -11,13 +11,10 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from backtest import LATER_STATES, METHODS, SMALLEST
+from backtest import LATER_STATES, METHODS, SMALLEST, launch
 from scipy import sparse
 from scipy.optimize import linprog
 
-from cohortbook.building.build import launch
-from cohortbook.building.later import LaterFiles
-from cohortbook.building.request import Request, usual_end
 from cohortbook.demography.arrays import CELLS, Array
 from cohortbook.demography.damping import credibility
 from cohortbook.evaluation.intervals import (
@@ -27,9 +24,11 @@ from cohortbook.evaluation.intervals import (
     recent_migration,
     width_terms,
 )
+from cohortbook.evaluation.outcomes import Outcomes
 from cohortbook.evaluation.scores import SIZES, classes
 from cohortbook.projection.run import Run
 from cohortbook.sources.readers.recognise import Collection, collect
+from cohortbook.sources.request import Request, usual_end
 from cohortbook.sources.states import STATES, UNITED_STATES
 
 HALF_WEIGHT_SIZES = (5_000, 10_000, 15_000, 25_000, 50_000)
@@ -55,7 +54,7 @@ def outcomes(run: Run, files: Collection) -> pd.DataFrame:
     vintage, people = run.vintage, run.integerized.population.sum(CELLS)
     base, observed = (
         vintage.settings.base_year,
-        LaterFiles(vintage, files.sources).observed,
+        Outcomes(vintage, files.sources).observed,
     )
     if not (actual := observed(base + 10)):
         sys.exit(
@@ -86,7 +85,7 @@ def by_state(
     """Each state is launched by itself, as an office would."""
     end = usual_end(year, method) if method in ("ohio", "scripps") else year + 10
     return pd.concat(
-        outcomes(launch(Request(STATES[code], year, end, method), files)[0], later)
+        outcomes(launch(Request(STATES[code], year, end, method), files), later)
         for code in states
     )
 

@@ -60,7 +60,7 @@ def test_the_balance_checks_notice_one_stray_person(tmp_path, part, failing):
 
 def test_survival_gives_back_its_life_tables_expectancy():
     table = life_table(0.0002 * np.exp(0.075 * np.arange(0, 90, 5)), 5)
-    assert implied_expectancy(table.survival, 5) == pytest.approx(table.expectancy[0])
+    assert implied_expectancy(table.survival, 5) == pytest.approx(table.ex[0])
 
 
 def test_ohios_one_high_fertility_county_is_flagged(ohio):

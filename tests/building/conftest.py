@@ -2,9 +2,9 @@ from functools import cache
 
 import pytest
 
-from cohortbook.building.build import build
-from cohortbook.building.request import Request
+from cohortbook.sources.new_vintage import build
 from cohortbook.sources.readers.recognise import collect
+from cohortbook.sources.request import Request
 from cohortbook.sources.states import find_state
 from sources import samples
 

@@ -1,9 +1,9 @@
 import pandas as pd
 import pytest
+from cohortbook.building.crosswalk import Crosswalk, read_changes
 
 from building.built import estimated, totals
 from cohortbook import CohortbookError, InputError
-from cohortbook.building.crosswalk import Crosswalk, read_changes
 from sources import samples
 
 HEADER = "year,old,new,share,note\n"

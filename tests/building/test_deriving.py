@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
+from cohortbook.building.past_ages import steady_migrants
+from cohortbook.building.vital_cells import Bounds, blend
 
 import cohortbook
 from building.built import estimated, made_from, settings, table, tables, totals
-from cohortbook.building.past_ages import steady_migrants
-from cohortbook.building.vital_cells import Bounds, blend
 from sources import samples
 
 FILES = samples.enough_for_2010()

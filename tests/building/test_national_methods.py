@@ -4,14 +4,14 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
-
-import cohortbook
-from building.built import estimated, settings, table
 from cohortbook.building.blank import write_blank
 from cohortbook.building.cohort_rates import at_level, steadied, with_sexes_in_balance
 from cohortbook.building.oldest_ages import expectancy, from_groups, from_single_ages
 from cohortbook.building.outlook import chosen_series
-from cohortbook.building.request import usual_end
+
+import cohortbook
+from building.built import estimated, settings, table
+from cohortbook.sources.request import usual_end
 from sources import samples
 
 FILES = samples.enough_for_2010()

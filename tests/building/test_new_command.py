@@ -150,7 +150,7 @@ def test_a_failure_while_writing_leaves_the_folder_empty(files, tmp_path, monkey
     def full(*_):
         raise OSError(28, "No space left on device")
 
-    monkeypatch.setattr("cohortbook.building.build.write_settings", full)
+    monkeypatch.setattr("cohortbook.sources.new_vintage.write_settings", full)
     (tmp_path / "de").mkdir()
     assert "No space left" in new(tmp_path / "de", *DELAWARE, "--from", files).output
     assert list((tmp_path / "de").iterdir()) == []

@@ -3,17 +3,17 @@ from dataclasses import replace
 
 import pandas as pd
 import pytest
-
-import cohortbook
-from building.built import estimated, made_from, settings, table, tables, totals
-from cohortbook.building.build import build
-from cohortbook.building.request import Request
 from cohortbook.building.schedules import (
     SHIPPED,
     summarise_fertility,
     summarise_mortality,
 )
+
+import cohortbook
+from building.built import estimated, made_from, settings, table, tables, totals
+from cohortbook.sources.new_vintage import build
 from cohortbook.sources.readers.recognise import Collection, collect
+from cohortbook.sources.request import Request
 from cohortbook.sources.states import STATES, find_state
 
 

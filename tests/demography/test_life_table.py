@@ -19,10 +19,10 @@ def test_a_three_row_table_by_hand():
     table = life_table(np.array([0, 0.095, 0.2]), 5)
     assert_allclose(table.qx, [0, 38 / 99, 1])
     assert_allclose(table.lx, [100_000, 100_000, 61_616.16])
-    assert_allclose(table.deaths, [0, 38_383.84, 61_616.16])
+    assert_allclose(table.dx, [0, 38_383.84, 61_616.16])
     assert_allclose(table.Lx, [500_000, 404_040.4, 308_080.8])
     assert_allclose(table.Tx, [1_212_121.2, 712_121.2, 308_080.8])
-    assert_allclose(table.expectancy, [12.121212, 7.121212, 5])
+    assert_allclose(table.ex, [12.121212, 7.121212, 5])
     assert_allclose(table.survival, [1, 404_040.4 / 500_000, 308_080.8 / 712_121.2])
 
 
@@ -42,8 +42,8 @@ def test_a_higher_death_rate_never_lowers_the_chance_of_dying():
 @given(st.lists(st.floats(0, 2), min_size=2, max_size=19), st.floats(0.01, 2))
 def test_everyone_dies_once_and_survival_is_a_probability(closed, oldest):
     table = life_table(np.array([*closed, oldest]), 5)
-    assert table.deaths.sum() == pytest.approx(100_000)
-    assert (table.deaths >= 0).all()
+    assert table.dx.sum() == pytest.approx(100_000)
+    assert (table.dx >= 0).all()
     assert ((table.survival >= 0) & (table.survival <= 1)).all()
 
 

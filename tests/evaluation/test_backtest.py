@@ -9,14 +9,14 @@ import pandas as pd
 import pytest
 
 import cohortbook
-from cohortbook.building.build import build
-from cohortbook.building.later import LaterFiles
-from cohortbook.building.request import Request
 from cohortbook.evaluation.baselines import HAMILTON_PERRY, LINEAR_TREND, NO_CHANGE
+from cohortbook.evaluation.outcomes import Outcomes
 from cohortbook.evaluation.trials import later_trials
 from cohortbook.exhibits import catalogue
 from cohortbook.exhibits.view import View
+from cohortbook.sources.new_vintage import build
 from cohortbook.sources.readers.recognise import Collection, collect
+from cohortbook.sources.request import Request
 from cohortbook.sources.states import find_state
 from releases import invoke, prose
 from vintages import COUNTIES, read_table, small_vintage
@@ -80,7 +80,7 @@ def changed(files, change):
 def scored(folder, files, year=2020):
     run = cohortbook.project(folder)._run
     (trial,) = later_trials(
-        {"method": run}, LaterFiles(run.vintage, files.sources).observed, [year]
+        {"method": run}, Outcomes(run.vintage, files.sources).observed, [year]
     )
     return trial
 

@@ -53,7 +53,7 @@ def test_all_methods_are_scored_on_the_same_areas_and_one_without_figures_on_non
         absent=[np.nan] * 4,
     )
     assert [score.count for score in found.totals().values()] == [1, 1, 0]
-    assert (found.totals()["whole"].mean, found.whole()["whole"]) == pytest.approx(
+    assert (found.totals()["whole"].mean, found.sum_errors()["whole"]) == pytest.approx(
         (0.1, 0.1)
     )
     assert Score.of(np.array([np.nan])).count == 0

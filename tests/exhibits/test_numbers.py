@@ -2,10 +2,19 @@ import math
 
 import pytest
 
-from cohortbook.exhibits.numbers import COUNT, P_VALUE, PERCENT, TENTHS, Series, exact, moves, words
-from cohortbook.words import listed
+from cohortbook.exhibits.numbers import (
+    COUNT,
+    P_VALUE,
+    PERCENT,
+    TENTHS,
+    Series,
+    exact,
+    moves,
+    words,
+)
 from cohortbook.exhibits.view import AreaList
 from cohortbook.vintage.schema.settings import Region
+from cohortbook.words import listed
 
 
 @pytest.mark.parametrize(

@@ -70,7 +70,9 @@ def test_group_quarters_by_age(read, year):
     reading = read(samples.api_quarters(year))
     assert "ages" not in reading.frames
     wanted = samples.persons("10003", year, "female", 20, 25) // 20
-    assert cell(reading, year, "census", "female", 20, 25, kind="quarters") == wanted
+    assert (
+        cell(reading, year, "census", "female", 20, 25, kind="group_quarters") == wanted
+    )
 
 
 @pytest.mark.parametrize(

@@ -165,7 +165,7 @@ def test_life_table_rates_give_back_the_radix(read_real):
     rows = past.frames["national_mortality"].query("year == 2010")
     assert set(rows["sex"]) == {"male"}
     assert not rows["projected"].any()
-    deaths = (rows["death_rate"] * rows["years_lived"]).sum()
+    deaths = (rows["death_rate"] * rows["Lx"]).sum()
     assert deaths == pytest.approx(100_000, abs=10)
     future = read_real("national/PerLifeTables_F_Alt2_TR2020.csv")
     assert future.frames["national_mortality"]["projected"].all()

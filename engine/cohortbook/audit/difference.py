@@ -26,7 +26,7 @@ COMPONENTS = {
 class Difference:
     """A comparison of two releases or vintages.
 
-    What changed is in `rows` (the input tables), `settings`, and `means` (the software
+    What changed is in `rows` (the input tables), `settings`, and `software_and_office` (the software
     and the office's files). The effects are in `totals`, by area and year, and in
     `components`, by area and period. They are new less old, for the two main series,
     in the `areas` and `years` that both have.
@@ -40,8 +40,10 @@ class Difference:
 
         self.rows = changed_rows(*self.vintages)
         self.settings = setting_changes(*self.vintages)
-        self.means = mapping_changes("software", self.old.software, self.new.software)
-        self.means += mapping_changes(
+        self.software_and_office = mapping_changes(
+            "software", self.old.software, self.new.software
+        )
+        self.software_and_office += mapping_changes(
             "the office's files", self.old.office_files, self.new.office_files
         )
 
@@ -81,7 +83,12 @@ class Difference:
 
     @property
     def identical(self) -> bool:
-        return not (self.rows or self.settings or self.means or self.results_differ)
+        return not (
+            self.rows
+            or self.settings
+            or self.software_and_office
+            or self.results_differ
+        )
 
     @cached_property
     def by_area(self) -> pd.DataFrame:

@@ -194,7 +194,7 @@ def survival_table(view: View) -> Table | None:
     table = life_tables(vintage, vintage.latest("death_rates"))
     sources = {
         "Census": cohort_survival(vintage),
-        "Life table": np.where(np.isnan(table.death_rate), np.nan, table.survival),
+        "Life table": np.where(np.isnan(table.mx), np.nan, table.survival),
         "Given": vintage.cells(vintage.tables["survival"], "survival"),
     }
     shown = {

@@ -82,7 +82,7 @@ def _changes_table(difference: Difference) -> Table | None:
                 f"The table {table} has {len(changed):,} changed rows, and the first "
                 f"{MOST_ROWS} are shown."
             )
-    changes += difference.settings + difference.means
+    changes += difference.settings + difference.software_and_office
     if not changes:
         return None
     rows = []

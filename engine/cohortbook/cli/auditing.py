@@ -94,7 +94,7 @@ def _show_changes(difference: "Difference", most: int | None) -> None:
         if most and len(rows) > most:
             more = len(rows) - most
             say(f"  ... and {more:,} more rows of {table}; --all lists them.")
-    for change in (*difference.settings, *difference.means):
+    for change in (*difference.settings, *difference.software_and_office):
         say(f"  {change}")
     if not (difference.rows or difference.settings):
         say("  No input cell or setting.")

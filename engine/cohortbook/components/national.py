@@ -55,7 +55,7 @@ def national_mortality(vintage: Vintage) -> NationalMortality | None:
         )
         raise InputError([vintage.problem(table, message, column="death_rate")])
     group_Lx = fold(single_years.Lx, STEP, len(vintage.groups))
-    group_dx = fold(single_years.deaths, STEP, len(vintage.groups))
+    group_dx = fold(single_years.dx, STEP, len(vintage.groups))
     return NationalMortality(
         survival=Yearly(rates.years, survival_ratios(Lx, step)),
         Lx=Yearly(rates.years, Lx),

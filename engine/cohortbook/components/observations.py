@@ -89,13 +89,13 @@ class Observations:
         return np.asarray(values[self.projected].sum(0))
 
     def rows(
-        self, wanted: Mask, keys: Mapping[str, Sequence[object]], **columns: Array
+        self, needed: Mask, keys: Mapping[str, Sequence[object]], **columns: Array
     ) -> pd.DataFrame:
         """Return arrays, which start with the region, as the rows of a derived table.
 
-        It has the `wanted` among the region and its projected areas.
+        It has the `needed` among the region and its projected areas.
         """
-        kept = wanted & np.append(True, self.projected)
+        kept = needed & np.append(True, self.projected)
         codes = np.array(self.vintage.areas.codes, object)[kept].tolist()
         values = {name: column[kept] for name, column in columns.items()}
         return tidy_rows({"area": codes, **keys}, **values)

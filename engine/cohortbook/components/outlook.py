@@ -10,7 +10,7 @@ from cohortbook.components.standard import single_age_death_rates
 from cohortbook.demography.oldest_ages import OLDEST
 from cohortbook.vintage.rows import tidy_rows
 from cohortbook.vintage.schema.labels import DECADE, SEXES, STEP, age_labels
-from cohortbook.vintage.schema.settings import LONGEST_LEAD
+from cohortbook.vintage.schema.settings import LONGEST_TIME_SHIFT
 from cohortbook.vintage.schema.tables import edition_for
 from cohortbook.vintage.vintage import Vintage
 
@@ -72,7 +72,7 @@ def _mortality(vintage: Vintage) -> Outlook | None:
         return None
     settings = vintage.settings
     shifted = vintage.chooses("mortality", "survival", "national")
-    reach = LONGEST_LEAD if shifted else 0
+    reach = LONGEST_TIME_SHIFT if shifted else 0
     last = int(observed["year"].max())
     before_first = min(settings.base_year - DECADE - reach, last - 1)
     years = _thinned(observed["year"], before_first, last)

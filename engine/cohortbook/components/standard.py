@@ -95,6 +95,6 @@ def _in_groups(rates: Array, groups: int) -> Array:
     """Return each group's deaths over its person-years, in the single-year life table."""
     table = life_table(rates, 1)
     within_table = min(groups, OLDEST // STEP + 1)
-    deaths = fold(table.deaths, STEP, within_table)
+    deaths = fold(table.dx, STEP, within_table)
     grouped = ratio(deaths, fold(table.Lx, STEP, within_table))
     return grouped[..., np.minimum(np.arange(groups), within_table - 1)]

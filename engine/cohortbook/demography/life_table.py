@@ -15,13 +15,13 @@ class LifeTable:
     """The usual columns, by age along the last axis. The last age group is open."""
 
     width: int
-    death_rate: Array  # mx
+    mx: Array  # the central death rate
     qx: Array  # the probability of dying
     lx: Array  # survivors to the start of the age
-    deaths: Array  # dx
+    dx: Array  # deaths at the age
     Lx: Array  # person-years lived at the age
     Tx: Array  # person-years lived from the age on
-    expectancy: Array  # ex
+    ex: Array  # life expectancy
 
     @property
     def survival(self) -> Array:
@@ -70,7 +70,7 @@ def life_table(death_rate: Array, width: int) -> LifeTable:
     Lx = width / 2 * (lx + lx_next)
     Lx[..., -1] = lx[..., -1] / death_rate[..., -1]
     Tx = np.cumsum(Lx[..., ::-1], axis=AGE)[..., ::-1]
-    return LifeTable(width, death_rate, qx, lx, dx, Lx, Tx, expectancy=ratio(Tx, lx))
+    return LifeTable(width, death_rate, qx, lx, dx, Lx, Tx, ex=ratio(Tx, lx))
 
 
 def census_survival(cohort: Array, deaths: Array) -> Array:

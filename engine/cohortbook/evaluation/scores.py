@@ -89,7 +89,7 @@ class Trial:
             shares[name] = ratio(inside.sum(0), chosen.sum(), np.nan)
         return shares
 
-    def whole(self) -> dict[str, float]:
+    def sum_errors(self) -> dict[str, float]:
         """Each method's error for the sum of the scored areas."""
         actual = self.actual.totals[self.scored].sum()
         return {

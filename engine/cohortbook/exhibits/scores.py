@@ -35,7 +35,7 @@ def overall_table(trial: Trial) -> Table:
     """Each method's errors in totals, in any age groups, and in the areas' sum."""
     ages = trial.ages()
     age_groups = _count(ages)
-    sum_errors = trial.whole()
+    sum_errors = trial.sum_errors()
     rows = []
     for method, score in trial.totals().items():
         cells = _statistics(score)

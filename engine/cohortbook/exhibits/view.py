@@ -109,12 +109,14 @@ class View:
         self.single = len(self.names[PARTS]) == 1
         self.projected = projected_areas(self.vintage)
         # The area whose inputs stand for the region's.
-        self.home = 1 if self.single and not self.projected[REGION] else REGION
+        self.representative = (
+            1 if self.single and not self.projected[REGION] else REGION
+        )
 
         # The run's steps in one period, which is also its ages in one group.
-        self.steps_each = STEP // self.settings.step
-        self.yearly = self.steps_each > 1
-        self.years = self.settings.years[:: self.steps_each]
+        self.steps_per_period = STEP // self.settings.step
+        self.yearly = self.steps_per_period > 1
+        self.years = self.settings.years[:: self.steps_per_period]
         self.periods = [dashed(period) for period in self.settings.five_year_periods]
         self.span = f"{self.years[0]}–{self.years[-1]}"
 
@@ -127,7 +129,7 @@ class View:
         self.integerized = persons = self._in_fives(run.integerized)
         self.cells: Array = persons.population.astype(float)
         self.population: Array = self.cells.sum(CELLS)
-        self.quarters: Array = persons.group_quarters.sum(CELLS).astype(float)
+        self.group_quarters: Array = persons.group_quarters.sum(CELLS).astype(float)
         self.births: Array = persons.births.sum(-1).astype(float)
         self.deaths: Array = persons.deaths.sum(-1).astype(float)
         self.migrants: Array = persons.migrants.sum(CELLS).astype(float)
@@ -143,7 +145,7 @@ class View:
 
     def _in_fives(self, results: Integerized) -> Integerized:
         """Keep every fifth year's stocks, and sum the flows between them."""
-        shown = slice(None, None, self.steps_each)
+        shown = slice(None, None, self.steps_per_period)
         return Integerized(
             household=self.in_groups(results.household[shown]),
             group_quarters=self.in_groups(results.group_quarters[shown]),
@@ -155,7 +157,7 @@ class View:
 
     def in_groups(self, values: NDArray[Any]) -> NDArray[Any]:
         """Sum the run's ages, on the last axis, to five-year groups."""
-        return fold(values, self.steps_each, len(self.groups))
+        return fold(values, self.steps_per_period, len(self.groups))
 
     def in_periods(self, values: NDArray[Any]) -> NDArray[Any]:
         """Sum the run's steps, on the first axis, to five-year periods."""
@@ -163,7 +165,7 @@ class View:
 
     def mean_of_periods(self, values: Array) -> Array:
         """Average the run's steps, on the first axis, within each period."""
-        return np.asarray(self.in_periods(values) / self.steps_each)
+        return np.asarray(self.in_periods(values) / self.steps_per_period)
 
     def compounded(self, rates: Array) -> Array:
         """Compound rates per step to rates per period: prod(1 + rate) - 1."""
@@ -173,7 +175,7 @@ class View:
 
     def _steps_of_periods(self, values: NDArray[Any]) -> NDArray[Any]:
         """Reshape (step, ...) to (period, step within it, ...)."""
-        return values.reshape(-1, self.steps_each, *values.shape[1:])
+        return values.reshape(-1, self.steps_per_period, *values.shape[1:])
 
     @cached_property
     def path(self) -> MigrationRates:
@@ -186,11 +188,11 @@ class View:
             bounded=self.compounded(rates.bounded),
             limited=self.compounded(rates.limited),
             rate=self.compounded(rates.rate),
-            overridden=rates.overridden[:: self.steps_each],
+            overridden=rates.overridden[:: self.steps_per_period],
         )
 
     @cached_property
-    def asked_rate(self) -> Array:
+    def target_rate(self) -> Array:
         """The target net migration rate, before any control, by (step, area)."""
         rates = self.run.assumptions.migration
         implied = [

@@ -24,16 +24,7 @@ HOUSEHOLD_COLUMNS = (
     "families",
     "families_with_children",
 )
-LIFE_TABLE_COLUMNS = {
-    "mx": "death_rate",
-    "qx": "qx",
-    "lx": "lx",
-    "dx": "deaths",
-    "Lx": "Lx",
-    "Tx": "Tx",
-    "ex": "expectancy",
-    "survival": "survival",
-}
+LIFE_TABLE_COLUMNS = ("mx", "qx", "lx", "dx", "Lx", "Tx", "ex", "survival")
 
 
 class SeriesFrames:
@@ -128,8 +119,8 @@ class SeriesFrames:
         tables = [life_tables(vintage, rates[rates["year"] == year]) for year in years]
         shape = (len(years), len(vintage.areas), len(SEXES), len(vintage.groups))
         columns = {}
-        for column, name in LIFE_TABLE_COLUMNS.items():
-            by_year = [getattr(table, name) for table in tables]
+        for column in LIFE_TABLE_COLUMNS:
+            by_year = [getattr(table, column) for table in tables]
             columns[column] = np.reshape(by_year, shape)
         keys = {"year": years, "sex": SEXES, "age": vintage.groups}
         return self._frame(keys, **columns).dropna(subset="mx", ignore_index=True)

@@ -15,7 +15,7 @@ from cohortbook.vintage.vintage import Vintage
 
 
 @dataclass(frozen=True)
-class Trial:
+class Trajectory:
     """A projection of every area without a control. The region is their sum."""
 
     population: Array  # (year, area), unrounded
@@ -27,8 +27,8 @@ class Trial:
 class Review:
     """The two trials, with the pattern of migration carried forward each way."""
 
-    rates: Trial
-    counts: Trial
+    rates: Trajectory
+    counts: Trajectory
 
     @property
     def favours_counts(self) -> Mask:
@@ -42,8 +42,8 @@ class Review:
 def review_migration(vintage: Vintage, assumptions: Assumptions) -> Review:
     """Project every area with its pattern as rates, and with it as counts."""
     return Review(
-        rates=_trial(vintage, assumptions, as_rates=True),
-        counts=_trial(vintage, assumptions, as_rates=False),
+        rates=_trajectory(vintage, assumptions, as_rates=True),
+        counts=_trajectory(vintage, assumptions, as_rates=False),
     )
 
 
@@ -53,7 +53,9 @@ def applied_as(assumptions: Assumptions, as_rates: Mask) -> Assumptions:
     return replace(assumptions, patterns=patterns)
 
 
-def _trial(vintage: Vintage, assumptions: Assumptions, as_rates: bool) -> Trial:
+def _trajectory(
+    vintage: Vintage, assumptions: Assumptions, as_rates: bool
+) -> Trajectory:
     """Project one way, and judge the change (P1 / P0) ** (10 / Y) - 1: `eq-review`."""
     settings = vintage.settings
     start = assumptions.base.population.sum(CELLS)
@@ -64,4 +66,4 @@ def _trial(vintage: Vintage, assumptions: Assumptions, as_rates: bool) -> Trial:
     change = per_step(ratio(population[-1], start, 1.0) - 1, years, DECADE)
     growth = vintage.choice("migration", "plausible_growth").astype(float)
     decline = vintage.choice("migration", "plausible_decline").astype(float)
-    return Trial(population, change, (change > growth) | (change < -decline))
+    return Trajectory(population, change, (change > growth) | (change < -decline))

@@ -59,7 +59,7 @@ class Office:
             palette.BLUE: self.identity.primary_color,
             palette.ORANGE: self.identity.accent_color,
         }
-        return palette.replaced(svg, colors)
+        return palette.recolored(svg, colors)
 
     def files(self) -> dict[str, bytes]:
         """Return the files that differ from ours, by path, for a release to carry."""

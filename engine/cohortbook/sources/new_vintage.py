@@ -40,7 +40,7 @@ from cohortbook.sources.writing import (
 from cohortbook.staging import new_folder
 from cohortbook.vintage.reading.settings_file import FILE
 from cohortbook.vintage.rows import tidy_rows
-from cohortbook.vintage.schema.settings import LONGEST_LEAD, Settings
+from cohortbook.vintage.schema.settings import LONGEST_TIME_SHIFT, Settings
 from cohortbook.words import year_range
 
 _HEADING = (
@@ -149,7 +149,7 @@ def _national_tables(
     base = request.base_year
     first = base - HISTORY_YEARS
     yield national.standard_table(files, "fertility", first, base)
-    time_shift = LONGEST_LEAD if settings.mortality.lead == "fit" else 0
+    time_shift = LONGEST_TIME_SHIFT if settings.mortality.lead == "fit" else 0
     yield national.standard_table(files, "mortality", first - time_shift, base)
     if settings.fertility.trend == "national":
         yield national.outlook_table(files, request, "fertility")

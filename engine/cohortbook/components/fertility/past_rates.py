@@ -71,14 +71,14 @@ def fertility_rows(past: Past, fertility: PastFertility) -> pd.DataFrame:
     observed = past.observed
     vintage = observed.vintage
     given = observed.covered_by("fertility")
-    wanted = ~given
+    needed = ~given
     if given[REGION]:
-        wanted[PARTS] &= past.births.recorded[:, -1]
+        needed[PARTS] &= past.births.recorded[:, -1]
     by_period = [_with_region(past, *item) for item in fertility.periods.items()]
     mothers = [vintage.groups.index(age) for age in vintage.mother_groups]
     asfr = np.stack(by_period, axis=1)[..., mothers]
     keys = {"period": list(fertility.periods), "age": vintage.mother_groups}
-    return observed.rows(wanted, keys, asfr=asfr)
+    return observed.rows(needed, keys, asfr=asfr)
 
 
 def _with_region(past: Past, period: str, fitted: FittedRates) -> Array:

@@ -160,9 +160,9 @@ def net_migration_rows(past: Past, residuals: Residuals) -> pd.DataFrame:
         if end == start + 1:
             nonrecurring[adjacent, n] = set_aside[adjacent, start]
     periods = [period_label(years[start], years[end]) for start, end in spans]
-    wanted = ~observed.covered_by("net_migration", "migration_rates")
+    needed = ~observed.covered_by("net_migration", "migration_rates")
     return observed.rows(
-        wanted, {"period": periods}, net_migrants=migrants, nonrecurring=nonrecurring
+        needed, {"period": periods}, net_migrants=migrants, nonrecurring=nonrecurring
     )
 
 

@@ -86,9 +86,9 @@ def death_rate_rows(past: Past, mortality: PastMortality) -> pd.DataFrame:
         past.deaths.region[-1], observed.region_sum(fitted.events), 1.0
     )
     own = fitted.local.own if fitted.local else np.zeros(len(rates), bool)
-    wanted = np.append(True, own) & ~observed.covered_by("death_rates")
+    needed = np.append(True, own) & ~observed.covered_by("death_rates")
     year = observed.base_year
     if vintage.chooses("mortality", "trend", "national"):
         year -= TO_MIDDLE_YEAR
     keys = {"year": [year], "sex": SEXES, "age": vintage.groups}
-    return observed.rows(wanted, keys, death_rate=region_first(region, rates))
+    return observed.rows(needed, keys, death_rate=region_first(region, rates))

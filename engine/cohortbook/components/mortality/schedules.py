@@ -67,7 +67,7 @@ def schedules(vintage: Vintage, national: NationalMortality | None) -> Schedules
         sources["national"] = _from_nation(vintage, national)
 
     choice = vintage.choice("mortality", "survival")
-    survival = np.zeros_like(tables.death_rate)
+    survival = np.zeros_like(tables.mx)
     borrowed = np.zeros(len(choice), dtype=bool)
     start = np.full(len(choice), vintage.settings.base_year - STEP)
     years = np.full(len(choice), STEP)
@@ -116,9 +116,9 @@ def _from_life_tables(vintage: Vintage, tables: LifeTable) -> _Source:
     survival = tables.survival
     loads = vintage.choice("mortality", "load_households").astype(bool)
     if loads.any():
-        rates = loaded(tables.death_rate, household_loading(Observations(vintage)))
+        rates = loaded(tables.mx, household_loading(Observations(vintage)))
         survival[loads] = life_table(rates, STEP).survival[loads]
-    survival = np.where(np.isnan(tables.death_rate), np.nan, survival)
+    survival = np.where(np.isnan(tables.mx), np.nan, survival)
     return _Source(survival, vintage.array(vintage.latest("death_rates"), "year"), 1)
 
 
@@ -183,7 +183,7 @@ def _life_table_limits(vintage: Vintage, tables: LifeTable) -> tuple[Mask, Mask]
     rates = vintage.cells(vintage.latest("death_rates"), "death_rate")
     is_open = np.arange(len(vintage.groups)) == len(vintage.groups) - 1
     no_deaths = (rates == 0) & is_open
-    capped = (tables.death_rate > peak_rate(STEP)) & ~is_open
+    capped = (tables.mx > peak_rate(STEP)) & ~is_open
     lender = np.where(incomplete(rates), REGION, np.arange(len(rates)))
     in_use = (vintage.choice("mortality", "survival") == "life_table")[:, None, None]
     return no_deaths[lender] & in_use, capped[lender] & in_use

@@ -11,7 +11,7 @@ from cohortbook.components.registered import registered
 from cohortbook.demography.arrays import CELLS, Array, Counts, Mask, ratio, total
 from cohortbook.errors import InputError
 from cohortbook.vintage.areas import PARTS, REGION
-from cohortbook.vintage.schema.settings import LONGEST_LEAD
+from cohortbook.vintage.schema.settings import LONGEST_TIME_SHIFT
 from cohortbook.vintage.vintage import Vintage
 
 
@@ -19,7 +19,7 @@ from cohortbook.vintage.vintage import Vintage
 class Calibration:
     """The deaths that each time shift gives the `pooled` areas in their last period."""
 
-    leads: Counts  # the time shifts tried, in years
+    shifts: Counts  # the time shifts tried, in years
     modelled: Array  # by time shift
     registered: float
     pooled: Mask
@@ -28,7 +28,7 @@ class Calibration:
     def best(self) -> int:
         """The time shift closest to registered deaths; of equals, the shortest."""
         misfit = np.round(np.abs(self.modelled - self.registered), 6)
-        return int(self.leads[np.lexsort((np.abs(self.leads), misfit))[0]])
+        return int(self.shifts[np.lexsort((np.abs(self.shifts), misfit))[0]])
 
     @property
     def out_of_reach(self) -> bool:
@@ -74,7 +74,7 @@ def calibrate(
         )
         raise InputError([vintage.problem("deaths", message)])
     rows = vintage.latest("deaths")
-    shifts = np.arange(-LONGEST_LEAD, LONGEST_LEAD + 1)
+    shifts = np.arange(-LONGEST_TIME_SHIFT, LONGEST_TIME_SHIFT + 1)
     start = vintage.array(rows, "start")[pooled] + shifts[:, None]
     end = vintage.array(rows, "end")[pooled] + shifts[:, None]
     shares = ratio(population, total(population))

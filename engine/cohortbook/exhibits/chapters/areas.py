@@ -81,7 +81,7 @@ def ranking_table(view: View) -> Table | None:
         *columns(("Natural", "Migration", "Total", "Percent"), f"Change, {view.span}"),
     ]
     notes = []
-    if view.quarters.any():
+    if view.group_quarters.any():
         notes.append("The total change includes that in group quarters.")
     notes += view.estimate_note()
     subject = f"The {view.region.area_plural} with the highest and lowest growth"

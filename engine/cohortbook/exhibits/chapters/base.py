@@ -28,7 +28,7 @@ def facts(view: View) -> Facts:
     settings = view.settings.group_quarters
     growth = settings.growth
     males, females = COUNT.each(view.cells[0, REGION].sum(-1))
-    group_quarters = view.quarters[:, REGION]
+    group_quarters = view.group_quarters[:, REGION]
     share = ratio(group_quarters, view.population[:, REGION])
     return {
         "by_sex": {"males": males, "females": females},
@@ -57,7 +57,7 @@ def base_table(view: View, area: int = REGION) -> Table:
     base = view.run.assumptions.base
     parts = {"Population": base.population[area]}
     tables = ["population"]
-    if view.quarters[0, REGION]:
+    if view.group_quarters[0, REGION]:
         in_households = "In households" if view.run.households else "Households"
         parts["Group quarters"] = base.group_quarters[area]
         parts[in_households] = base.household[area]
@@ -111,7 +111,11 @@ def schedules_table(view: View, area: int = REGION) -> Table:
 
     subject = "Survival"
     patterns = view.run.assumptions.patterns
-    owner = view.home if area == REGION and patterns.own[view.home] else area
+    owner = (
+        view.representative
+        if area == REGION and patterns.own[view.representative]
+        else area
+    )
     if patterns.own[owner]:
         subject = "Survival and the pattern of migration"
         if view.yearly or patterns.as_rates[owner]:
@@ -147,7 +151,7 @@ def _first_period_survival(view: View, area: int) -> Array:
     It is measured from the results, since a region that is the sum of its areas has
     no rates of its own.
     """
-    steps = view.run.steps[: view.steps_each]
+    steps = view.run.steps[: view.steps_per_period]
     survivors = view.in_groups(np.sum([step.expected[area] for step in steps], 0))
     deaths = view.in_groups(np.sum([step.deaths[area] for step in steps], 0))
     return ratio(survivors, survivors + deaths, np.nan)
@@ -159,7 +163,7 @@ def assumptions_table(view: View) -> Table:
     tfr_by_step = total_fertility(assumed.fertility.asfr, view.settings.step)
     tfr = view.mean_of_periods(tfr_by_step)
     factors = assumed.mortality.factor * assumed.mortality.scale
-    migration = view.compounded(view.asked_rate)
+    migration = view.compounded(view.target_rate)
     ends = sorted({0, len(view.periods) - 1})
     heading = [
         *columns([view.periods[n] for n in ends], "Total fertility"),
@@ -175,7 +179,7 @@ def assumptions_table(view: View) -> Table:
         for row, share in zip(cells, assumed.fertility.male_share, strict=True):
             row.append(RATE(share))
     rates_are = "Migration is"
-    if view.quarters[0, REGION]:
+    if view.group_quarters[0, REGION]:
         rates_are = "Migration and growth are"
         heading.append(Column("Group quarters growth (%)"))
         for row, growth in zip(cells, assumed.growth.rate, strict=True):

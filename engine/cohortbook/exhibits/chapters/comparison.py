@@ -70,7 +70,7 @@ def _totals(view: View) -> list[_Pair]:
         "tfr": ("Total fertility rate", tfr, THOUSANDTHS),
     }
     if view.run.households:
-        households = view.run.households.households[:: view.steps_each]
+        households = view.run.households.households[:: view.steps_per_period]
         measures["households"] = ("Households", households[1:].astype(float), COUNT)
     pairs = [
         _Pair(label, ours[:, REGION], _theirs(view, measure, ("all",))[:, 0], format)
@@ -110,7 +110,9 @@ def _band_population(series: View, band: str) -> Array:
 
     It is NaN if the band cuts one of the run's age groups.
     """
-    by_age = series.run.integerized.population[:: series.steps_each, REGION].sum(1)
+    by_age = series.run.integerized.population[:: series.steps_per_period, REGION].sum(
+        1
+    )
     if band == "all":
         return np.asarray(by_age.sum(1), float)
     starts = np.array([youngest(age) for age in series.vintage.ages])

@@ -91,7 +91,7 @@ def facts(view: View, area: int) -> Facts:
         "net": view.by_period(view.migrants[:, area]),
         "rate": view.by_period(migration_rate, FINE_PERCENT),
         "migrants_by_age": Series(view.ages, migrants_by_age, COUNT),
-        "quarters": view.by_year(view.quarters[:, area]),
+        "quarters": view.by_year(view.group_quarters[:, area]),
         "share": view.by_year(share, PERCENT),
         "size_rank": _rank(view.population[-1], area),
         "growth_rank": _rank(areas.growth_rates(view), area),

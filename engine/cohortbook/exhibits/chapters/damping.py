@@ -20,7 +20,7 @@ _WEIGHTS = (
 _SHARES = ("own_share", "steady_share")
 
 
-def only_levelled(view: View) -> bool:
+def only_pro_rata(view: View) -> bool:
     """Whether every area of every series meets its target net migration pro rata.
 
     If so, the plus-minus method has nothing left to adjust.
@@ -45,7 +45,7 @@ def facts(view: View) -> Facts:
         "years": RECENT_YEARS,
         "cohort": HALF_WEIGHT_COHORT,
         "nonrecurring": bool(np.nan_to_num(nonrecurring).any()),
-        "only_levelled": only_levelled(view),
+        "only_levelled": only_pro_rata(view),
     }
 
 

@@ -48,7 +48,7 @@ def facts(view: View) -> Facts:
         "left_out": view.parts(np.append(False, ~trial.scored)),
         "median": PERCENT(own.median),
         "mean": PERCENT(own.mean),
-        "whole": PERCENT(trial.whole()[THIS_METHOD]),
+        "whole": PERCENT(trial.sum_errors()[THIS_METHOD]),
         "errors": Series(names, trial.errors[THIS_METHOD][trial.scored], PERCENT),
         "ages": [PERCENT(by_age.median)] if by_age.count else [],
         "best": {

@@ -75,7 +75,11 @@ def _region_past(view: View) -> tuple[list[str], Array]:
 
     A region of one area takes that area's rates, if it has its own.
     """
-    area = REGION if view.run.assumptions.fertility.borrowed[view.home] else view.home
+    area = (
+        REGION
+        if view.run.assumptions.fertility.borrowed[view.representative]
+        else view.representative
+    )
     rows = view.vintage.past("fertility")
     periods = periods_of(rows[rows["area"] == view.vintage.areas.codes[area]])
     return periods, _past_rates(view, periods)[area]

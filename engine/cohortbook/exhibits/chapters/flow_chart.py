@@ -3,7 +3,7 @@
 import numpy as np
 
 from cohortbook.exhibits import palette
-from cohortbook.exhibits.chapters.damping import only_levelled
+from cohortbook.exhibits.chapters.damping import only_pro_rata
 from cohortbook.exhibits.charts import svg
 from cohortbook.exhibits.model import Figure, Row, Table, columns
 from cohortbook.exhibits.numbers import duration
@@ -35,7 +35,7 @@ def _migration_steps(view: View) -> list[Step]:
 
     if view.run.assumptions.patterns.own.any():
         pattern = "Pattern of migrants\nby age and sex"
-        how = "by their rates" if only_levelled(view) else "by plus-minus"
+        how = "by their rates" if only_pro_rata(view) else "by plus-minus"
     else:
         pattern = "Expected population"
         how = "in proportion"
@@ -48,7 +48,7 @@ def _migration_steps(view: View) -> list[Step]:
 def _steps(view: View) -> list[Step]:
     """The steps of one period in order, each with the input that feeds it."""
     settings = view.settings
-    has_group_quarters = view.quarters[0, REGION] != 0
+    has_group_quarters = view.group_quarters[0, REGION] != 0
     fertility = "Fertility rates and\nthe male share of births"
 
     base = f"Population in {view.years[0]}\nby age and sex"

@@ -144,7 +144,7 @@ def decades_table(view: View) -> Table | None:
             rows.append(Row(f"{name_of(series)} series{mark}"))
         rows += _projected(series).rows()
     notes = [_RATE_NOTE]
-    if view.quarters.any():
+    if view.group_quarters.any():
         notes.append("The total change includes that in group quarters.")
     title = view.titled("Projected population and components of change by decade")
     return Table(title, "Measure", columns(_projected(view).periods), rows, notes)

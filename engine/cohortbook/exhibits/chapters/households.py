@@ -78,14 +78,14 @@ def _projected(view: View, area: int = REGION) -> Measures:
     counts = {}
     for name in _COUNTED:
         every_year = getattr(_households(view), name)[:, area]
-        counts[name] = every_year[:: view.steps_each].astype(float)
+        counts[name] = every_year[:: view.steps_per_period].astype(float)
     return _with_derived(counts)
 
 
 def _householders(view: View) -> Measures:
     """The region's projected householders, by age band."""
     households = _households(view)
-    counts = households.householders[:: view.steps_each, REGION].astype(float)
+    counts = households.householders[:: view.steps_per_period, REGION].astype(float)
     return dict(zip(households.bands, counts.T, strict=True))
 
 
@@ -209,7 +209,7 @@ def rates_table(view: View) -> Table:
     They come from the results, since a region that sums its areas has no rates.
     """
     householders = _householders(view)
-    by_age = view.run.integerized.population[:: view.steps_each, REGION].sum(1)
+    by_age = view.run.integerized.population[:: view.steps_per_period, REGION].sum(1)
     starts = [youngest(band) // view.settings.step for band in householders]
     by_band = np.add.reduceat(by_age, starts, axis=1)
     rows = []

@@ -11,8 +11,6 @@ from cohortbook.demography.yearly_rates import LOWEST_RATE, PRIOR_PERSONS
 from cohortbook.exhibits import choices
 from cohortbook.exhibits.chapters import plus_minus, review
 from cohortbook.exhibits.chapters.adjustments import persons_affected
-from cohortbook.exhibits.chapters.plus_minus import factors_table as factors_table
-from cohortbook.exhibits.chapters.plus_minus import worksheet_table as worksheet_table
 from cohortbook.exhibits.chapters.results import sex_rows
 from cohortbook.exhibits.charts import lines as charts
 from cohortbook.exhibits.model import Figure, Row, Table, columns, crossed
@@ -255,7 +253,7 @@ def migrants_table(view: View, area: int = REGION) -> Table:
 def migrant_rates_table(view: View, area: int = REGION) -> Table:
     """An area's net migrants by age and sex, in percent of the expected population."""
     migrants = view.integerized.migrants[:, area]
-    expected = view.expected[:, area] * view.steps_each
+    expected = view.expected[:, area] * view.steps_per_period
     all_ages = ratio(migrants.sum(-1), expected.sum(-1), np.nan)
     rows = view.age_rows(ratio(migrants, expected, np.nan), POINTS, all_ages)
     unit = "percent a year" if view.yearly else "percent"

@@ -40,8 +40,8 @@ def _life_tables_by_year(view: View) -> dict[int, LifeTable]:
 def _life_table_area(view: View) -> int:
     """The region, or else its only area if that has death rates of its own."""
     with_rates = view.vintage.past("death_rates")["area"]
-    home = view.vintage.areas.codes[view.home]
-    return view.home if (with_rates == home).any() else REGION
+    home = view.vintage.areas.codes[view.representative]
+    return view.representative if (with_rates == home).any() else REGION
 
 
 def life_years(view: View) -> list[int]:
@@ -59,7 +59,7 @@ def facts(view: View) -> Facts:
     expectancy = {}
     if years:
         area = _life_table_area(view)
-        at_birth = np.array([tables[year].expectancy[area, :, 0] for year in years])
+        at_birth = np.array([tables[year].ex[area, :, 0] for year in years])
         expectancy["males"] = Series(years, at_birth[:, MALE], TENTHS)
         expectancy["females"] = Series(years, at_birth[:, FEMALE], TENTHS)
     crude_rate = ratio(view.deaths, view.person_years)
@@ -102,13 +102,13 @@ def life_table(view: View, year: int) -> Table:
     table = _life_tables_by_year(view)[year]
     area = _life_table_area(view)
     functions = {
-        "Death rate,\u00a0m": (table.death_rate, FINE_RATE),
+        "Death rate,\u00a0m": (table.mx, FINE_RATE),
         "Probability of dying,\u00a0q": (table.qx, FINE_RATE),
         "Alive at start,\u00a0l": (table.lx, COUNT),
-        "Deaths,\u00a0d": (table.deaths, COUNT),
+        "Deaths,\u00a0d": (table.dx, COUNT),
         "Years lived,\u00a0L": (table.Lx, COUNT),
         "Years left,\u00a0T": (table.Tx, COUNT),
-        "Life expectancy,\u00a0e": (table.expectancy, HUNDREDTHS),
+        "Life expectancy,\u00a0e": (table.ex, HUNDREDTHS),
         "Survival into group,\u00a0S": (table.survival, FINE_RATE),
     }
     rows = []
@@ -127,8 +127,8 @@ def expectancy_table(view: View) -> Table | None:
     tables = _life_tables_by_year(view)
     if view.single or not tables:
         return None
-    at_birth = np.array([table.expectancy[..., 0] for table in tables.values()])
-    first_rates = np.array([table.death_rate[:, 0, 0] for table in tables.values()])
+    at_birth = np.array([table.ex[..., 0] for table in tables.values()])
+    first_rates = np.array([table.mx[:, 0, 0] for table in tables.values()])
     known = ~np.isnan(first_rates)  # by (year, area)
     if not known[:, PARTS].any():
         return None

@@ -14,7 +14,7 @@ from cohortbook.exhibits.model import Figure, Row, Table, columns, crossed
 from cohortbook.exhibits.numbers import COUNT, RATE, TENTHS, dashed
 from cohortbook.exhibits.view import SEXES, Facts, View
 from cohortbook.vintage.areas import REGION
-from cohortbook.vintage.schema.settings import LONGEST_LEAD
+from cohortbook.vintage.schema.settings import LONGEST_TIME_SHIFT
 
 
 def _uses_nation(view: View) -> bool:
@@ -34,7 +34,7 @@ def facts(view: View) -> Facts:
     calibration = view.run.assumptions.mortality.calibration
     fit: Facts = {}
     if calibration:
-        modelled = calibration.modelled[calibration.leads == calibration.best]
+        modelled = calibration.modelled[calibration.shifts == calibration.best]
         fit = {
             "lead": COUNT(calibration.best),
             "modeled": COUNT(modelled.item()),
@@ -57,7 +57,7 @@ def facts(view: View) -> Facts:
         "stated_lead": choices.other_than(view, "mortality", "lead", 0, "fit"),
         "fitted_lead": fitted_shift,
         "fit": fit,
-        "longest_lead": LONGEST_LEAD,
+        "longest_lead": LONGEST_TIME_SHIFT,
         "lead_limited": view.logged_areas("lead_limited"),
         "capped": view.logged_areas("survival_capped"),
         "outlook": outlook,
@@ -125,12 +125,12 @@ def ratios_table(view: View) -> Table | None:
     return Table(title, "Age reached", crossed(SEXES, list(quantiles)), rows, notes)
 
 
-def lead_figure(view: View) -> Figure | None:
+def time_shift_figure(view: View) -> Figure | None:
     """Deaths under each time shift against those registered, if the shift is fitted."""
     calibration = view.run.assumptions.mortality.calibration
     if not calibration:
         return None
-    shifts = calibration.leads
+    shifts = calibration.shifts
     modelled = calibration.modelled
     registered = calibration.registered
     best = calibration.best

@@ -3,7 +3,7 @@
 import numpy as np
 
 from cohortbook.demography.arrays import CELLS, Mask
-from cohortbook.exhibits.chapters.damping import only_levelled
+from cohortbook.exhibits.chapters.damping import only_pro_rata
 from cohortbook.exhibits.model import Row, Table, columns, crossed
 from cohortbook.exhibits.numbers import COUNT, FINE_POINTS, RATE, dashed
 from cohortbook.exhibits.view import SEXES, View
@@ -43,19 +43,19 @@ def worksheet_area(view: View) -> int:
 
 def _first_steps(view: View) -> tuple[tuple[Step, ...], list[str]]:
     """The first step of each period, and the labels of those steps."""
-    labels = [dashed(step) for step in view.settings.periods[:: view.steps_each]]
-    return view.run.steps[:: view.steps_each], labels
+    labels = [dashed(step) for step in view.settings.periods[:: view.steps_per_period]]
+    return view.run.steps[:: view.steps_per_period], labels
 
 
 def factors_table(view: View) -> Table | None:
     """How the worksheet area's factors are found. None if the method is not needed."""
     has_pattern = view.run.assumptions.patterns.own.any()
-    if not has_pattern or not areas_with_targets(view).any() or only_levelled(view):
+    if not has_pattern or not areas_with_targets(view).any() or only_pro_rata(view):
         return None
     area = worksheet_area(view)
     steps, labels = _first_steps(view)
     expected = [step.expected[area].sum() for step in steps]
-    rate = view.asked_rate[:: view.steps_each, area]
+    rate = view.target_rate[:: view.steps_per_period, area]
     target = [step.spread.migrants[area].sum() for step in steps]
     pattern = np.stack([step.pattern[area] for step in steps])
     k = np.array([step.spread.shift[area].item() for step in steps])

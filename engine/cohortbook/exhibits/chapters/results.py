@@ -33,7 +33,7 @@ def adult_age(view: View) -> int:
 
 def _finest_ages(view: View, area: int) -> tuple[Array, Array]:
     """Where each of the run's ages starts, and an area's population by (year, age)."""
-    cells = view.run.integerized.population[:: view.steps_each, area]
+    cells = view.run.integerized.population[:: view.steps_per_period, area]
     by_age = cells.sum(1).astype(float)
     return np.arange(by_age.shape[1], dtype=float) * view.settings.step, by_age
 
@@ -117,8 +117,8 @@ def component_rows(view: View, area: int) -> list[Row]:
         Row("Deaths", COUNT.each(view.deaths[:, area])),
         Row("Net migration", COUNT.each(view.migrants[:, area])),
     ]
-    if view.quarters[0, REGION]:
-        change = np.diff(view.quarters[:, area])
+    if view.group_quarters[0, REGION]:
+        change = np.diff(view.group_quarters[:, area])
         rows.append(Row("Change in group quarters", COUNT.each(change)))
     rows.append(Row("Population at end", COUNT.each(population[1:]), strong=True))
     return rows
@@ -145,7 +145,7 @@ def components_by_sex_table(view: View, area: int = REGION) -> Table:
         "Natural increase": births - deaths,
         "Net migrants": integerized.migrants[:, area].sum(-1),
     }
-    if view.quarters[0, REGION]:
+    if view.group_quarters[0, REGION]:
         group_quarters = integerized.group_quarters[:, area].sum(-1)
         counts["Change in group quarters"] = np.diff(group_quarters, axis=0)
     counts["Population at end"] = population[1:]

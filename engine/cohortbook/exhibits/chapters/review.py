@@ -4,7 +4,7 @@ from cohortbook.exhibits import choices
 from cohortbook.exhibits.model import Cell, Column, Table, columns, crossed
 from cohortbook.exhibits.numbers import COUNT, POINTS
 from cohortbook.exhibits.view import Facts, View
-from cohortbook.projection.migration_review import Trial
+from cohortbook.projection.migration_review import Trajectory
 from cohortbook.vintage.areas import REGION
 
 
@@ -41,7 +41,7 @@ def facts(view: View) -> Facts:
     }
 
 
-def _trial_cells(trial: Trial, area: int) -> list[Cell]:
+def _trial_cells(trial: Trajectory, area: int) -> list[Cell]:
     flag = ""
     if trial.implausible[area]:
         flag = "Growth" if trial.change[area] > 0 else "Decline"

@@ -156,8 +156,8 @@ def _components_table(view: View, place: int) -> Table:
         Row("Net migration", COUNT.each(series.migrants[:, REGION]), strong=True),
         *(Row(origin, COUNT.each(net)) for origin, net in origins(series).items()),
     ]
-    if series.quarters[0, REGION]:
-        change = np.diff(series.quarters[:, REGION])
+    if series.group_quarters[0, REGION]:
+        change = np.diff(series.group_quarters[:, REGION])
         rows.append(Row("Change in group quarters", COUNT.each(change), strong=True))
     title = view.titled(f"Components of change in the {series.run.scenario} series")
     return Table(title, "Component", columns(view.periods), rows, view.region_note())

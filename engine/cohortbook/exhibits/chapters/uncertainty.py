@@ -19,7 +19,7 @@ _HEADING = crossed((f"{level} interval" for level in _LEVELS), ("Low", "High"))
 def _ends(view: View) -> Array:
     """The intervals' ends, by (year, area, level, low or high)."""
     ends = np.stack(intervals(view.run).around(view.run), axis=-1)
-    return ends[:: view.steps_each].astype(float)
+    return ends[:: view.steps_per_period].astype(float)
 
 
 def _median_area(view: View) -> int:

@@ -56,7 +56,9 @@ def _revealing(totals: pd.DataFrame, parts: pd.DataFrame) -> list[int]:
     withheld = (pairs["suppressed_part"] > 0) | np.isfinite(pairs["high_part"])
     hidden = withheld & (pairs["low_part"] < pairs["high_part"])
     # Ages that the total counts and a part lacks could hold any number.
-    pairs = pairs.assign(high_part=pairs["high_part"].mask(pairs["width_part"] < pairs["width"], np.inf))
+    pairs = pairs.assign(
+        high_part=pairs["high_part"].mask(pairs["width_part"] < pairs["width"], np.inf)
+    )
     sticks_out = (pairs["first_year_part"] < pairs["first_year"]) | (
         pairs["year_part"] > pairs["year"]
     )

@@ -184,7 +184,7 @@ def group_quarters_table(
     excess = 0.0
     for year in sorted(populations.keys() & set(request.launches)):
         extract = partial(five_year_cells, year=year, basis=CENSUS)
-        found = selection.select("quarters", [extract], CELL_COUNT)
+        found = selection.select("group_quarters", [extract], CELL_COUNT)
         cells = found.values.reshape(-1, *CELL_SHAPE).round()
         if np.isnan(cells[counties.chosen]).any():
             continue

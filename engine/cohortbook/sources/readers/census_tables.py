@@ -44,7 +44,7 @@ class Layout:
 _GROUPS = tuple(range(0, 90, 5))
 _P12_AGES = tuple(sorted([*_GROUPS, 18, 21, 22, 62, 67]))
 P12 = Layout("P12", "ages", r"(?:P012|P12_)(\d{3,4})N?", _P12_AGES)
-PCO1 = Layout("PCO1", "quarters", r"(?:PCO001|PCO1_)(\d{3,4})N?", _GROUPS)
+PCO1 = Layout("PCO1", "group_quarters", r"(?:PCO001|PCO1_)(\d{3,4})N?", _GROUPS)
 _FACTFINDER = r"V?D(\d{2,3})"
 _TOTAL = 1  # the number of the cell for everyone
 # The names of that cell which only one census uses.

@@ -86,7 +86,7 @@ def read_life_tables(file: PublicFile) -> Reading | None:
     mx = (qx / (1 - qx / 2)).mask(rows["age"] == 0, qx * rows["l(x)"] / Lx)
     projected = "historical" not in titles
     frame = rows[["year", "age"]].astype(int).assign(sex=sex[1].lower())
-    frame = frame.assign(death_rate=mx, years_lived=Lx, projected=projected)
+    frame = frame.assign(death_rate=mx, Lx=Lx, projected=projected)
     subject = "projected period life tables" if projected else "period life tables"
     return Reading(
         "Social Security Administration",

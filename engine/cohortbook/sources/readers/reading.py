@@ -6,7 +6,7 @@ open. `year` is the last calendar year that a row says anything about.
 
 - `names`: area, name
 - `ages`: area, year, basis, sex, age, population
-- `quarters`: area, year, basis, sex, age, population (in group quarters)
+- `group_quarters`: area, year, basis, sex, age, population (in group quarters)
 - `totals`: area, year, basis, population, and group_quarters where the file has them
 - `components`: area, year, start, end (dates as decimal years), births, deaths, and
   international and domestic where the file has them
@@ -16,7 +16,7 @@ open. `year` is the last calendar year that a row says anything about.
 - `flows`: area, year (the second of the pair), direction (`in` or `out`), persons (NaN
   if suppressed)
 - `national_fertility`: year, age, asfr, projected
-- `national_mortality`: year, sex, age, death_rate, projected, and years_lived (Lx) for
+- `national_mortality`: year, sex, age, death_rate, projected, and Lx (Lx) for
   a life table
 - `national_population`, `national_immigration`: year, sex, age, persons, projected
 """

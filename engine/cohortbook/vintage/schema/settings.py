@@ -21,7 +21,7 @@ from cohortbook.vintage.schema.tables import TABLES
 
 FORMAT_VERSION = 2
 LONGEST_HORIZON = 200
-LONGEST_LEAD = 40
+LONGEST_TIME_SHIFT = 40
 MALE_SHARES = (0.4, 0.6)
 USUAL_MALE_SHARE = 0.512
 YOUNGEST_OPEN_AGE = 55
@@ -312,12 +312,13 @@ class Mortality(Assumptions):
         default="constant",
         description="Keep the rates, or keep their ratio to those of `national_mortality`.",
     )
-    lead: Annotated[int, Field(ge=-LONGEST_LEAD, le=LONGEST_LEAD)] | Literal["fit"] = (
-        Field(
-            default=0,
-            description="With `survival: national`, take the rates of this many years later, "
-            "or `fit` the lead to registered deaths.",
-        )
+    lead: (
+        Annotated[int, Field(ge=-LONGEST_TIME_SHIFT, le=LONGEST_TIME_SHIFT)]
+        | Literal["fit"]
+    ) = Field(
+        default=0,
+        description="With `survival: national`, take the rates of this many years later, "
+        "or `fit` the lead to registered deaths.",
     )
     load_households: bool = Field(
         default=False,
