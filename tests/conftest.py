@@ -8,7 +8,12 @@ from hypothesis import HealthCheck, settings
 
 import cohortbook
 
-pytest_plugins = ["fixtures.projections", "fixtures.released", "fixtures.releases"]
+pytest_plugins = [
+    "fixtures.built",
+    "fixtures.projections",
+    "fixtures.released",
+    "fixtures.releases",
+]
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 
