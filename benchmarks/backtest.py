@@ -2,7 +2,8 @@
 
     python benchmarks/backtest.py ../shared/public-data
 
-Each state is built by `new` from the files up to 2010, read back, and scored as `backtest` scores it.
+Each state is built by `new` from the files up to 2010, read back, and scored as
+`backtest` scores it.
 """
 
 import sys

@@ -2,8 +2,8 @@
 
     python benchmarks/calibrate.py ../shared/public-data [--write]
 
-The weights are printed, for comparison with the defaults in the schema. The widths use nothing dated after 2010, and
---write puts them in the package.
+The weights are printed, for comparison with the defaults in recommended.yml. The widths
+use nothing dated after 2010, and --write puts them in the package.
 """
 
 import sys
@@ -91,7 +91,10 @@ def by_state(
 
 
 def weights(rows: pd.DataFrame) -> None:
-    """Least absolute error in the migration rate that would have been right, with the two launches counting alike."""
+    """Fit the weights by least absolute error in the rate that would have been right.
+
+    The two launches count alike.
+    """
     needed = (
         (1 + rows["rate"]) * np.sqrt(rows["actual"] / rows["projected"]) - 1
     ).to_numpy()
@@ -121,16 +124,23 @@ def weights(rows: pd.DataFrame) -> None:
             np.median(left_out[late & members])
             for *_, members in classes(rows["size"].to_numpy(), SIZES)
         ]
+        fitted = dict(zip(WEIGHTS, pooled.round(3).tolist(), strict=True))
         print(
-            f"half_weight_size {size}: {dict(zip(WEIGHTS, pooled.round(3).tolist(), strict=True))}, "
-            f"mean error {np.average(both, weights=share):.2f}. Median in 2020: {np.median(both[late]):.2f}; "
-            f"a state left out at a time, {np.median(left_out[late]):.2f}, by size {np.round(by_size, 2)}; "
-            f"fitted to the first launch alone {early.round(3).tolist()}, {np.median(before[late]):.2f}"
+            f"half_weight_size {size}: {fitted}, "
+            f"mean error {np.average(both, weights=share):.2f}. "
+            f"Median in 2020: {np.median(both[late]):.2f}; "
+            f"a state left out at a time, {np.median(left_out[late]):.2f}, "
+            f"by size {np.round(by_size, 2)}; "
+            f"fitted to the first launch alone {early.round(3).tolist()}, "
+            f"{np.median(before[late]):.2f}"
         )
 
 
 def horizon_power(files: Collection) -> float:
-    """How the errors of half the linear trend, launched at each census from 1950 to 1980, grew to thirty years."""
+    """Return the power of the horizon by which errors grow, up to thirty years.
+
+    The errors are those of half the linear trend, launched at each census of 1950-1980.
+    """
     frames = [
         source.reading.frames["totals"]
         for source in files.sources

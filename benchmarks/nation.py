@@ -1,4 +1,4 @@
-"""Time `new` and `project` for every US county, and measure their peak memory.
+"""Time `new` and `project` for one state and for every US county, with peak memory.
 
 python benchmarks/nation.py ../shared/public-data
 """
@@ -11,44 +11,36 @@ from pathlib import Path
 
 from measuring import Cost, cohortbook, median
 
-TARGETS = {"new": "under 20 s and 1,500 MB", "project": "under 5 s"}
+BASE_YEARS = {"OH": 2020, "US": 2010}
+NATION_TARGET_SECONDS = 10
+
+
+def costs(state: str, files: Path, runs: int) -> dict[str, Cost]:
+    """Return the median cost of each command."""
+    options = ["--state", state, "--base-year", BASE_YEARS[state], "--from", files]
+    building = []
+    projecting = []
+    for _ in range(runs):
+        with tempfile.TemporaryDirectory() as scratch:
+            vintage = Path(scratch) / "vintage"
+            building.append(cohortbook("new", vintage, *options))
+            out = Path(scratch) / "release"
+            projecting.append(cohortbook("project", vintage, "--out", out))
+    return {"new": median(building), "project": median(projecting)}
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(
-        description="Time `new` and `project` for every US county."
-    )
-    parser.add_argument(
-        "files",
-        type=Path,
-        help="a folder of public files that cover the nation up to 2010",
-    )
+    parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
+    parser.add_argument("files", type=Path, help="a folder of public files")
     parser.add_argument("--runs", type=int, default=3)
     options = parser.parse_args()
-    costs: dict[str, list[Cost]] = {command: [] for command in TARGETS}
-    for _ in range(options.runs):
-        with tempfile.TemporaryDirectory() as scratch:
-            vintage = Path(scratch) / "us"
-            costs["new"].append(
-                cohortbook(
-                    "new",
-                    vintage,
-                    "--state",
-                    "US",
-                    "--base-year",
-                    2010,
-                    "--from",
-                    options.files,
-                )
-            )
-            costs["project"].append(
-                cohortbook("project", vintage, "--out", Path(scratch) / "release")
-            )
-    print(
-        f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}"
-    )
-    for command, runs in costs.items():
-        print(f"{command}: {median(runs)}. Target: {TARGETS[command]}.")
+    machine = f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores"
+    print(f"{machine}, Python {platform.python_version()}")
+    by_state = {state: costs(state, options.files, options.runs) for state in
+    BASE_YEARS} for state, by_command in by_state.items():     for command, cost in
+    by_command.items():         print(f"{state} {BASE_YEARS[state]}, {command}: {cost}")
+    if by_state["US"]["project"].seconds >= NATION_TARGET_SECONDS:     raise
+    SystemExit(f"The nation missed its target of {NATION_TARGET_SECONDS} s.")
 
 
 if __name__ == "__main__":

@@ -2,7 +2,8 @@
 
 python benchmarks/yearly.py
 
-The counties are made up: Lancaster's ages and rates with random noise, at sizes from 400 to 500,000 persons.
+The counties are made up: Lancaster's ages and rates with random noise, at sizes from
+400 to 500,000 persons.
 """
 
 import os
@@ -10,7 +11,7 @@ import platform
 import shutil
 import statistics
 import tempfile
-import time
+import timeit
 from collections.abc import Callable
 from pathlib import Path
 
@@ -21,17 +22,17 @@ from cohortbook import Projection, bundle
 from cohortbook.projection.run import run
 from cohortbook.vintage.loading import load
 
-COUNTIES, REPEATS, TARGET_SECONDS = 93, 7, 1.0
+COUNTIES = 93
+REPEATS = 7
+TARGET_SECONDS = 1.0
 CRUDE_DEATH_RATE = 0.007
 
 
 def write_state(folder: Path) -> None:
-    """The bundled vintage, with its one county replaced by many and its lead fitted to their deaths."""
+    """Write the bundled vintage with many counties, and its time shift fitted."""
     shutil.copytree(bundle.VINTAGES / "lancaster-2000", folder)
-    random, codes = (
-        np.random.default_rng(0),
-        [f"31{2 * n + 1:03}" for n in range(COUNTIES)],
-    )
+    random = np.random.default_rng(0)
+    codes = [f"31{2 * n + 1:03}" for n in range(COUNTIES)]
     tables = {
         path.stem: pd.read_csv(path, dtype={"area": str})
         for path in folder.glob("*.csv")
@@ -41,7 +42,8 @@ def write_state(folder: Path) -> None:
             tables[name] = pd.concat(
                 [rows.assign(area=code) for code in codes], ignore_index=True
             )
-    people, rates = tables["population"], tables["migration_by_age"]
+    people = tables["population"]
+    rates = tables["migration_by_age"]
     sizes = pd.Series(np.geomspace(400, 500_000, COUNTIES), codes)
     shares = people["population"] / people.groupby("area")["population"].transform(
         "sum"
@@ -67,24 +69,16 @@ def write_state(folder: Path) -> None:
 
 
 def timed(label: str, work: Callable[[], object]) -> float:
-    seconds, processor = [], []
-    for _ in range(REPEATS):
-        start, used = time.perf_counter(), time.process_time()
-        work()
-        seconds.append(time.perf_counter() - start)
-        processor.append(time.process_time() - used)
+    """Print how long some work takes, and return the median in seconds."""
+    seconds = timeit.repeat(work, setup="gc.enable()", number=1, repeat=REPEATS)
     median = statistics.median(seconds)
-    spread = f"{min(seconds):.2f} to {max(seconds):.2f}"
-    print(
-        f"{label}: {median:.2f} s ({spread}; processor {statistics.median(processor):.2f} s)"
-    )
+    print(f"{label}: {median:.2f} s ({min(seconds):.2f} to {max(seconds):.2f})")
     return median
 
 
 def main() -> None:
-    print(
-        f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}; median of {REPEATS}"
-    )
+    machine = f"{platform.machine()}, {os.cpu_count()} cores"
+    print(f"{machine}, Python {platform.python_version()}; median of {REPEATS}")
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch) / "state"
         write_state(folder)
@@ -92,7 +86,7 @@ def main() -> None:
         timed("Read and check the inputs", lambda: load(folder))
     found = run(vintage)
     print(
-        f"{len(vintage.areas) - 1} counties × {len(found.series)} series × {len(found.steps)} steps"
+        f"{COUNTIES} counties × {len(found.series)} series × {len(found.steps)} steps"
     )
     seconds = timed(
         "Project, round to whole persons and derive households", lambda: run(vintage)

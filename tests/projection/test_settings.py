@@ -1,4 +1,4 @@
-"""Every setting changes the results, for all areas or for named ones, and nothing else does."""
+"""Every setting changes the results, for all areas or for named ones."""
 
 import pandas as pd
 import pytest
@@ -23,7 +23,8 @@ from vintages import (
     small_vintage,
 )
 
-# The small vintage, but with past growth to limit, and ten-year patterns large enough that no county borrows one.
+# The small vintage, but with past growth to limit, and ten-year patterns large enough
+# that no county borrows one.
 TABLES = {
     "migrants_by_age": lambda rows: rows.assign(
         period="2005-2015", net_migrants=6 * rows["net_migrants"]
@@ -83,7 +84,8 @@ BY_COMPONENT = [
     ("migration", "pattern", "region"),
     ("migration", "rescale_pattern", False),
 ]
-# These need other choices to be in force first: the choices, then the component, the setting and its value.
+# These need other choices to be in force first: the choices, then the component, the
+# setting and its value.
 LANCASTER = {
     "method": "lancaster",
     "migration": {"path": "decade", "decade_rate": 0.05},
@@ -169,7 +171,8 @@ def test_a_setting_has_an_effect_on_all_areas_or_on_the_one_named(
         tmp_path / "one", exceptions=[exception(BIRCH, **{component: {setting: value}})]
     )
     assert changed_areas(usual, everywhere) > {"Westmark", "Birch County"}
-    # One county's survival rates change the others' expected share of registered deaths.
+    # One county's survival rates change the others' expected share of registered
+    # deaths.
     others = {"Alder County", "Cedar County"} if setting == "survival" else set()
     assert changed_areas(usual, named) - others == {"Birch County", "Westmark"}
 

@@ -36,8 +36,8 @@ from cohortbook.components.standard import fertility_standard, mortality_standar
 class Derivation:
     """Every step from the counts to the past rates.
 
-    There is no `fertility` without a standard schedule of it, and there are no `cohorts`
-    unless every projected area has an earlier total.
+    There is no `fertility` without a standard schedule of it, and there are no
+    `cohorts` unless every projected area has an earlier total.
     """
 
     past: Past
@@ -70,7 +70,7 @@ class Derivation:
 
 
 def derive_rates(observed: Observations) -> Derivation | None:
-    """Derive past rates. Return None for a vintage with no death rates as a standard."""
+    """Derive past rates, or return None if no death rates can serve as a standard."""
     standard = mortality_standard(observed.vintage)
     if standard is None:
         return None

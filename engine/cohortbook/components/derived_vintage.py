@@ -74,9 +74,10 @@ HOW_DERIVED = {
 class DerivedVintage(Vintage):
     """What the projection runs on: the projected areas, with every rate that they need.
 
-    `written` is the vintage as its folder has it. `derived` has the rows that were added
-    to each table, and `derivation` the working behind them. `settings` has the
-    `fallbacks` made, and an entry for each derived table. In format 1 nothing is derived.
+    `written` is the vintage as its folder has it. `derived` has the rows that were
+    added to each table, and `derivation` the working behind them. `settings` has the
+    `fallbacks` made, and an entry for each derived table. In format 1 nothing is
+    derived.
     """
 
     written: Vintage
@@ -197,7 +198,7 @@ def _with_region_sums(table: str, rows: pd.DataFrame, areas: Areas) -> pd.DataFr
 
 
 def _at_every_age(rows: pd.DataFrame, ages: tuple[str, ...]) -> pd.DataFrame:
-    """Give fertility a rate of zero at the standard's ages that a given table leaves out."""
+    """Give a user's fertility table rates of zero at the standard's other ages."""
     given = rows[rows["row"] != DERIVED_ROW]
     lacking = [age for age in ages if age not in set(given["age"])]
     if given.empty or not lacking:
@@ -223,7 +224,8 @@ def _entries(vintage: Vintage, derived: Iterable[str]) -> dict[str, TableEntry]:
         entry = TableEntry(source=source, estimated=HOW_DERIVED[name])
         if vintage.has(name):
             own = entries[name]
-            source = f"{own.source.rstrip('.')}. The rest is derived from the input tables of {titles}."
+            rest = f"The rest is derived from the input tables of {titles}."
+            source = f"{own.source.rstrip('.')}. {rest}"
             estimated = " ".join(
                 filter(None, [own.estimated, "Rows that the input lacks are derived."])
             )
@@ -249,7 +251,7 @@ def _with_spread(vintage: Vintage, derivation: Derivation | None) -> Settings:
         if not isinstance(shift, str):
             return block
         if derivation is None:
-            message = f'"shift: {shift}" needs past migration derived from counts. Set a number.'
+            message = f'"shift: {shift}" needs rates derived from counts. Set a number.'
             raise InputError([vintage.lines.problem(("migration", "shift"), message)])
         spread = derivation.decades.spread
         update = {"shift": spread if shift == "high" else -spread}

@@ -98,7 +98,7 @@ def _for_mortality(
 
 
 def _for_modeled_ages(vintage: Vintage, derivation: Derivation) -> Iterator[Fallback]:
-    """A modeled pattern is itself the one that keeps shares steady, so it counts once."""
+    """Count a modeled pattern once: it is itself the one that keeps shares steady."""
     given = derivation.past.observed.covered_by("migrants_by_age", "migration_by_age")
     modeled = derivation.cohorts and not derivation.past.ages.counted_years
     if vintage.settings.migration.pattern == "blended" and modeled and not given.any():

@@ -44,8 +44,8 @@ class LocalRates:
 
     `rates` are by (area, sex, group), and `reference` is the nation's in those years.
     An area has its `own` cells, or takes rates `from_state`, or else the nation's. With
-    `from_unidentified`, a state's are those of its unidentified counties. `rows` are the
-    table's rows that were used.
+    `from_unidentified`, a state's are those of its unidentified counties. `rows` are
+    the table's rows that were used.
     """
 
     first_year: int
@@ -91,7 +91,7 @@ class FittedRates:
 
     @property
     def level(self) -> Array:
-        """What each area's shape is multiplied by. See the monograph's `eq-fitted-rates`."""
+        """What each area's shape is multiplied by. See `eq-fitted-rates`."""
         return self.common_level * relative_levels(self.events, self.expected)
 
     @property
@@ -148,8 +148,8 @@ def borrow_strength(cells: Cells, donor: Array) -> Array:
     """Return each place's rates, with the `donor`'s standing in for what is too thin.
 
     The donor's rates are first set to the place's level, by its exact counts. A hidden
-    count is taken as the expected one, within its bounds, and is never worked out from a
-    total. A count below RELIABLE is shrunk toward its expected value.
+    count is taken as the expected one, within its bounds, and is never worked out from
+    a total. A count below RELIABLE is shrunk toward its expected value.
     """
     usable = ~np.isnan(cells.low) & (cells.exposure > 0)
     low = np.where(usable, cells.low, 0)
@@ -205,7 +205,7 @@ def _cells(cells: pd.DataFrame, places: list[str], groups: tuple[str, ...]) -> C
 
 
 def _area_cells(observed: Observations, cells: pd.DataFrame) -> Cells:
-    """Return the areas' cells. One without person-years is exposed on the base population."""
+    """Return the areas' cells, exposed on the base population if on nothing else."""
     own = _cells(cells, list(observed.codes), observed.vintage.groups)
     years = cells.groupby("area")["years"].max().reindex(observed.codes).to_numpy(float)
     approximate = years[:, None, None] * observed.population
@@ -216,7 +216,7 @@ def _area_cells(observed: Observations, cells: pd.DataFrame) -> Cells:
 def _with_state_sums(
     observed: Observations, cells: pd.DataFrame, states: list[str]
 ) -> pd.DataFrame:
-    """Give these states, where they lack a cell, the sum of their counties' exact ones."""
+    """Fill each cell that these states lack with their counties' exact counts."""
     state_of = dict(zip(observed.codes, observed.state_codes.tolist(), strict=True))
     state_of |= {state + UNIDENTIFIED: state for state in states}
     exact = cells[(cells["low"] == cells["high"]) & cells["exposure"].notna()]

@@ -66,14 +66,14 @@ class Observations:
         return np.minimum(apart, self.population)
 
     def _in_base_year(self, table: str) -> Array:
-        """Return persons by age and sex. An area with only a total has the region's ages."""
+        """Return persons by age and sex. A bare total takes the region's ages."""
         cells = self.vintage.in_year(table, self.base_year)
         totals = self.vintage.totals(table)[:, -1]
         shared = totals[:, None, None] * ratio(cells[REGION], total(cells[REGION]))
         return np.where(incomplete(cells)[:, None, None], shared, cells)[PARTS]
 
     def in_households(self, population: Array) -> Array:
-        """Take group quarters out of a past population, at their size in the base year."""
+        """Take the base year's group quarters out of a past population."""
         return np.maximum(population - self.group_quarters, 0)
 
     def array(self, rows: pd.DataFrame, column: str, **axes: Sequence[object]) -> Array:
@@ -81,7 +81,7 @@ class Observations:
         return self.vintage.array(rows, column, **axes)[PARTS]
 
     def covered_by(self, *tables: str) -> Mask:
-        """Mark the region, and then each area, where these tables have past rows for it."""
+        """Mark the region, and then each area, if these tables have its past rows."""
         codes = [self.vintage.past(table)["area"].unique() for table in tables]
         return np.isin(self.vintage.areas.codes, np.concatenate(codes))
 

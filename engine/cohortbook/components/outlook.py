@@ -19,8 +19,8 @@ from cohortbook.vintage.vintage import Vintage
 class Outlook:
     """The rows of a national table.
 
-    They are observed up to `last_observed`. Later ones come from the projection that was
-    `made` in that year, which is None if there are none.
+    They are observed up to `last_observed`. Later ones come from the projection that
+    was `made` in that year, which is None if there are none.
     """
 
     rows: pd.DataFrame
@@ -91,14 +91,14 @@ def _migration(vintage: Vintage) -> Outlook:
 
 
 def _edition(vintage: Vintage, table: str) -> tuple[pd.DataFrame, int | None]:
-    """Return the rows of the projection that this launch takes, and when it was made."""
+    """Return the projection that this launch takes, and when it was made."""
     rows = vintage.tables[table]
     made = edition_for(rows["made"].unique().tolist(), vintage.settings.base_year)
     return rows[rows["made"] == made], made
 
 
 def _thinned(years: Iterable[int], after: int, through: int) -> list[int]:
-    """Keep the first and last years and every fifth, up to the first to reach `through`."""
+    """Keep the first and last years and every fifth, until one reaches `through`."""
     later = sorted({int(year) for year in years if year > after})
     kept = [year for year in later if year % STEP == 0 or year in (later[0], later[-1])]
     return kept[: sum(year < through for year in kept) + 1]

@@ -39,7 +39,7 @@ class Past:
 
 
 def reconstruct_past(observed: Observations, mortality: Standard) -> Past:
-    """Reconstruct the past from the counts, and from standard death rates where they fail.
+    """Reconstruct the past from the counts, filling gaps by standard death rates.
 
     Without a record of the last period, births are the children under five survived
     backward, and deaths are those that the standard would give.

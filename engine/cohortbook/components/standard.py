@@ -1,4 +1,4 @@
-"""The standard schedules: rates by age that stand in where an area's own are unknown."""
+"""The standard schedules: rates by age that stand in for an area's unknown ones."""
 
 from dataclasses import dataclass
 
@@ -92,7 +92,7 @@ def single_age_death_rates(rows: pd.DataFrame, years: list[int]) -> Array:
 
 
 def _in_groups(rates: Array, groups: int) -> Array:
-    """Return each group's deaths over its person-years, in the single-year life table."""
+    """Return each group's dx over its Lx, in the single-year life table."""
     table = life_table(rates, 1)
     within_table = min(groups, OLDEST // STEP + 1)
     deaths = fold(table.dx, STEP, within_table)

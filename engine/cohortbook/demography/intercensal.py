@@ -6,8 +6,8 @@ from cohortbook.demography.arrays import AGE, Array, ratio
 from cohortbook.demography.cohorts import age_forward
 
 # Two censuses cannot see migration that alternates in sign from one age group to the
-# next. This weight on second differences removes such ripples, and keeps over nine tenths
-# of any wave that is three age groups long or longer.
+# next. This weight on second differences removes such ripples, and keeps over nine
+# tenths of any wave that is three age groups long or longer.
 SMOOTHING = 0.09
 
 
@@ -17,8 +17,8 @@ def close_on_censuses(
     """Return an estimate with its error of closure taken to have built up evenly.
 
     P = Q + g0 + t (g1 - g0), where g0 and g1 are the censuses less the estimates for
-    their dates, and t is the share of the decade that has `elapsed`. See the monograph's
-    `eq-intercensal`.
+    their dates, and t is the share of the decade that has `elapsed`. See the
+    monograph's `eq-intercensal`.
     """
     gap = opening_gap + elapsed * (closing_gap - opening_gap)
     return np.maximum(estimate + gap, 0)
@@ -47,9 +47,10 @@ def midway_ages(first: Array, last: Array, newborn: Array, survival: Array) -> A
 
 
 def steady_migrants(residual: Array, survival: Array) -> Array:
-    """Return the net migrants by age who, coming in each of two steps, leave `residual`.
+    """Return the net migrants by age who, in each of two steps, leave `residual`.
 
-    They solve M + S·age_forward(M) = residual by least squares, with a penalty on ripples.
+    They solve M + S·age_forward(M) = residual by least squares, with a penalty on
+    ripples.
     """
     identity = np.eye(len(residual))
     no_births = np.zeros(len(residual))

@@ -92,7 +92,7 @@ def implied_expectancy(survival: Array, width: int) -> Array:
 
 
 def with_open_rate(death_rate: Array) -> Array:
-    """Give an open group without deaths, which would live for ever, the highest rate."""
+    """Give an open group with no deaths the highest rate, lest it live for ever."""
     rates = death_rate.copy()
     rates[..., -1] = np.where(rates[..., -1] == 0, rates.max(AGE), rates[..., -1])
     return rates

@@ -14,7 +14,7 @@ LOWEST_COHORT_RATE = -0.95
 def within_lasting_limits(
     rates: Array, recent: Array, loss: Array, gain: Array
 ) -> Array:
-    """Hold five-year `rates`, by (period, area), within limits that a boom fades toward.
+    """Hold five-year `rates`, by (period, area), within limits that narrow.
 
     In period i the limits are -loss and gain or, where it is wider, the area's `recent`
     rate times FADING^i. See the monograph's `eq-lasting`.
@@ -27,9 +27,9 @@ def within_lasting_limits(
 def with_sexes_in_balance(rates: Array, male_excess: Array) -> tuple[Array, Mask]:
     """Limit men's migration rates by age, and mark the areas where that changed any.
 
-    Over a lifetime, migration multiplies a cohort's sex ratio by the product of its men's
-    growth over its women's. That product may pass `male_excess`, the log of the area's
-    sex ratio over its state's, or one, by no more than SEX_DRIFT.
+    Over a lifetime, migration multiplies a cohort's sex ratio by the product of its
+    men's growth over its women's. That product may pass `male_excess`, the log of the
+    area's sex ratio over its state's, or one, by no more than SEX_DRIFT.
     """
     growth = np.log1p(np.maximum(rates, LOWEST_COHORT_RATE))
     drift = np.cumsum(growth[:, MALE] - growth[:, FEMALE], axis=AGE)

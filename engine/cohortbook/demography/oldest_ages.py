@@ -1,4 +1,4 @@
-"""Death rates by single year of age, carried to one open group whatever their source."""
+"""Death rates by single year of age, carried to one open group."""
 
 import numpy as np
 
@@ -11,7 +11,8 @@ OLDEST = 100
 def expectancy(rates: Array) -> Array:
     """Return life expectancy at the first of some single ages, the last of them open.
 
-    With a constant risk within each age, l(x+1) = l(x) exp(-m(x)) and L(x) = d(x) / m(x).
+    With a constant risk within each age, l(x+1) = l(x) exp(-m(x)) and L(x) = d(x) /
+    m(x).
     """
     hazard = np.cumsum(rates, axis=AGE) - rates
     lx = np.exp(-hazard)
@@ -32,10 +33,10 @@ def pool_oldest(rates: Array) -> Array:
 
 
 def to_single_ages(rates: Array, width: int) -> Array:
-    """Return rates by age group as rates by single age, up to an open group at `OLDEST`.
+    """Turn rates by age group into rates by single age, open at `OLDEST`.
 
-    Within the groups' own open one, the rates rise by a constant factor (Gompertz's law)
-    that keeps its life expectancy.
+    Within the groups' own open one, the rates rise by a constant factor (Gompertz's
+    law) that keeps its life expectancy.
     """
     single = single_year_death_rates(rates, width)
     if single.shape[AGE] > OLDEST:

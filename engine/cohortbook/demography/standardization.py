@@ -1,4 +1,4 @@
-"""Indirect standardization: fitting a schedule of rates to each area's count of events."""
+"""Indirect standardization: fitting a schedule of rates to each area's events."""
 
 import numpy as np
 
@@ -18,7 +18,7 @@ def standardized_ratio(observed: Array, expected: Array) -> Array:
 
 
 def common_level(observed: Array, expected: Array) -> float:
-    """Return the factor that makes all areas' expected events add up to their observed."""
+    """Return the factor that takes all areas' expected events to their observed."""
     return float(ratio(observed.sum(), expected.sum(), 1.0))
 
 

@@ -92,7 +92,8 @@ def earlier_launch_rows(vintage: DerivedVintage) -> pd.DataFrame:
 def _launch(vintage: Vintage) -> Run | None:
     """Project from ten years earlier, or return None if the counts do not reach so far.
 
-    The run sees no row dated after its own base year, as any vintage of that year would.
+    The run sees no row dated after its own base year, as any vintage of that year
+    would.
     """
     settings = _earlier_settings(vintage.settings)
     if settings.base_year not in vintage.census_years:
@@ -112,9 +113,9 @@ def _launch(vintage: Vintage) -> Run | None:
 def _earlier_settings(settings: Settings) -> Settings:
     """Move the main series' settings ten years back, without the exceptions.
 
-    Exceptions were chosen knowing what happened since. The horizon keeps its length where
-    the first ten years depend on it: in a path that closes on a target in the last period,
-    and in the review of rates against counts.
+    Exceptions were chosen knowing what happened since. The horizon keeps its length
+    where the first ten years depend on it: in a path that closes on a target in the
+    last period, and in the review of rates against counts.
     """
     settings = settings.under(settings.series[0])
     migration = settings.migration

@@ -109,7 +109,7 @@ class Outcomes:
 
 
 def score(runs: Mapping[str, Run], paths: Sequence[Path]) -> list[Trial]:
-    """Score runs on these files and, in years that they lack, on the first one's tables."""
+    """Score runs on these files or, failing them, on the first vintage's tables."""
     vintage = next(iter(runs.values())).vintage
     files = collect(paths)
     outcomes = Outcomes(vintage, files.sources)

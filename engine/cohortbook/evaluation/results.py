@@ -135,7 +135,7 @@ class Projection:
 
 
 def derived_tables(projection: Projection) -> dict[str, pd.DataFrame]:
-    """Return the rows that were derived from the counts, laid out as input tables are."""
+    """Return the rows that were derived from the counts, laid out as input tables."""
     vintage = projection._run.vintage
     tables = {**vintage.derived, "past_projection": earlier_launch_rows(vintage)}
     return {

@@ -66,7 +66,7 @@ class PastTotals:
 
 
 def past_totals(observed: Observations) -> PastTotals:
-    """Derive the totals from the censuses, the yearly estimates and any stated totals."""
+    """Derive the totals from the censuses, the estimates and any stated totals."""
     base = observed.base_year
     censuses = _censuses(observed)
     counted = censuses | {observed.date(base): observed.population.sum(CELLS)}
@@ -139,7 +139,7 @@ def _sums_of_ages(observed: Observations) -> ByDate:
 
 
 def _censuses(observed: Observations) -> ByDate:
-    """Return each earlier census: its count, the sum of its ages, or the estimates base."""
+    """Return each earlier census: its count, its ages' sum, or the estimates base."""
     estimates = observed.vintage.past("estimates")
     bases = _by_year(observed, estimates[estimates["month"] == CENSUS_MONTH])
     counts = _by_year(observed, observed.vintage.past("censuses"))
@@ -162,7 +162,7 @@ def _censuses(observed: Observations) -> ByDate:
 def _intercensal(
     observed: Observations, year: int, counted: ByDate
 ) -> Intercensal | None:
-    """Set a decade's estimates against its censuses, for the areas that have both ends."""
+    """Set a decade's estimates against its censuses, where they reach both ends."""
     rows = observed.vintage.past("estimates")
     rows = rows[rows["series"] == year]
     if rows.empty:

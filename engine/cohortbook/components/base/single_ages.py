@@ -1,4 +1,4 @@
-"""The base population by single year of age, from the finest ages that the table has."""
+"""The base population by single year of age, from the table's finest ages."""
 
 import numpy as np
 

@@ -16,7 +16,7 @@ from cohortbook.vintage.schema.labels import STEP, period_label
 
 @dataclass(frozen=True)
 class PastFertility:
-    """The fitted rates by period, the earlier first. Their exposure is in households."""
+    """The fitted rates of women in households, by period, the earlier first."""
 
     standard: Standard
     periods: dict[str, FittedRates]
@@ -44,7 +44,8 @@ def _earlier_local_rates(
 ) -> LocalRates | None:
     """Return the earlier period's own local rates, if they cover the same areas.
 
-    Otherwise the later period's serve, so that a change of source is not taken for a trend.
+    Otherwise the later period's serve, so that a change of source is not taken for a
+    trend.
     """
     start, end = past.period(back=1)
     earlier = local_rates(past.observed, "births", standard, end, start + 1)

@@ -1,4 +1,4 @@
-"""Past net migration by age and sex: each cohort less the survivors of its earlier self."""
+"""Past net migration by age and sex: each cohort less its expected survivors."""
 
 from dataclasses import dataclass
 
@@ -20,8 +20,8 @@ from cohortbook.demography.migration_limits import (
 from cohortbook.vintage.areas import PARTS, REGION
 from cohortbook.vintage.schema.labels import SEXES, period_label
 
-# A cohort of n has a chance variance of about 0.4 / n in its rate. This weight suits true
-# differences of about 0.06.
+# A cohort of n has a chance variance of about 0.4 / n in its rate. This weight suits
+# true differences of about 0.06.
 PRIOR_SURVIVORS = 100
 LIKE_SIZE = 3  # areas are of like size within this factor
 LARGEST_LOSS = 0.1  # in five years, at all ages; a larger one is rarely repeated
@@ -33,8 +33,8 @@ class Shrinkage:
     """Cohort rates that are steady enough to be applied period after period.
 
     Each stage is by (area, sex, group): the `prior` of like areas, the rates `shrunk`
-    toward it, those rates `controlled` to the area's `level`, and the final `rates`, with
-    the sexes in balance. The two masks mark the areas where a limit applied.
+    toward it, those rates `controlled` to the area's `level`, and the final `rates`,
+    with the sexes in balance. The two masks mark the areas where a limit applied.
     """
 
     prior: Array
@@ -48,7 +48,7 @@ class Shrinkage:
 
 @dataclass(frozen=True)
 class CohortResiduals:
-    """Households by (step, area, sex, age reached), in the steps that end at the base."""
+    """People in households by (step, area, sex, age reached), up to the base year."""
 
     period: str
     survival: Array
@@ -106,13 +106,13 @@ def _shrink(
 
 
 def control_rates(rates: Array, expected: Array, level: Array) -> Array:
-    """Scale every cohort's growth alike, so that each area's rate at all ages is `level`."""
+    """Scale every cohort's growth alike, to make each area's overall rate `level`."""
     target = (1 + level[:, None, None]) * total(expected)
     return (1 + rates) * ratio(target, total((1 + rates) * expected), 1.0) - 1
 
 
 def _of_like_areas(observed: Observations, migrants: Array, expected: Array) -> Array:
-    """Return the pooled rates of each state's areas of like size, both sexes together."""
+    """Return the rates of each state's areas of like size, with the sexes pooled."""
     size = observed.population.sum(CELLS)
     rates = np.zeros_like(migrants)
     for state in np.unique(observed.state_codes):

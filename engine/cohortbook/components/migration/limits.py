@@ -25,7 +25,7 @@ def booming_sums(vintage: DerivedVintage) -> Array:
 
 
 def limited_path(vintage: DerivedVintage, history: History, rates: Array) -> Array:
-    """Hold five-year rates, by (period, area), within `lasting_gain` and `lasting_loss`.
+    """Hold five-year rates, by (period, area), within the lasting gain and loss.
 
     A path that is `given` is left as it is.
     """

@@ -73,7 +73,7 @@ def residual_migration(past: Past) -> Residuals:
 
 
 def _timed_by_flows(past: Past, net: Array, derived: Mask) -> tuple[Array, Mask]:
-    """Divide each decade without a middle total, so that its halves differ as flows did."""
+    """Halve each decade that lacks a middle total, so as to differ as flows did."""
     known = past.totals.known
     flows = STEP * _mean_net_flows(past)
     timed = net.copy()
@@ -90,7 +90,7 @@ def _timed_by_flows(past: Past, net: Array, derived: Mask) -> tuple[Array, Mask]
 
 
 def _mean_net_flows(past: Past) -> Array:
-    """Return yearly net flows by (area, period), or NaN where too few years have them."""
+    """Return yearly net flows by (area, period), or NaN if too few years have any."""
     vintage = past.observed.vintage
     rows = vintage.past("migration_flows")
     rows = rows.assign(net=rows["in_migrants"] - rows["out_migrants"])
@@ -130,7 +130,7 @@ def _estimated_migration(observed: Observations, start: float, end: float) -> Ar
 
 
 def _group_quarters_change(observed: Observations, start: float, end: float) -> Array:
-    """Return the change in group quarters between the Julys of two dates of one decade."""
+    """Return the change in group quarters from July to July, within one decade."""
     rows = _series_at(observed.vintage.past("estimates"), start)
     julys = rows[rows["month"] == ESTIMATES_MONTH]
     first = observed.array(julys[julys["year"] == int(start)], "group_quarters")
@@ -167,7 +167,7 @@ def net_migration_rows(past: Past, residuals: Residuals) -> pd.DataFrame:
 
 
 def _with_region_sum(observed: Observations, persons: Array) -> Array:
-    """Put first the sum of the areas that have a figure, in each period that any has."""
+    """Put first the sum of the areas that have a figure, in each period with any."""
     total = observed.region_sum(np.nan_to_num(persons))
     return region_first(np.where(np.isnan(persons).all(0), np.nan, total), persons)
 

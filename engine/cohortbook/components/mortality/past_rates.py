@@ -30,7 +30,7 @@ class PastMortality:
 
 
 def past_mortality(past: Past, standard: Standard) -> PastMortality:
-    """Fit each area's death rates to its deaths, in each period whose ages are known."""
+    """Fit each area's death rates to its deaths, in each period that has ages."""
     local = local_rates(past.observed, "deaths", standard, past.last_vital_year)
     periods = tuple(
         FittedRates(
@@ -60,7 +60,7 @@ def loaded(rates: Array, loading: Array) -> Array:
 
 
 def past_survival(past: Past, mortality: PastMortality, back: int) -> Array:
-    """Return households' survival in a past period, from an area's own rates if given."""
+    """Return households' survival in a past period, from given or fitted rates."""
     observed = past.observed
     rows = observed.vintage.latest("death_rates")
     given = observed.vintage.cells(rows, "death_rate")[PARTS]
@@ -70,7 +70,7 @@ def past_survival(past: Past, mortality: PastMortality, back: int) -> Array:
 
 
 def death_rate_rows(past: Past, mortality: PastMortality) -> pd.DataFrame:
-    """Return the rows of `death_rates`: the region's, and those of areas with own cells.
+    """Return the rows of `death_rates`: for the region, and for areas with own cells.
 
     The other areas differ from the region only in level, which `scale_to_deaths` gives
     them. Rates that are to follow the nation's are dated to the middle of their period,
