@@ -36,11 +36,14 @@ def main() -> None:
     options = parser.parse_args()
     machine = f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores"
     print(f"{machine}, Python {platform.python_version()}")
-    by_state = {state: costs(state, options.files, options.runs) for state in
-    BASE_YEARS} for state, by_command in by_state.items():     for command, cost in
-    by_command.items():         print(f"{state} {BASE_YEARS[state]}, {command}: {cost}")
-    if by_state["US"]["project"].seconds >= NATION_TARGET_SECONDS:     raise
-    SystemExit(f"The nation missed its target of {NATION_TARGET_SECONDS} s.")
+    by_state = {
+        state: costs(state, options.files, options.runs) for state in BASE_YEARS
+    }
+    for state, by_command in by_state.items():
+        for command, cost in by_command.items():
+            print(f"{state} {BASE_YEARS[state]}, {command}: {cost}")
+    if by_state["US"]["project"].seconds >= NATION_TARGET_SECONDS:
+        raise SystemExit(f"The nation missed its target of {NATION_TARGET_SECONDS} s.")
 
 
 if __name__ == "__main__":

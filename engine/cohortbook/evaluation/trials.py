@@ -44,9 +44,10 @@ def later_trials(
     trials = []
     for year in [*dates, *within[-1:]]:
         if actual := record(year):
-            methods = {name: _forecast(run, vintage, year) for name, run in
-            runs.items()} trials.append(_trial(vintage, earlier, launch, actual,
-            methods))
+            methods = {
+                name: _forecast(run, vintage, year) for name, run in runs.items()
+            }
+            trials.append(_trial(vintage, earlier, launch, actual, methods))
     return [trial for trial in trials if trial.scored.any()]
 
 
