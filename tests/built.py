@@ -11,6 +11,7 @@ import yaml
 import cohortbook
 from cohortbook.components.derived_vintage import derive
 from cohortbook.evaluation.results import derived_tables
+from cohortbook.vintage.loading import load
 
 
 def table(folder, name):
@@ -46,7 +47,7 @@ def projected(folder):
 @cache
 def completed(folder):
     """Return the DerivedVintage, which costs less than a projection."""
-    return derive(cohortbook.load(folder))
+    return derive(load(folder))
 
 
 @cache
