@@ -83,6 +83,10 @@ def _log_estimates(vintage: DerivedVintage, people: Array, log: Log) -> None:
             )
         if name in HOW_DERIVED and derived.any():
             covered = _covered(vintage, rows[derived])
+            if "area" in rows and name != "totals":
+                covered &= ~np.isin(
+                    vintage.areas.codes, rows["area"][~derived].unique()
+                )
             description = f"{TABLES[name].title}: {HOW_DERIVED[name]}"
             log.add(
                 Rule.TABLE_ESTIMATED, people, where=covered, description=description

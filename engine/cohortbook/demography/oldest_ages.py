@@ -11,8 +11,7 @@ OLDEST = 100
 def expectancy(rates: Array) -> Array:
     """Return life expectancy at the first of some single ages, the last of them open.
 
-    With a constant risk within each age, l(x+1) = l(x) exp(-m(x)) and L(x) = d(x) /
-    m(x).
+    The risk within each age is constant: l(x+1) = l(x) exp(-m(x)), L(x) = d(x) / m(x).
     """
     hazard = np.cumsum(rates, axis=AGE) - rates
     lx = np.exp(-hazard)
