@@ -55,14 +55,7 @@ PARTS = {
     ),
     "group_quarters": ("group_quarters", "students", "hold_group_quarters_apart"),
     "base": ("population", "totals", "censuses", "estimates"),
-    "method": (
-        "control",
-        "order",
-        "open_age",
-        "estimation",
-        "geography",
-        "format_version",
-    ),
+    "method": ("control", "order", "open_age", "estimation", "geography"),
 }
 INTERACTION = "interaction"
 SOFTWARE = "software"
@@ -72,10 +65,16 @@ def comparable(old: Vintage, new: Vintage) -> bool:
     """Whether one vintage's tables can take the place of the other's."""
     return (
         old.areas.codes == new.areas.codes
+        and _projected(old) == _projected(new)
+        and old.settings.derives == new.settings.derives
         and old.settings.base_year == new.settings.base_year
         and old.settings.step == new.settings.step
         and old.settings.series[0] == new.settings.series[0]
     )
+
+
+def _projected(vintage: Vintage) -> set[int]:
+    return set(vintage.places(vintage.settings.project_only))
 
 
 def attribute(
@@ -136,8 +135,9 @@ def _change_each_alone(
 
 
 def _population(vintage: Vintage, year: int) -> "pd.Series[int]":
-    people = run(vintage).integerized.population[vintage.settings.years.index(year)]
-    return pd.Series(people.sum(CELLS), index=list(vintage.areas.codes))
+    result = run(vintage)
+    people = result.integerized.population[vintage.settings.years.index(year)]
+    return pd.Series(people.sum(CELLS), index=list(result.vintage.areas.codes))
 
 
 def _main_settings(vintage: Vintage) -> Settings:

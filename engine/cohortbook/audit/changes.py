@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from cohortbook.publish.release.manifest import in_force
+from cohortbook.vintage.reading.settings_file import FILE
 from cohortbook.vintage.schema.tables import TABLES
 from cohortbook.vintage.vintage import Vintage
 
@@ -63,17 +64,50 @@ def cell_changes(
             keys["area"] = f"{areas.name(code)} ({code})"
         number = None if pd.isna(row["row"]) else int(row["row"])
         for value in kind.values:
-            before = as_text(row[f"{value.name}_old"])
-            after = as_text(row[value.name])
+            before = _cell_text(value.name, row[f"{value.name}_old"])
+            after = _cell_text(value.name, row[value.name])
             if before != after:
                 what = ", ".join([*keys.values(), value.name])
                 yield Change(file, what, before, after, number)
 
 
+def _cell_text(column: str, value: Any) -> str:
+    is_year = column == "redrawn" and not pd.isna(value)
+    return as_text(int(value) if is_year else value)
+
+
+def whole_table_change(old: Vintage, new: Vintage, table: str) -> Change:
+    """The coming or going of a table that only one of the vintages has."""
+
+    def extent(vintage: Vintage) -> str:
+        if vintage.has(table):
+            return f"{len(vintage.tables[table]):,} rows"
+        derivable = vintage.settings.derives and TABLES[table].derived
+        return "derived where needed" if derivable else NOTHING
+
+    file = (new if new.has(table) else old).settings.file_of(table)
+    return Change(file, "the whole table", extent(old), extent(new))
+
+
 def setting_changes(old: Vintage, new: Vintage) -> list[Change]:
-    return mapping_changes(
-        "vintage.yml", in_force(old.settings), in_force(new.settings)
-    )
+    """The settings that differ, each under the name of the file that holds it.
+
+    Of the entry of a table that only one vintage has, just the source is listed.
+    """
+    before = in_force(old.settings)
+    after = in_force(new.settings)
+    old_entries = before.pop("tables")
+    new_entries = after.pop("tables")
+    changes = mapping_changes(FILE, before, after)
+    for table in old_entries | new_entries:
+        was = old_entries.get(table, {})
+        now = new_entries.get(table, {})
+        file = (new if now else old).lines.file_of(("tables", table))
+        if not (was and now):
+            was = {"source": was.get("source")}
+            now = {"source": now.get("source")}
+        changes += mapping_changes(file, was, now, f"tables.{table}.")
+    return changes
 
 
 def mapping_changes(

@@ -11,9 +11,11 @@ from cohortbook.audit.changes import (
     changed_rows,
     mapping_changes,
     setting_changes,
+    whole_table_change,
 )
 from cohortbook.audit.edition import Edition, open_edition
 from cohortbook.publish.document import Folder
+from cohortbook.vintage.reading.settings_file import PROVENANCE
 
 COMPONENTS = {
     "births": "Births",
@@ -26,8 +28,8 @@ COMPONENTS = {
 class Difference:
     """A comparison of two releases or vintages.
 
-    What changed is in `rows` (the input tables), `settings`, and `software_and_office` (the software
-    and the office's files). The effects are in `totals`, by area and year, and in
+    What changed is in `rows` (the input tables), `settings`, `provenance` and
+    `software_and_office`. The effects are in `totals`, by area and year, and in
     `components`, by area and period. They are new less old, for the two main series,
     in the `areas` and `years` that both have.
     """
@@ -39,7 +41,9 @@ class Difference:
         self.region = self.new.vintage.settings.region.code
 
         self.rows = changed_rows(*self.vintages)
-        self.settings = setting_changes(*self.vintages)
+        changes = setting_changes(*self.vintages)
+        self.settings = [change for change in changes if change.file != PROVENANCE]
+        self.provenance = [change for change in changes if change.file == PROVENANCE]
         self.software_and_office = mapping_changes(
             "software", self.old.software, self.new.software
         )
@@ -61,8 +65,27 @@ class Difference:
         return self.new.vintage.areas.name(code)
 
     def cells(self, table: str, most: int | None = None) -> list[Change]:
-        """The changed cells of a table, in its first `most` changed rows."""
+        """The changed cells of a table, in its first `most` changed rows.
+
+        A longer table that came or went is one change.
+        """
+        if self._is_summarized(table, most):
+            return [whole_table_change(*self.vintages, table)]
         return list(cell_changes(*self.vintages, table, self.rows[table].iloc[:most]))
+
+    def rows_left_out(self, table: str, most: int | None) -> int:
+        """The number of changed rows that `cells` does not account for."""
+        if most is None or self._is_summarized(table, most):
+            return 0
+        return max(len(self.rows[table]) - most, 0)
+
+    def _is_summarized(self, table: str, most: int | None) -> bool:
+        in_both = all(vintage.has(table) for vintage in self.vintages)
+        return not in_both and most is not None and len(self.rows[table]) > most
+
+    @property
+    def same_format(self) -> bool:
+        return self.old.vintage.settings.derives == self.new.vintage.settings.derives
 
     @cached_property
     def changed_series(self) -> dict[str, int]:
@@ -86,6 +109,7 @@ class Difference:
         return not (
             self.rows
             or self.settings
+            or self.provenance
             or self.software_and_office
             or self.results_differ
         )

@@ -111,6 +111,12 @@ def causes_table(difference: Difference, codes: Sequence[str]) -> Table | None:
         "Each effect is that of changing one component's inputs alone, with all that "
         "follows from it."
     ]
+    derives = difference.new.vintage.settings.derives
+    if derives and not difference.rows.keys().isdisjoint(("births", "deaths")):
+        notes.append(
+            "Past migration is a residual, so a count of births or deaths changes it "
+            "too. That effect is counted under fertility or mortality."
+        )
     notes += [note for cause, note in _CAUSE_NOTES.items() if cause in causes]
     title = f"Causes of the change in {difference.years[-1]}"
     heading = columns([*labels, "Total"])

@@ -119,6 +119,9 @@ def modelled_against_registered(view: View, events: str) -> YearlyEvents:
     years = vintage.array(rows, "end") - vintage.array(rows, "start")
     counted = record.events / years
     modelled = crude_rate * record.person_years / years
+    if np.isnan(counted[REGION]):
+        counted[REGION] = counted[PARTS].sum()
+        modelled[REGION] = modelled[PARTS].sum()
 
     name = f"Modeled over registered {events}"
     ratios = ratio(modelled, counted, np.nan)

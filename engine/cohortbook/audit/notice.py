@@ -77,12 +77,13 @@ def _changes_table(difference: Difference) -> Table | None:
     notes = []
     for table, changed in difference.rows.items():
         changes += difference.cells(table, MOST_ROWS)
-        if len(changed) > MOST_ROWS:
+        if difference.rows_left_out(table, MOST_ROWS):
             notes.append(
                 f"The table {table} has {len(changed):,} changed rows, and the first "
                 f"{MOST_ROWS} are shown."
             )
-    changes += difference.settings + difference.software_and_office
+    changes += difference.settings + difference.provenance
+    changes += difference.software_and_office
     if not changes:
         return None
     rows = []

@@ -2,10 +2,12 @@
 
 from dataclasses import replace
 from functools import partial
+from typing import cast
 
 from cohortbook.audit import balances, indicators, sensitivity
 from cohortbook.audit.changes import as_text
 from cohortbook.exhibits import catalogue
+from cohortbook.exhibits.chapters.provenance import MOST_DOUBTS
 from cohortbook.exhibits.model import Row, Table, columns
 from cohortbook.exhibits.numbers import exact
 from cohortbook.exhibits.view import Facts, View, sentence
@@ -13,6 +15,7 @@ from cohortbook.publish.document import Document, Folder
 from cohortbook.publish.release.manifest import in_force
 from cohortbook.publish.subject import subject_of
 from cohortbook.publish.text.composition import Composition, Makers
+from cohortbook.vintage.loading import Examined
 from cohortbook.vintage.schema.settings import COMPONENTS
 from cohortbook.words import listed
 
@@ -25,6 +28,7 @@ _GENERAL_SETTINGS = (
     "order",
     "control",
     "hold_group_quarters_apart",
+    "project_only",
 )
 
 
@@ -46,7 +50,8 @@ class Review(Document):
         gaps = balances.gaps(view.run)
         failed = [check for check, gap in gaps.items() if gap.any()]
         review = {**_choices(view), "failed": failed, **_flags(view)}
-        facts = {**subject.facts, "review": review}
+        inputs = cast("Facts", subject.facts["inputs"]) | _open_doubts(subject.examined)
+        facts = {**subject.facts, "inputs": inputs, "review": review}
         makers = _makers(view, gaps)
         composition = Composition("review", facts, makers, subject.office, {})
         super().__init__(page, composition, subject.office, long=False)
@@ -73,16 +78,28 @@ def _settings_table(view: View) -> Table:
     """Each setting in force, with the line of vintage.yml that sets it."""
     settings = in_force(view.settings)
     lines = view.vintage.lines.by_place
+    relaxed = {
+        (fallback.component, name)
+        for fallback in view.vintage.fallbacks
+        for name in fallback.settings
+    }
 
     def row(value: object, *place: str) -> Row:
         line = lines.get(("scenarios", view.run.scenario, *place)) or lines.get(place)
-        return Row(place[-1], [as_text(value), f"line {line}" if line else "default"])
+        where = f"line {line}" if line else "default"
+        if place in relaxed:
+            where = f"in place of {where}, for lack of counts"
+        return Row(place[-1], [as_text(value), where])
 
     rows = [Row("General")]
     for name in _GENERAL_SETTINGS:
-        if settings[name] is not None:
+        if settings[name] not in (None, []):
             rows.append(row(settings[name], name))
-    sections = (*COMPONENTS, "households") if view.run.households else COMPONENTS
+    sections = list(COMPONENTS)
+    if view.settings.derives:
+        sections.insert(0, "estimation")
+    if view.run.households:
+        sections.append("households")
     for section in sections:
         rows.append(Row(section))
         for name, value in settings[section].items():
@@ -90,6 +107,19 @@ def _settings_table(view: View) -> Table:
                 rows.append(row(value, section, name))
     heading = columns(("Value", "Set in vintage.yml"))
     return Table("The settings in force for the main series", "Setting", heading, rows)
+
+
+def _open_doubts(examined: Examined) -> Facts:
+    """The doubts that `check` leaves open. The monograph omits some, such as edits."""
+    doubts = [
+        f"{doubt.file}: {doubt.message}"
+        for doubt in examined.doubts()
+        if not doubt.resolution
+    ]
+    return {
+        "doubts": sorted(doubts)[:MOST_DOUBTS],
+        "more_doubts": max(len(doubts) - MOST_DOUBTS, 0),
+    }
 
 
 def _choices(view: View) -> Facts:

@@ -24,8 +24,14 @@ _LONGEST_QUOTE = 200  # characters of a row that differs
 
 @dataclass(frozen=True)
 class Finding:
+    """Something that `verify` noticed.
+
+    `not_reproduced` marks an output that a new run of the inputs gives otherwise.
+    """
+
     kind: Kind
     text: str
+    not_reproduced: bool = False
 
     @property
     def fails(self) -> bool:
@@ -70,7 +76,8 @@ def verify(
             text = f"the inputs can no longer be projected.\n{error}"
             return [*findings, Finding("changed input", text)]
         for name, text in _differences(release, again, recorded.files):
-            findings.append(Finding("note" if name in altered else kind, text))
+            meaning: Kind = "note" if name in altered else kind
+            findings.append(Finding(meaning, text, not_reproduced=True))
 
     for name in _files_in(release) - recorded.files.keys():
         if not name.startswith("."):

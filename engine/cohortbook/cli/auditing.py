@@ -35,9 +35,8 @@ def verify(
     if any(finding.fails for finding in findings):
         say(f"FAILED: {release} is not as it was published.")
         raise typer.Exit(1)
-    software = [item.text for item in findings if item.kind == "other software"]
     published = f"{release} is as it was published"
-    if any("the inputs give" in text for text in software):
+    if any(finding.not_reproduced for finding in findings):
         say(f"{published}, but this software does not give the same results.")
     else:
         say(f"Verified: {published}, and its inputs give its results.")
@@ -88,13 +87,16 @@ def diff(
 
 def _show_changes(difference: "Difference", most: int | None) -> None:
     say("What changed")
-    for table, rows in difference.rows.items():
+    for table in difference.rows:
         for change in difference.cells(table, most):
             say(f"  {change}")
-        if most and len(rows) > most:
-            more = len(rows) - most
+        if more := difference.rows_left_out(table, most):
             say(f"  ... and {more:,} more rows of {table}; --all lists them.")
-    for change in (*difference.settings, *difference.software_and_office):
+    for change in (*difference.settings, *difference.provenance[:most]):
+        say(f"  {change}")
+    if more := len(difference.provenance) - len(difference.provenance[:most]):
+        say(f"  ... and {more:,} more changes to the sources; --all lists them.")
+    for change in difference.software_and_office:
         say(f"  {change}")
     if not (difference.rows or difference.settings):
         say("  No input cell or setting.")
@@ -118,6 +120,11 @@ def _show_effects(difference: "Difference", most: int | None) -> None:
     show(tables.components_table(difference))
     for make in (tables.areas_table, tables.years_table, tables.causes_table):
         show(make(difference, top))
+    if not difference.same_format:
+        say(
+            "\nOne vintage states rates that the other derives from counts, "
+            "so the change is not divided among causes."
+        )
     more = len(difference.moved) - len(top)
     if more:
         say(f"\n{more:,} more areas changed by less; --all lists them.")
