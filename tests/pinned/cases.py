@@ -1,11 +1,20 @@
-"""One small vintage of format 1 for each method, made to reach most of its formulas.
+"""Small vintages for each method, made to reach most of its formulas.
 
-They are Westmark's, with its counties resized: Alder has about 800,000 people, Birch
-40,000 and Cedar 400. Any change here changes the stored results.
+Those of format 1 are Westmark's, with its counties resized: Alder has about 800,000
+people, Birch 40,000 and Cedar 400. Any change here changes the stored results.
 """
+
+from functools import partial
+from pathlib import Path
 
 import pandas as pd
 
+from cohortbook.sources.new_vintage import build
+from cohortbook.sources.readers.recognise import collect
+from cohortbook.sources.request import Request
+from cohortbook.sources.states import find_state
+from every_source import public_files
+from sources import samples
 from vintages import (
     ALDER,
     BASE_YEAR,
@@ -152,7 +161,16 @@ def recommended(folder):
     )
 
 
+def from_counts(method, folder):
+    """Delaware, as `new` builds it from made-up files that fill every table."""
+    files = collect([samples.write(Path(folder) / "files", public_files())])
+    vintage = Path(folder) / "vintage"
+    build(vintage, Request(find_state("DE"), 2020, 2035, method), files)
+    return vintage
+
+
 CASES = {case.__name__: case for case in (ohio, scripps, lancaster, recommended)}
+CASES |= {f"{method}-from-counts": partial(from_counts, method) for method in CASES}
 
 
 def _write(folder, tables, end_year=2035, **settings):

@@ -1,6 +1,7 @@
 """The results that are stored for each method, in expected/METHOD/NAME.csv.
 
-Commit b94f37e gave those stored. After a change that is meant to move them, run this
+Commit b94f37e gave those of format 1. Those in METHOD-from-counts are of a vintage of
+counts, and its derived tables. After a change that is meant to move them, run this
 from the tests folder, and read the difference before you commit it:
 
     ../.venv/bin/python -m pinned.results
@@ -10,6 +11,7 @@ import tempfile
 from pathlib import Path
 
 import cohortbook
+from cohortbook.evaluation.results import derived_tables
 from pinned.cases import CASES
 
 EXPECTED = Path(__file__).with_name("expected")
@@ -21,6 +23,8 @@ def tables(projection):
     Totals are kept for every period. Figures by age are kept for the last alone, since
     it depends on all the others, and have a column for each area.
     """
+    if derived := derived_tables(projection):
+        return _from_counts(projection, derived)
     whole = {
         "components": projection.components(),
         "intervals": projection.intervals(),
@@ -48,6 +52,22 @@ def tables(projection):
         "migrants": _by_area(_main(projection.migrants()), "net_migrants"),
     }
     return {name: rows for name, rows in found.items() if len(rows)}
+
+
+def _from_counts(projection, derived):
+    """The derived tables and the totals. One age stands for the nation's rates."""
+    if "national_mortality" in derived:
+        derived["national_mortality"] = derived["national_mortality"].query(
+            "age == '70'"
+        )
+    totals = {
+        "components": projection.components(),
+        "migration_origins": _main(projection.migration_origins()),
+    }
+    found = {f"derived_{name}": rows for name, rows in derived.items()}
+    return found | {
+        name: rows.drop(columns="name") for name, rows in totals.items() if len(rows)
+    }
 
 
 def as_csv(rows):

@@ -19,6 +19,7 @@ from cohortbook.publish.render.job import RENDERING
 from cohortbook.publish.text import commentary
 from cohortbook.publish.text.composition import Makers
 from cohortbook.vintage.loading import Examined
+from cohortbook.vintage.schema.settings import Settings
 from cohortbook.words import listed
 
 
@@ -31,6 +32,12 @@ class Subject:
     office: Office
     facts: Facts
     page: TitlePage
+
+    @property
+    def settings(self) -> Settings:
+        """The main series' settings as they are written, before anything is derived."""
+        written = self.examined.vintage.settings
+        return written.under(written.series[0])
 
     @property
     def makers(self) -> Makers:

@@ -37,7 +37,7 @@ def describe(
     """
     subject, _ = makings(monograph)
     codes = subject.view.vintage.areas.codes[PARTS]
-    return subject.view.settings, codes, open_doubts(subject.examined, original)
+    return subject.settings, codes, open_doubts(subject.examined, original)
 
 
 def profile(monograph: Monograph, code: str, links: str, formats: Sequence[str]) -> str:

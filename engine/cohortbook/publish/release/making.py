@@ -86,7 +86,7 @@ def _make_one_profile(job: Job, order: Order, code: str, original: Path) -> list
 
     data.write_data(Projection(subject.view.run), job.out / data.FOLDER)
     _write_profiles(job, order, [code], compose_profile)
-    write_manifest(job.out, subject.view.vintage.written.settings, order.renderer)
+    write_manifest(job.out, subject.settings, order.renderer)
     return open_doubts(subject.examined, original)
 
 
