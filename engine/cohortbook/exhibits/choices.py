@@ -23,6 +23,9 @@ _PERCENTAGES = (
     "plausible_growth",
     "plausible_decline",
     "small_area_rate",
+    "largest_change",
+    "lasting_gain",
+    "lasting_loss",
 )
 
 
@@ -113,7 +116,7 @@ def printable(setting: str, value: object) -> object:
     """A setting's value as the text prints it. A mapping or a tuple gives a list."""
     if isinstance(value, float):
         return exact(value, percent=setting in _PERCENTAGES)
-    if setting == "half_weight_size" and isinstance(value, int):
+    if setting in ("half_weight_size", "fewest_births") and isinstance(value, int):
         return exact(value)
     if setting == "college_ages" and isinstance(value, str):
         return dashed(value)

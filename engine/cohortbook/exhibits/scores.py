@@ -10,6 +10,7 @@ from cohortbook.demography.arrays import Array
 from cohortbook.evaluation.baselines import HAMILTON_PERRY, LINEAR_TREND
 from cohortbook.evaluation.intervals import LEVELS, intervals
 from cohortbook.evaluation.scores import GROWTH, SIZES, Score, Trial, classes
+from cohortbook.exhibits import foresight
 from cohortbook.exhibits.model import Column, Row, Table, columns, crossed
 from cohortbook.exhibits.numbers import (
     COUNT,
@@ -21,7 +22,6 @@ from cohortbook.exhibits.numbers import (
 )
 from cohortbook.projection.run import Run
 from cohortbook.vintage.schema.labels import DECADE
-from cohortbook.vintage.schema.tables import TABLES
 
 Scores = Mapping[str, Score]  # by method
 STATISTICS = {
@@ -107,22 +107,29 @@ def coverage_table(trial: Trial) -> Table:
 
 def caveats(run: Run) -> Iterator[str]:
     """What weakens a run's back-test, chiefly inputs from after its launch."""
-    settings = run.vintage.settings
-    launch = settings.base_year
-    for name in TABLES:
-        if not name.startswith("national_"):
-            continue
-        if (run.vintage.tables[name]["year"] > launch).any():
+    vintage = run.vintage
+    launch = vintage.settings.base_year
+    sources = vintage.written.settings.tables
+    for name in foresight.NATIONAL_TABLES:
+        if (vintage.written.tables[name]["year"] > launch).any():
             yield (
                 f"{name} runs past {launch}, and may have been made or revised since. "
-                f"Its source: {settings.tables[name].source}"
+                f"Its source: {sources[name].source}"
             )
+    for name, made in foresight.later_editions(run).items():
+        outlook = f"{name.removeprefix('national_')}_outlook"
+        yield (
+            f"{name} follows a projection made in {made}, after the launch. "
+            f"Its source: {sources[outlook].source}"
+        )
+    if through := foresight.later_events(run):
+        yield f"births and deaths by age up to {through} give the rates their shape."
     if run.assumptions.base.estimated.any():
         yield (
             "some areas' ages at the launch are estimated, "
             "which adds to every method's errors by age."
         )
-    if run.assumptions.migration.damps.any() and launch < WEIGHTS_FITTED_TO:
+    if foresight.usual_weights(run) and launch < WEIGHTS_FITTED_TO:
         yield (
             "the default weights of the damped path were fitted to data "
             f"up to {WEIGHTS_FITTED_TO}."
@@ -130,8 +137,9 @@ def caveats(run: Run) -> Iterator[str]:
     fitted_to = intervals(run).defaults.launch + DECADE
     if launch < fitted_to:
         yield f"the intervals' default widths come from errors up to {fitted_to}."
-        if settings.migration.lasting_gain is not None:
-            yield f"the usual limits on migration come from history up to {fitted_to}."
+    limits_seen = foresight.LIMITS_HISTORY[-1]
+    if foresight.usual_limits(run) and launch < limits_seen:
+        yield f"the usual limits on migration come from history up to {limits_seen}."
 
 
 def _when(trial: Trial) -> str:

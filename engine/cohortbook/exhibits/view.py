@@ -14,6 +14,8 @@ from cohortbook.components.borrowing import projected_areas
 from cohortbook.components.migration.path import MigrationRates
 from cohortbook.demography.arrays import CELLS, Array, Mask, ratio
 from cohortbook.demography.graduation import fold
+from cohortbook.exhibits import credits
+from cohortbook.exhibits.credits import sentence as sentence
 from cohortbook.exhibits.model import Cell, Row
 from cohortbook.exhibits.numbers import COUNT, Format, Series, dashed, words
 from cohortbook.projection.integerizing import Integerized
@@ -275,20 +277,8 @@ class View:
         return rows
 
     def sources(self, *tables: str) -> list[str]:
-        """Notes that credit input tables, and say if any is estimated or corrected."""
-        listed_tables = self.settings.tables
-        entries = [listed_tables[name] for name in tables if name in listed_tables]
-        notes = []
-        if entries:
-            credits = dict.fromkeys(sentence(entry.source) for entry in entries)
-            notes.append(f"Source: {' '.join(credits)}")
-        estimates = [sentence(entry.estimated) for entry in entries if entry.estimated]
-        notes += [f"Estimated: {estimate}" for estimate in dict.fromkeys(estimates)]
-        if any(item.table in tables for item in self.vintage.corrected):
-            notes.append(
-                "Includes the corrections that are listed with the data sources."
-            )
-        return notes
+        """Notes that credit tables, and say if any is estimated or corrected."""
+        return credits.source_notes(self.vintage, tables)
 
     def estimate_note(self, area: int | None = None) -> list[str]:
         """A note that an area's base ages are estimated, or that names all such areas.
@@ -315,11 +305,6 @@ class View:
     def region_note(self) -> list[str]:
         """A note for the region's results, if they sum areas with estimated ages."""
         return [] if self.projected[REGION] else self.estimate_note()
-
-
-def sentence(text: str) -> str:
-    """End a text with a full stop, unless it has one."""
-    return text if text.rstrip("\"')”’").endswith((".", "?", "!")) else f"{text}."
 
 
 def with_region_sum(values: Array) -> Array:

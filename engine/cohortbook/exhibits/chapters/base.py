@@ -6,6 +6,7 @@ from cohortbook.components.mortality.schedules import SOURCES
 from cohortbook.demography.age_structure import RATE_NOISE, TILT_SPREAD
 from cohortbook.demography.arrays import Array, ratio
 from cohortbook.demography.fertility import total_fertility
+from cohortbook.exhibits.chapters.coverage import PATTERN_TABLES, derived_for
 from cohortbook.exhibits.charts import lines as charts
 from cohortbook.exhibits.model import Column, Figure, Row, Table, columns, crossed
 from cohortbook.exhibits.numbers import (
@@ -123,10 +124,8 @@ def schedules_table(view: View, area: int = REGION) -> Table:
             # Ages beyond the inputs' open group repeat its rate.
             group = np.minimum(np.arange(len(view.ages)), len(view.vintage.groups) - 1)
             pattern = view.age_rows(patterns.group_rates[owner][:, group], POINTS)
-            notes.append(
-                "Migration is as the inputs give it, before any smoothing or "
-                "adjustment."
-            )
+            stage = _stage_of_pattern(view, owner)
+            notes.append(f"Migration is {stage}, before any smoothing or adjustment.")
         else:
             heading += columns(SEXES, "Pattern of net migrants")
             pattern = view.age_rows(patterns.cells[owner], COUNT)
@@ -143,6 +142,15 @@ def schedules_table(view: View, area: int = REGION) -> Table:
     notes += view.sources(*tables, "migrants_by_age", "migration_by_age")
     title = view.titled(f"{subject} by age and sex", view.periods[0], area)
     return Table(title, "Age reached", heading, rows, notes)
+
+
+def _stage_of_pattern(view: View, area: int) -> str:
+    """How far an area's rates of migration by age have been worked on, as a phrase."""
+    if view.settings.derives and view.run.assumptions.patterns.blended[area]:
+        return "as blended"
+    if derived_for(view, *PATTERN_TABLES)[area]:
+        return "as derived from the counts"
+    return "as the inputs give it"
 
 
 def _first_period_survival(view: View, area: int) -> Array:

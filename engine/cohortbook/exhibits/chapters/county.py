@@ -9,6 +9,7 @@ from cohortbook.demography.arrays import Array, ratio
 from cohortbook.exhibits.chapters import (
     areas,
     base,
+    derivation,
     fertility,
     migration,
     regressions,
@@ -99,6 +100,7 @@ def facts(view: View, area: int) -> Facts:
         "intervals": uncertainty.area_facts(view, area),
         "estimated": bool(view.run.assumptions.base.estimated[area]),
         "exceptions": reasons,
+        "derived": derivation.area_facts(view, area),
     }
     return {"county": county}
 

@@ -2,13 +2,15 @@
 
 import numpy as np
 
-from cohortbook.components.migration.damped import RECENT_YEARS
-from cohortbook.demography.arrays import CELLS
-from cohortbook.demography.damping import HALF_WEIGHT_COHORT
-from cohortbook.exhibits import choices
+from cohortbook.components.migration.damped import RECENT_YEARS, WEIGHTS_FITTED_TO
+from cohortbook.demography.arrays import CELLS, Mask
+from cohortbook.demography.damping import HALF_WEIGHT_COHORT, LOWEST_RATIO
+from cohortbook.exhibits import choices, foresight
 from cohortbook.exhibits.model import Column, Table, columns
-from cohortbook.exhibits.numbers import FINE_POINTS, HUNDREDTHS
+from cohortbook.exhibits.numbers import FINE_POINTS, HUNDREDTHS, exact
 from cohortbook.exhibits.view import Facts, View
+from cohortbook.projection.run import Run
+from cohortbook.vintage.schema.labels import DECADE
 
 _WEIGHTS = (
     "persistence",
@@ -18,6 +20,9 @@ _WEIGHTS = (
     "fade",
 )
 _SHARES = ("own_share", "steady_share")
+# The launches that the default weights were fitted to, as methods/recommended.yml gives
+# them: one of the nation's counties, and a later one of this many states'.
+_STATES_FITTED = 10
 
 
 def only_pro_rata(view: View) -> bool:
@@ -46,6 +51,39 @@ def facts(view: View) -> Facts:
         "cohort": HALF_WEIGHT_COHORT,
         "nonrecurring": bool(np.nan_to_num(nonrecurring).any()),
         "only_levelled": only_pro_rata(view),
+        "lowest_ratio": exact(LOWEST_RATIO),
+        "pro_rata": any(
+            _pro_rata(run)[view.projected].any() for run in view.run.series
+        ),
+        "defaults": _default_facts(view),
+    }
+
+
+def _pro_rata(run: Run) -> Mask:
+    """The areas whose blended rates are adjusted to a total by `eq-pro-rata`."""
+    patterns = run.assumptions.patterns
+    rates = run.assumptions.migration
+    has_total = ~rates.summed | rates.overridden.any(0)
+    return np.asarray(patterns.blended & patterns.as_rates & has_total)
+
+
+def _default_facts(view: View) -> Facts:
+    """Which weights have their default values, and the launches that those come from.
+
+    A vintage of format 1 says this in its own note, so there none is marked.
+    """
+    run = view.run
+    derives = view.settings.derives
+    assumed = run.assumptions
+    return {
+        "weights": derives and foresight.usual_weights(run),
+        "fade": derives and foresight.has_usual(run, assumed.migration.damps, "fade"),
+        "shares": derives
+        and foresight.has_usual(run, assumed.patterns.blended, *_SHARES),
+        "first_launch": WEIGHTS_FITTED_TO - 2 * DECADE,
+        "second_launch": WEIGHTS_FITTED_TO - DECADE,
+        "scored": WEIGHTS_FITTED_TO,
+        "states": _STATES_FITTED,
     }
 
 

@@ -8,9 +8,11 @@ import numpy as np
 
 from cohortbook.demography.arrays import Array, ratio
 from cohortbook.evaluation.baselines import HAMILTON_PERRY
+from cohortbook.evaluation.earlier_launch import earlier_launch
 from cohortbook.evaluation.scores import Trial
 from cohortbook.evaluation.trials import THIS_METHOD, past_trial
-from cohortbook.exhibits import palette, scores
+from cohortbook.exhibits import credits, foresight, palette, scores
+from cohortbook.exhibits.chapters.coverage import PATTERN_TABLES
 from cohortbook.exhibits.charts import plot, svg
 from cohortbook.exhibits.model import Column, Exhibit, Figure, Row, Table, columns
 from cohortbook.exhibits.numbers import COUNT, PERCENT, POINTS, Series, exact
@@ -56,7 +58,46 @@ def facts(view: View) -> Facts:
             "median": baselines[best],
         },
         "lead": POINTS(points_ahead / 100),
+        **_origin_facts(view, trial),
     }
+
+
+def _origin_facts(view: View, trial: Trial) -> Facts:
+    """The areas whose launch is `stored` in the inputs, and a `fresh` one's facts."""
+    scored = np.append(False, trial.scored)
+    launch = earlier_launch(view.vintage)
+    if not (launch and launch.run and (scored & launch.derived).any()):
+        return {"stored": view.parts(scored), "fresh": {}}
+    vintage = launch.run.vintage
+    derivation = vintage.derivation
+    has_pattern = not vintage.derived.keys().isdisjoint(PATTERN_TABLES)
+    fresh = {
+        "foresight": foresight.facts(launch.run),
+        "fallbacks": [credits.sentence(each.summary) for each in vintage.fallbacks],
+        "modeled_pattern": bool(
+            has_pattern and derivation and not derivation.past.ages.counted_years
+        ),
+    }
+    return {"stored": view.parts(scored & ~launch.derived), "fresh": fresh}
+
+
+def _sources(view: View) -> list[str]:
+    """Notes that credit the stored launch, and the counts behind a fresh one."""
+    notes = view.sources("past_projection", "past_population")
+    launch = earlier_launch(view.vintage)
+    if not (launch and launch.run and launch.derived.any()):
+        return notes
+    vintage = launch.run.vintage
+    counts = ["population"]
+    for name in vintage.derived:
+        if credits.is_derived(vintage, name) and name != "national_migration":
+            counts += credits.ingredients(vintage, name)
+    credit = credits.calculated_from(vintage, counts)
+    return [
+        f"Source: {credit} The launch of {launch.year} is run from the same counts as "
+        "the projection.",
+        *dict.fromkeys([*notes, *credits.correction_note(vintage, counts)]),
+    ]
 
 
 def _exhibit(
@@ -67,8 +108,7 @@ def _exhibit(
     exhibit = make(view, trial) if trial else None
     if exhibit is None:
         return None
-    sources = view.sources("past_projection", "past_population")
-    return replace(exhibit, notes=[*exhibit.notes, *sources])
+    return replace(exhibit, notes=[*exhibit.notes, *_sources(view)])
 
 
 def _size_table(view: View, trial: Trial) -> Table | None:

@@ -1,5 +1,7 @@
 """Survival, deaths and life tables."""
 
+from collections.abc import Collection
+
 import numpy as np
 
 from cohortbook.components.mortality.schedules import SOURCES, life_tables
@@ -13,6 +15,7 @@ from cohortbook.demography.life_table import (
 from cohortbook.demography.standardization import PRIOR_EVENTS
 from cohortbook.exhibits import choices
 from cohortbook.exhibits.chapters import national_mortality
+from cohortbook.exhibits.chapters.fitted_rates import life_table_year
 from cohortbook.exhibits.model import Row, Table, columns, crossed
 from cohortbook.exhibits.numbers import (
     COUNT,
@@ -27,6 +30,7 @@ from cohortbook.exhibits.numbers import (
 )
 from cohortbook.exhibits.view import SEXES, Facts, View, periods_of, with_region_sum
 from cohortbook.vintage.areas import PARTS, REGION
+from cohortbook.words import year_range
 
 
 def _life_tables_by_year(view: View) -> dict[int, LifeTable]:
@@ -119,7 +123,17 @@ def life_table(view: View, year: int) -> Table:
             cells = [format(values[cell]) for values, format in functions.values()]
             rows.append(Row(dashed(group), cells))
     title = view.titled("Abridged life tables by sex", year)
-    return Table(title, "Age", columns(functions), rows, view.sources("death_rates"))
+    notes = [*_period_note(view, [year]), *view.sources("death_rates")]
+    return Table(title, "Age", columns(functions), rows, notes)
+
+
+def _period_note(view: View, years: Collection[int]) -> list[str]:
+    """A note on the period that derived death rates stand for, if they are shown."""
+    dated = life_table_year(view)
+    if dated not in years:
+        return []
+    period = year_range(view.years[0] - view.step, view.years[0])
+    return [f"The derived rates that are dated {dated} stand for {period}."]
 
 
 def expectancy_table(view: View) -> Table | None:
@@ -138,7 +152,7 @@ def expectancy_table(view: View) -> Table | None:
         view.area_heading,
         crossed(tables, SEXES),
         view.area_rows(map(TENTHS.each, by_area), known.any(0)),
-        view.sources("death_rates"),
+        [*_period_note(view, tables), *view.sources("death_rates")],
     )
 
 

@@ -4,34 +4,43 @@ import hashlib
 
 import numpy as np
 
+from cohortbook.exhibits import credits
 from cohortbook.exhibits.choices import printable
 from cohortbook.exhibits.model import Row, Table, columns
 from cohortbook.exhibits.numbers import dashed, exact, in_words
 from cohortbook.exhibits.view import Facts, View, sentence
 from cohortbook.vintage.corrections import Corrected
-from cohortbook.vintage.schema.settings import COMPONENTS, AreaException, Assumptions
+from cohortbook.vintage.schema.settings import (
+    COMPONENTS,
+    AreaException,
+    Assumptions,
+    Settings,
+)
 from cohortbook.vintage.schema.tables import TABLES
 from cohortbook.vintage.validation.doubts import find_doubts
 from cohortbook.vintage.vintage import Vintage
 from cohortbook.words import listed
 
 MOST_DOUBTS = 15
+# The keys whose bare values would not show what they are.
+_KEY_WORDS = {
+    "series": "series of {}",
+    "month": "month {}",
+    "made": "made in {}",
+    "first_year": "from {}",
+    "last_year": "to {}",
+}
 
 
 def facts(view: View) -> Facts:
     """What a reader should know of the inputs: estimates, corrections and doubts."""
-    entries = view.settings.tables
-    estimated = []
-    for name, kind in TABLES.items():
-        how = entries[name].estimated if name in entries else None
-        if how:
-            estimated.append({"title": kind.title, "how": sentence(how)})
     doubts = [
         f"{doubt.file}: {doubt.message}" for doubt in find_doubts(view.vintage.written)
     ]
     revisions = sorted(view.settings.revisions, key=lambda revision: revision.date)
     return {
-        "estimated": estimated,
+        "estimated": _estimated(view.settings),
+        "estimated_as_written": _estimated(view.vintage.written.settings),
         "corrections": [_correction(view, item) for item in view.vintage.corrected],
         "doubts": sorted(doubts)[:MOST_DOUBTS],
         "more_doubts": max(len(doubts) - MOST_DOUBTS, 0),
@@ -42,6 +51,16 @@ def facts(view: View) -> Facts:
         "fingerprint": fingerprint(view.vintage.written),
         "references": view.settings.publication.references,
     }
+
+
+def _estimated(settings: Settings) -> list[Facts]:
+    """The tables that some settings mark as estimated, and how each was."""
+    estimated: list[Facts] = []
+    for name, kind in TABLES.items():
+        entry = settings.tables.get(name)
+        if entry and entry.estimated:
+            estimated.append({"title": kind.title, "how": sentence(entry.estimated)})
+    return estimated
 
 
 def fingerprint(vintage: Vintage) -> str:
@@ -61,16 +80,19 @@ def fingerprint(vintage: Vintage) -> str:
 def _correction(view: View, correction: Corrected) -> Facts:
     areas = view.vintage.written.areas
     names = dict(zip(areas.codes, areas.names, strict=True))
-    where = [
-        names.get(str(value), str(value)) if key == "area" else dashed(str(value))
-        for key, value in correction.where.items()
-    ]
+    where = []
+    for key, value in correction.where.items():
+        label = names.get(str(value), value) if key == "area" else dashed(str(value))
+        where.append(_KEY_WORDS.get(key, "{}").format(label))
+    kind = TABLES[correction.table]
+    names_columns = view.settings.derives and len(kind.values) > 1
     changes = []
     for column, after in correction.after.items():
         before = listed(map(_printed, correction.before[column].unique()))
-        changes.append({"before": before, "after": _printed(after)})
+        name = column.replace("_", " ") if names_columns else ""
+        changes.append({"before": before, "after": _printed(after), "column": name})
     return {
-        "table": TABLES[correction.table].title,
+        "table": kind.title,
         "where": ", ".join(where),
         "changes": changes,
         "reason": sentence(correction.reason),
@@ -113,11 +135,21 @@ def changes(section: Assumptions) -> Facts:
 
 
 def sources_table(view: View) -> Table:
-    """The source of each input table."""
-    entries = view.settings.tables
+    """The source of each input table, and the inputs behind each derived one."""
+    vintage = view.vintage
+    entries = vintage.written.settings.tables
     rows = [
         Row(kind.title, [sentence(entries[name].source)])
         for name, kind in TABLES.items()
         if name in entries
     ]
-    return Table("Input tables and their sources", "Table", columns(["Source"]), rows)
+    derived = [name for name in TABLES if credits.is_derived(vintage, name)]
+    if derived:
+        rows = [Row("Input tables"), *rows, Row("Derived tables")]
+    for name in derived:
+        inputs = [TABLES[each].title for each in credits.ingredients(vintage, name)]
+        if vintage.written.has(name):
+            inputs.append("The table's own rows")
+        rows.append(Row(TABLES[name].title, [f"From {'; '.join(inputs).lower()}."]))
+    subject = "Input and derived tables" if derived else "Input tables"
+    return Table(f"{subject} and their sources", "Table", columns(["Source"]), rows)

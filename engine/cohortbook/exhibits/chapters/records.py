@@ -1,4 +1,4 @@
-"""Past births, deaths, populations and migration by area, as the inputs give them."""
+"""Past births, deaths, populations and migration by area, as given or derived."""
 
 from itertools import pairwise
 

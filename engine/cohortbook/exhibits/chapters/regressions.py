@@ -111,12 +111,12 @@ def rates_figure(view: View, area: int = REGION) -> Figure:
 
 
 def panels(view: View, only: int | None = None) -> Panels | None:
-    """A panel for each area on a path that is not damped, or for `only` that area.
+    """A panel for each area on a fitted or given path, or for `only` that area.
 
     Return None if none of them has a past rate.
     """
     rates = view.path
-    on_path = np.flatnonzero(view.projected & rates.on_path & ~rates.damps).tolist()
+    on_path = np.flatnonzero(view.projected & (rates.regressed | rates.given)).tolist()
     areas = [area for area in on_path if only in (None, area)]
     if not rates.regression.observations[areas].any():
         return None
@@ -223,6 +223,7 @@ def _summary(view: View, area: int) -> str:
     rules = {
         "Floor": (raised_by > 0) & ~overridden,
         "Ceiling": (raised_by < 0) & ~overridden,
+        "Lasting limit": (rates.limited != rates.bounded)[:, area] & ~overridden,
         "Override": overridden,
     }
     for name, applies in rules.items():
