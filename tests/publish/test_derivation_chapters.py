@@ -470,3 +470,11 @@ def test_every_equation_that_the_engine_cites_is_in_the_chapters():
     defined = found(r'\{#(eq-[a-z-]+) alt="', bundle.REPORT.glob("chapters/*.md"))
     assert {"eq-births", "eq-intercensal", "eq-pro-rata"} <= cited
     assert cited - defined == set()
+
+
+def test_rates_that_are_all_given_are_not_called_modeled_in_format_2(tmp_path):
+    text = prose(small_vintage(tmp_path, format_version=2))
+    assert "and every county, the past fertility rates are an input" in text
+    assert "and every county, past net migration is an input" in text
+    assert passages_in(text).isdisjoint({"residual", "nonrecurring", "shrinkage"})
+    assert "the fertility rates of" not in text

@@ -92,12 +92,16 @@ def _sources(view: View) -> list[str]:
     for name in vintage.derived:
         if credits.is_derived(vintage, name) and name != "national_migration":
             counts += credits.ingredients(vintage, name)
-    credit = credits.calculated_from(vintage, counts)
-    return [
-        f"Source: {credit} The launch of {launch.year} is run from the same counts as "
-        "the projection.",
-        *dict.fromkeys([*notes, *credits.correction_note(vintage, counts)]),
+    fresh = [
+        f"Source: {credits.calculated_from(vintage, counts)}",
+        f"The launch of {launch.year} is run from the same counts as the projection.",
     ]
+    if foresight.facts(launch.run)["any"]:
+        fresh.append(
+            "It draws on some later knowledge, so it is not a wholly independent test."
+        )
+    corrected = credits.correction_note(vintage, counts)
+    return list(dict.fromkeys([*fresh, *notes, *corrected]))
 
 
 def _exhibit(
