@@ -18,21 +18,56 @@ from cohortbook.staging import explained, filling
 from cohortbook.vintage.schema.tables import TABLES
 
 FOLDER = "data"
-FRAMES = (
-    "population",
-    "components",
-    "intervals",
-    "group_quarters",
-    "fertility",
-    "migrants",
-    "migration_rates",
-    "migration_history",
-    "regressions",
-    "life_tables",
-    "adjustments",
-    "migration_origins",
-    "households",
-)
+# The frames that are written, and their descriptions. `verify` compares those with an
+# earlier release's, so they cannot be reworded.
+FRAMES = {
+    "population": "`population` by year, sex and age, the base year included.",
+    "components": (
+        "`births`, `deaths`, `net_migration`, `group_quarters_change` and the closing "
+        "`population`, by period."
+    ),
+    "intervals": (
+        "The `low` and `high` ends of the interval for each total, by projected year "
+        "and `level`, 80 or 95 percent."
+    ),
+    "group_quarters": (
+        "The part of the population held apart as `group_quarters`, by year, sex and "
+        "age."
+    ),
+    "fertility": (
+        "`births` by period and mother's age, and the `asfr` that they imply after "
+        "any control."
+    ),
+    "migrants": "`net_migrants` by period, sex and the age reached.",
+    "migration_rates": (
+        "Per step: the regression's `trend`, the `assumed` rate, and the `realised` "
+        "rate after any control."
+    ),
+    "migration_history": (
+        "The observations behind each regression: `period`, `source`, `x` in years, "
+        "and the five-year `rate`."
+    ),
+    "regressions": (
+        "Each area's migration regression. A statistic that too few observations "
+        "cannot give is NaN."
+    ),
+    "life_tables": (
+        "`mx`, `qx`, `lx`, `dx`, `Lx`, `Tx`, `ex` and `survival` (by the age reached) "
+        "for each set of death rates."
+    ),
+    "adjustments": (
+        "Every estimate, cap, floor, override and control, with the `persons` that it "
+        "affects."
+    ),
+    "migration_origins": (
+        "Net migration by period as `international` and `domestic`. It is empty "
+        "unless the vintage splits them."
+    ),
+    "households": (
+        "By year: persons in households and group quarters, households, their size, "
+        "types and householders' ages."
+    ),
+}
 # Each file that may be written, and how its first line starts.
 _HEADERS = {f"{name}.csv": "scenario,area," for name in FRAMES} | {
     f"derived_{name}.csv": ",".join(kind.keys)
@@ -58,11 +93,10 @@ def write_data(projection: Projection, folder: Path) -> None:
         return datapackage.resource(name, description, frame, content, keyed)
 
     def write_frame(name: str) -> dict[str, object] | None:
-        method = getattr(projection, name)
-        frame = method()
+        frame = getattr(projection, name)()
         if frame.empty and name in _OPTIONAL:
             return None
-        return write(name, (method.__doc__ or "").partition("\n")[0], frame)
+        return write(name, FRAMES[name], frame)
 
     with ThreadPoolExecutor(2) as pool:
         resources = [resource for resource in pool.map(write_frame, FRAMES) if resource]
