@@ -225,3 +225,22 @@ def test_a_methods_own_setting_falls_back_and_is_logged(project):
 def test_a_setting_that_the_user_chose_does_not_fall_back(project):
     with pytest.raises(cohortbook.InputError, match='needs the table "births_by_sex"'):
         project(fertility={"male_share": "own"})
+
+
+def test_an_area_projected_alone_has_its_states_household_loading(project):
+    residents = rows(*by_county("group_quarters", 0), year=2015, sex=SEXES, age=AGES)
+    changes = {"group_quarters": put("group_quarters", 400, area=ALDER)(residents)}
+    mortality = {"load_households": True, "scale_to_deaths": False}
+
+    def survival(**settings):
+        projection = project(changes, mortality=mortality, **settings)
+        return of(projection.survival(), BIRCH)["survival"].tolist()
+
+    # Birch has no group quarters, so on its own figures nothing would be loaded.
+    assert survival(project_only=["Birch"]) == pytest.approx(survival(), rel=1e-3)
+
+
+def test_totals_that_are_all_counts_are_not_called_estimates(project):
+    descriptions = project().adjustments()["description"]
+    assert descriptions.str.contains("Net migration is a residual").any()
+    assert not descriptions.str.contains("between censuses").any()

@@ -9,11 +9,8 @@ from cohortbook.components.base.group_quarters import Growth, group_quarters_gro
 from cohortbook.components.base.population import Base, base_population
 from cohortbook.components.base.projected_ages import in_projected_ages
 from cohortbook.components.borrowing import projected_areas
-from cohortbook.components.derived_vintage import (
-    DERIVED_ROW,
-    HOW_DERIVED,
-    DerivedVintage,
-)
+from cohortbook.components.derived_rows import DERIVED_ROW
+from cohortbook.components.derived_vintage import DerivedVintage
 from cohortbook.components.fertility.rates import FertilityRates, fertility_rates
 from cohortbook.components.log import Log, Rule
 from cohortbook.components.migration.path import MigrationRates, migration_rates
@@ -71,31 +68,35 @@ def assume(
 
 def _log_estimates(vintage: DerivedVintage, people: Array, log: Log) -> None:
     """Log the tables that are estimated or derived, and the settings that fell back."""
+
+    def log_table(name: str, estimate: str, areas: Mask) -> None:
+        description = f"{TABLES[name].title}: {estimate}"
+        log.add(Rule.TABLE_ESTIMATED, people, where=areas, description=description)
+
+    written = vintage.written
     for name in sorted(vintage.settings.tables):
-        rows = vintage.tables[name]
-        derived = rows["row"] == DERIVED_ROW
-        entry = vintage.written.settings.tables.get(name)
+        entry = written.settings.tables.get(name)
         if entry and entry.estimated and not TABLES[name].measures:
-            covered = _covered(vintage, vintage.written.tables[name])
-            description = f"{TABLES[name].title}: {entry.estimated}"
-            log.add(
-                Rule.TABLE_ESTIMATED, people, where=covered, description=description
-            )
-        if name in HOW_DERIVED and derived.any():
-            covered = _covered(vintage, rows[derived])
-            if "area" in rows and name != "totals":
-                covered &= ~np.isin(
-                    vintage.areas.codes, rows["area"][~derived].unique()
-                )
-            description = f"{TABLES[name].title}: {HOW_DERIVED[name]}"
-            log.add(
-                Rule.TABLE_ESTIMATED, people, where=covered, description=description
-            )
+            log_table(name, entry.estimated, _covered(vintage, written.tables[name]))
+        if estimate := vintage.estimates.get(name):
+            log_table(name, estimate, _derived_for(vintage, name))
     everywhere = np.ones(len(people), bool)
     for fallback in vintage.fallbacks:
-        log.add(
-            Rule.SETTING_RELAXED, people, where=everywhere, description=fallback.summary
-        )
+        summary = fallback.summary
+        log.add(Rule.SETTING_RELAXED, people, where=everywhere, description=summary)
+
+
+def _derived_for(vintage: DerivedVintage, table: str) -> Mask:
+    """Mark the areas that rest on a table's derived rows.
+
+    An area with rates of its own does not. One with totals of its own may still.
+    """
+    rows = vintage.tables[table]
+    derived = rows["row"] == DERIVED_ROW
+    covered = _covered(vintage, rows[derived])
+    if "area" in rows and table != "totals":
+        covered &= ~np.isin(vintage.areas.codes, rows["area"][~derived].unique())
+    return covered
 
 
 def _covered(vintage: DerivedVintage, rows: pd.DataFrame) -> Mask:

@@ -4,7 +4,7 @@ Only a setting that has its method's value falls back. One that the user chose s
 it is, and is reported as an error if it cannot be met.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -44,6 +44,15 @@ def fallbacks(
         found += _for_mortality(vintage, derivation, outlooks)
         found += _for_modeled_ages(vintage, derivation)
     return [each for each in found if _has_defaults(vintage.settings, each)]
+
+
+def with_fallbacks(settings: Settings, relaxed: Iterable[Fallback]) -> Settings:
+    """Return the settings with each fallback's values in place."""
+    for fallback in relaxed:
+        section = getattr(settings, fallback.component)
+        changed = section.model_copy(update=fallback.settings)
+        settings = settings.model_copy(update={fallback.component: changed})
+    return settings
 
 
 def _has_defaults(settings: Settings, fallback: Fallback) -> bool:

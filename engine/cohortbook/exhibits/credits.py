@@ -2,11 +2,8 @@
 
 from collections.abc import Iterable, Sequence
 
-from cohortbook.components.derived_vintage import (
-    HOW_DERIVED,
-    INGREDIENTS,
-    DerivedVintage,
-)
+from cohortbook.components.derived_sources import INGREDIENTS
+from cohortbook.components.derived_vintage import DerivedVintage
 
 _CORRECTED = "Includes the corrections that are listed with the data sources."
 
@@ -18,7 +15,7 @@ def sentence(text: str) -> str:
 
 def is_derived(vintage: DerivedVintage, table: str) -> bool:
     """Whether the run added rows to a table, and did not merely regroup its own."""
-    return table in vintage.derived and table in HOW_DERIVED
+    return table in vintage.estimates
 
 
 def ingredients(vintage: DerivedVintage, table: str) -> list[str]:
@@ -58,7 +55,7 @@ def source_notes(vintage: DerivedVintage, tables: Sequence[str]) -> list[str]:
         credit = calculated_from(vintage, behind)
         credits.append(f"For derived figures: {credit}" if given else credit)
     estimates = [written[name].estimated for name in given]
-    estimates += [HOW_DERIVED[name] for name in derived]
+    estimates += [vintage.estimates[name] for name in derived]
 
     notes = [f"Source: {' '.join(dict.fromkeys(credits))}"] if credits else []
     for estimate in dict.fromkeys(map(sentence, filter(None, estimates))):

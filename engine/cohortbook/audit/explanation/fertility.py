@@ -14,7 +14,7 @@ from cohortbook.audit.explanation.lines import (
     within,
 )
 from cohortbook.audit.explanation.tracing import Tracer, having, part_of
-from cohortbook.components.derived_vintage import DERIVED_ROW
+from cohortbook.components.derived_rows import DERIVED_ROW
 from cohortbook.demography.arrays import FEMALE, MALE
 from cohortbook.vintage.areas import PARTS, REGION
 from cohortbook.vintage.rows import latest_of

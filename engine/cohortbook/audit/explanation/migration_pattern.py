@@ -17,8 +17,8 @@ from cohortbook.audit.explanation.lines import (
     within,
 )
 from cohortbook.audit.explanation.tracing import Tracer, having, part_of
-from cohortbook.components.derived_vintage import DERIVED_ROW
-from cohortbook.components.migration.patterns import FEWEST_AT_RISK, _counts_and_rates
+from cohortbook.components.derived_rows import DERIVED_ROW
+from cohortbook.components.migration.patterns import FEWEST_AT_RISK, counts_and_rates
 from cohortbook.demography.damping import HALF_WEIGHT_COHORT, LOWEST_RATIO
 from cohortbook.demography.yearly_rates import LOWEST_RATE, PRIOR_PERSONS
 from cohortbook.vintage.areas import REGION
@@ -106,7 +106,7 @@ def _in_table(trace: Tracer, table: str, sex: int, group: int) -> Quantity | Non
 def _observed_count(trace: Tracer, sex: int, group: int) -> Line:
     """Net migrants in five years. See `eq-migration-rates`."""
     name = f"Net migrants in five years, {trace.cell(sex, group)}"
-    counts, _, _ = _counts_and_rates(
+    counts, _, _ = counts_and_rates(
         trace.vintage, trace.run.assumptions.grouped.household
     )
     engine = np.nan_to_num(counts[trace.area, sex, group])
@@ -177,7 +177,7 @@ def _blending_level(trace: Tracer) -> Line:
     """The area's cohorts at its own rates, over the same cohorts at the region's."""
     assumptions = trace.run.assumptions
     households = assumptions.grouped.household
-    counts, rates, _ = _counts_and_rates(trace.vintage, households)
+    counts, rates, _ = counts_and_rates(trace.vintage, households)
     survivors = np.maximum(households - np.nan_to_num(counts), 0)[trace.area]
 
     def grown(whose: str, area: int) -> Line:

@@ -18,7 +18,7 @@ from cohortbook.audit.explanation.lines import (
     within,
 )
 from cohortbook.audit.explanation.tracing import Tracer, having, part_of
-from cohortbook.components.derived_vintage import DERIVED_ROW
+from cohortbook.components.derived_rows import DERIVED_ROW
 from cohortbook.components.mortality.past_rates import HIGHEST_RATE, past_survival
 from cohortbook.components.mortality.schedules import schedules
 from cohortbook.components.observations import Observations

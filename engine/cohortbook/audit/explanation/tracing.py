@@ -20,7 +20,8 @@ from cohortbook.audit.explanation.lines import (
     as_printed,
 )
 from cohortbook.components.derivation import Derivation
-from cohortbook.components.derived_vintage import DERIVED_ROW, DerivedVintage
+from cohortbook.components.derived_rows import DERIVED_ROW
+from cohortbook.components.derived_vintage import DerivedVintage
 from cohortbook.projection.run import Run
 from cohortbook.projection.step import Step
 from cohortbook.vintage.areas import REGION

@@ -219,12 +219,14 @@ def _require_rates(vintage: Vintage, rate: Array, given: Mask) -> None:
         )
         problems.append(vintage.problem("migration_rates", message))
     if unobserved.any():
+        earlier = "an earlier year to population or totals, or "
+        earlier = earlier if vintage.settings.derives else ""
         message = (
             "no migration is observed within history_years for "
-            f"{name_some(vintage, unobserved)}. Add rows to the table net_migration, "
-            "migration_flows or migration_rates, or give overrides for every period in "
-            "an exception. An area that had no people needs overrides, since it has no "
-            "rate."
+            f"{name_some(vintage, unobserved)}. Add {earlier}rows to the table "
+            "net_migration, migration_flows or migration_rates, or give overrides for "
+            "every period in an exception. An area that had no people needs overrides, "
+            "since it has no rate."
         )
         problems.append(vintage.lines.problem(("migration",), message))
     if problems:

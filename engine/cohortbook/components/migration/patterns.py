@@ -42,7 +42,7 @@ def migration_patterns(
     groups and in the projection's ages. `survival` is that of the first step.
     """
     choice = vintage.choice("migration", "pattern")
-    counts, group_rates, few = _counts_and_rates(vintage, grouped)
+    counts, group_rates, few = counts_and_rates(vintage, grouped)
     own = ~incomplete(counts) & (choice != "region")
     own[REGION] = not incomplete(counts)[REGION]
     _require_pattern(vintage, own)
@@ -74,7 +74,7 @@ def migration_patterns(
     return Patterns(cells, rates, group_rates, ratios, factors, own, as_rates, blended)
 
 
-def _counts_and_rates(vintage: Vintage, household: Array) -> tuple[Array, Array, Mask]:
+def counts_and_rates(vintage: Vintage, household: Array) -> tuple[Array, Array, Mask]:
     """Return net migrants N, their rates u, and where c limits a rate's denominator.
 
     Each is derived from the other where its table lacks it: u = N / max(c, H - N), and

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from cohortbook.components.borrowing import projected_areas, require
-from cohortbook.components.mortality.past_rates import household_loading, loaded
+from cohortbook.components.derived_vintage import DerivedVintage
+from cohortbook.components.mortality.past_rates import loaded
 from cohortbook.components.national import NationalMortality
-from cohortbook.components.observations import Observations
 from cohortbook.demography.arrays import CELLS, Array, Counts, Mask, incomplete
 from cohortbook.demography.life_table import (
     LifeTable,
@@ -51,7 +51,7 @@ class _Source:
     years: int  # how many they stand for
 
 
-def schedules(vintage: Vintage, national: NationalMortality | None) -> Schedules:
+def schedules(vintage: DerivedVintage, national: NationalMortality | None) -> Schedules:
     """Take each area's rates from the source that its setting `survival` chooses.
 
     An area borrows the region's rates where that source lacks its own. Rates without
@@ -108,7 +108,7 @@ def _from_census(vintage: Vintage) -> _Source:
     return _Source(census_survival(cohort, deaths), vintage.array(rows, "start"), STEP)
 
 
-def _from_life_tables(vintage: Vintage, tables: LifeTable) -> _Source:
+def _from_life_tables(vintage: DerivedVintage, tables: LifeTable) -> _Source:
     """Survival from each area's latest life table (`eq-survival`).
 
     With `load_households`, the death rates are first raised by `eq-household-loading`.
@@ -116,7 +116,7 @@ def _from_life_tables(vintage: Vintage, tables: LifeTable) -> _Source:
     survival = tables.survival
     loads = vintage.choice("mortality", "load_households").astype(bool)
     if loads.any():
-        rates = loaded(tables.mx, household_loading(Observations(vintage)))
+        rates = loaded(tables.mx, vintage.household_loading)
         survival[loads] = life_table(rates, STEP).survival[loads]
     survival = np.where(np.isnan(tables.mx), np.nan, survival)
     return _Source(survival, vintage.array(vintage.latest("death_rates"), "year"), 1)

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from cohortbook.components.mortality.past_rates import HIGHEST_RATE, household_loading
-from cohortbook.components.observations import Observations
+from cohortbook.components.mortality.past_rates import HIGHEST_RATE
 from cohortbook.demography.arrays import Mask
 from cohortbook.demography.migration_limits import FADING
 from cohortbook.exhibits import choices
@@ -68,7 +67,7 @@ def _loading_facts(view: View) -> Facts:
     loads = any(_loaded(run)[view.projected].any() for run in view.run.series)
     if not (loads and view.group_quarters[0].any()):
         return {}
-    loading = household_loading(Observations(view.vintage))
+    loading = view.vintage.household_loading
     sex, group = np.unravel_index(loading.argmax(), loading.shape)
     return {
         **choices.passage(view, "mortality", "load_households", True),
