@@ -104,8 +104,8 @@ def test_errors_fail_the_command(tmp_path):
         "Errors: 3. Open doubts: 1. Corrected: 0.",
     )
     assert (
-        'error: births.csv, row 8, column "births": -1 is below 0 (90003, 2010-2015). Correct it.\n'
-        in output
+        'error: births.csv, row 8, column "births": -1 is below 0 '
+        "(90003, 2010-2015). Correct it.\n" in output
     )
 
 

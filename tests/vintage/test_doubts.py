@@ -39,7 +39,8 @@ def test_ohios_misprints_are_found_and_are_open_without_its_corrections(tmp_path
     only([state], "Ohio for 1990-2000 is -53,410", file="net_migration.csv")
     only(
         [coshocton],
-        "is 10,731, but its populations, births and deaths give 524, or 565 in households",
+        "is 10,731, but its populations, births and deaths give 524, "
+        "or 565 in households",
     )
     assert [doubt.resolution for doubt in found] == [None] * 3
     assert [doubt.message for doubt in corrected] == [doubt.message for doubt in found]

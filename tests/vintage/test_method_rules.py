@@ -1,4 +1,4 @@
-"""Settings that contradict each other, and methods that lack an input, get a message that says what to do."""
+"""Settings that contradict each other, and methods that lack an input."""
 
 import pandas as pd
 import pytest

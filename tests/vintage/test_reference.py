@@ -1,15 +1,13 @@
 """The reference pages match the schema and the catalogue."""
 
 import re
-from operator import attrgetter
 from pathlib import Path
 
 import pytest
 
 import cohortbook
-from cohortbook.vintage.schema.methods import METHODS, method_defaults
 from cohortbook.vintage.schema.reference import refreshed
-from cohortbook.vintage.schema.settings import Settings
+from vintage.counts import counted
 from vintages import method_vintage, small_vintage
 
 DOCS = Path(__file__).resolve().parents[2] / "docs"
@@ -26,48 +24,32 @@ def test_a_page_is_current(name, entry):
     )
 
 
-def test_the_example_settings_work(tmp_path):
-    example = re.search(
-        r"```yaml\n(.*?)```",
-        (DOCS / "settings.md").read_text(encoding="utf-8"),
-        re.DOTALL,
-    )[1]
-    (small_vintage(tmp_path) / "vintage.yml").write_text(example, encoding="utf-8")
+def example_settings(format_version):
+    page = (DOCS / "settings.md").read_text(encoding="utf-8")
+    example = rf"```yaml\n(format_version: {format_version}\n.*?)```"
+    return re.search(example, page, re.DOTALL)[1]
+
+
+@pytest.mark.parametrize(("version", "write"), [(1, small_vintage), (2, counted)])
+def test_the_example_settings_work(tmp_path, version, write):
+    example = example_settings(version)
+    (write(tmp_path) / "vintage.yml").write_text(example, encoding="utf-8")
+    (tmp_path / "provenance.yml").unlink(missing_ok=True)
     for table in tmp_path.glob("*.csv"):
         if f"  {table.stem}:" not in example.partition("tables:")[2]:
             table.unlink()
     assert cohortbook.check(tmp_path) == []
 
 
-def test_the_table_of_presets_is_current():
-    page = (DOCS / "methods.md").read_text(encoding="utf-8")
-    rows = re.findall(
-        r"^\| `([\w.]+)` \| (.+) \| (.+) \| (.+) \| (.+) \|$", page, re.MULTILINE
-    )
-    changed = {
-        f"{name}.{setting}".rstrip(".")
-        for method in METHODS
-        for name, value in method_defaults(method, 2).items()
-        for setting in (value if isinstance(value, dict) else [""])
-    }
-    assert {row[0] for row in rows} == changed
-    least = {
-        "format_version": 2,
-        "base_year": 2000,
-        "end_year": 2005,
-        "region": {"code": "1", "name": "A"},
-        "tables": {},
-    }
-    for setting, *printed in rows:
-        for method, text in zip(METHODS, printed, strict=True):
-            value = attrgetter(setting)(
-                Settings.model_validate(least | {"method": method})
-            )
-            shown = text.strip("`") if text.startswith("`") else "none"
-            assert str(value).lower().removesuffix(".0") == shown.removesuffix(".0"), (
-                method,
-                setting,
-            )
+def test_the_table_of_methods_has_their_defaults_and_format_1s_differences():
+    block = refreshed("<!-- generated: methods -->\n<!-- end -->")
+    current, released = block.split("format_version: 1")
+    assert "| `control` | `region` | `none` | `none` | `none` |" in current
+    assert "| `migration.stop_age` | `null` | `null` | `85` | `null` |" in current
+    assert "| `control` | `none` |  |  |  |" in released
+    assert "| `migration.international` |  |  | `1.0` |  |" in released
+    assert "stop_age" not in released
+    assert block in (DOCS / "settings.md").read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize("example", [0, 1])

@@ -40,7 +40,7 @@ def students(area, count):
     return pd.DataFrame([{"area": area, "year": 2015, **CELL, "students": count}])
 
 
-# The changed tables, then the file, the start of the row and the words of the one message.
+# The changed tables, then the one message's file, start of the row, and words.
 CASES = {
     "duplicate": (
         {"births": lambda f: pd.concat([f, f[:1]])},

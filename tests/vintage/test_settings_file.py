@@ -127,7 +127,8 @@ def test_a_file_without_settings(tmp_path, text):
 
 def test_unquoted_codes_stay_codes(tmp_path):
     (tmp_path / "vintage.yml").write_text(
-        "format_version: 1\nbase_year: 2010\nend_year: 2020\nregion: {code: 01, name: No}\ntables: {}\n"
+        "format_version: 1\nbase_year: 2010\nend_year: 2020\n"
+        "region: {code: 01, name: No}\ntables: {}\n"
         + EXCEPTION
         + "areas: [01001, 06037]\n  fertility: {trend: constant}"
     )

@@ -20,7 +20,10 @@ _OTHER_NOUNS = re.compile(
 
 @dataclass(frozen=True)
 class Areas:
-    """The region, then its areas in order of code. `noun` is the word that a name may omit, such as "county"."""
+    """The region, then its areas in order of code.
+
+    `noun` is the word that a name may omit, such as "county".
+    """
 
     codes: tuple[str, ...]
     names: tuple[str, ...]
@@ -37,7 +40,7 @@ class Areas:
         return self.names[self.index[code]]
 
     def find(self, text: str) -> str:
-        """The code of the area that a cell or a setting names."""
+        """Return the code of the area that a text names, or raise ValueError."""
         if text in self.index:
             return text
         for lookup, key in self._ways(text):
@@ -52,7 +55,7 @@ class Areas:
 
     @cached_property
     def namesake(self) -> str | None:
-        """The area whose name without its noun is the region's, as Utah County's is."""
+        """The area that shares the region's name, as Utah County does, if any."""
         same = self._by_short_name.get(_fold(self.names[REGION]), [])
         return next((code for code in same if code != self.codes[REGION]), None)
 
@@ -60,18 +63,20 @@ class Areas:
         return _fold(text) == _fold(self.names[REGION])
 
     def is_short_name(self, text: str) -> bool:
+        """Tell whether a text is an area's name without its noun, like "Adams"."""
         return _fold(text) in self._by_short_name and _fold(text) not in self._by_name
 
     def _ways(self, text: str) -> Iterator[tuple[Lookup, str]]:
-        """Ways to name an area, the most exact first."""
+        """Yield each index of the areas with the text's key in it, strictest first."""
         key = _fold(text)
         yield self._by_code, key
         yield self._by_name, key
         yield self._by_short_name, key
         yield self._by_long_name, key
-        for without_region in (key, key.removesuffix(f", {_fold(self.names[REGION])}")):
-            loose = re.sub(r" co$", f" {_loosen(self.noun)}", _loosen(without_region))
-            yield self._by_loose_name, loose.replace(" ", "")
+        without_region = key.removesuffix(f", {_fold(self.names[REGION])}")
+        for name in (key, without_region):
+            spelled_out = re.sub(r" co$", f" {_loosen(self.noun)}", _loosen(name))
+            yield self._by_loose_name, spelled_out.replace(" ", "")
 
     @cached_property
     def _short_names(self) -> list[str]:
@@ -83,11 +88,9 @@ class Areas:
 
     @cached_property
     def _long_names(self) -> list[str]:
-        """The region's own name takes no noun: Ohio County is not Ohio."""
-        return [
-            self.names[REGION],
-            *(f"{name} {self.noun}" for name in self._short_names[PARTS]),
-        ]
+        """Each name with its noun. The region's takes none: Ohio County is not Ohio."""
+        with_noun = [f"{name} {self.noun}" for name in self._short_names[PARTS]]
+        return [self.names[REGION], *with_noun]
 
     @cached_property
     def _by_code(self) -> Lookup:
@@ -108,14 +111,10 @@ class Areas:
     @cached_property
     def _by_loose_name(self) -> Lookup:
         bare = [_OTHER_NOUNS.sub("", name) for name in self._short_names]
-        return self._by(
-            lambda name: _loosen(name).replace(" ", ""),
-            self.names,
-            bare,
-            self._long_names,
-        )
+        return self._by(_run_together, self.names, bare, self._long_names)
 
     def _by(self, fold: Callable[[str], str], *spellings: Sequence[str]) -> Lookup:
+        """Index the codes by the folded form of each of their spellings."""
         lookup = defaultdict(list)
         for code, *names in zip(self.codes, *spellings, strict=True):
             for key in set(map(fold, names)):
@@ -124,40 +123,47 @@ class Areas:
 
 
 class _UnknownAreaError(ValueError):
-    """The nearest name is sought only for a message that is shown, since that is slow among thousands of areas."""
+    """A text that names no area.
+
+    The nearest name is slow to find among thousands, so that waits until it is shown.
+    """
 
     def __str__(self) -> str:
         text, names, short_names = self.args
-        hint = (
-            suggest(text, (*names, *short_names)).rstrip("?")
-            or " Add it to the areas table, or correct it"
-        )
+        hint = suggest(text, (*names, *short_names)).rstrip("?")
+        hint = hint or " Add it to the areas table, or correct it"
         return f"{quoted(text)} is not the code or name of an area.{hint}"
 
 
 def plain_code(text: str) -> str:
-    """A code without the separators, decimals or exponent that a spreadsheet gives a number."""
+    """Return a code without the separators, decimals or exponent of a spreadsheet.
+
+    So "39,001", "39001.0" and "3.9001E+04" are all 39001.
+    """
     plain = " ".join(unicodedata.normalize("NFKC", text).split())
-    if match := re.fullmatch(r"(\d+|\d{1,3}(?:[,. ]\d{3})+)(?:[.,]0{1,2})?", plain):
-        return re.sub(r"\D", "", match[1])
-    if (match := re.fullmatch(r"(\d)[.,](\d+)[eE]\+?(\d\d?)", plain)) and len(
-        match[2]
-    ) == int(match[3]):
-        return match[1] + match[2]
+    if grouped := re.fullmatch(r"(\d+|\d{1,3}(?:[,. ]\d{3})+)(?:[.,]0{1,2})?", plain):
+        return re.sub(r"\D", "", grouped[1])
+    scientific = re.fullmatch(r"(\d)[.,](\d+)[eE]\+?(\d\d?)", plain)
+    if scientific and len(scientific[2]) == int(scientific[3]):
+        return scientific[1] + scientific[2]
     return plain
 
 
 def _fold(text: str) -> str:
-    """Letter case, spacing and a code's leading zeros do not count."""
+    """Return a name in lower case with single spaces, or a code without its zeros."""
     plain = plain_code(text)
-    return (plain.lstrip("0") or "0") if plain.isdecimal() else plain.casefold()
+    if plain.isdecimal():
+        return plain.lstrip("0") or "0"
+    return plain.casefold()
 
 
 def _loosen(text: str) -> str:
-    """Nor do accents and punctuation, or Saint for St."""
-    letters = re.sub(
-        "[\u0300-\u036f]", "", unicodedata.normalize("NFD", text.casefold())
-    )
-    return re.sub(
-        r"\bsaint(e?)\b", r"st\1", " ".join(re.findall(r"[^\W\d]+|\d+", letters))
-    )
+    """Return a name's words without accents or punctuation, and "st" for "Saint"."""
+    decomposed = unicodedata.normalize("NFD", text.casefold())
+    unaccented = re.sub("[\u0300-\u036f]", "", decomposed)
+    words = " ".join(re.findall(r"[^\W\d]+|\d+", unaccented))
+    return re.sub(r"\bsaint(e?)\b", r"st\1", words)
+
+
+def _run_together(text: str) -> str:
+    return _loosen(text).replace(" ", "")

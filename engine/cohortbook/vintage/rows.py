@@ -43,6 +43,13 @@ def places_in(labels: Sequence[object], keys: "pd.Series[Any]") -> NDArray[np.in
     return np.array([place.get(key, -1) for key in distinct.tolist()], np.intp)[codes]
 
 
+def rows_with(rows: pd.DataFrame, **keys: object) -> pd.DataFrame:
+    """Return the rows that have these values in these columns."""
+    for column, value in keys.items():
+        rows = rows[rows[column].to_numpy() == value]
+    return rows
+
+
 def latest_of(rows: pd.DataFrame) -> pd.DataFrame:
     """Return each area's rows for its last year or period.
 

@@ -108,6 +108,13 @@ class Vintage:
         file = self.settings.file_of(table)
         return Problem(file, message, row, column, sheet=self.sheets.get(table))
 
+    def problem_at(
+        self, table: str, message: str, rows: pd.DataFrame, column: str | None = None
+    ) -> Problem:
+        """Return a problem that points at the first in the file of some rows."""
+        first = int(rows["row"].min()) if len(rows) else None
+        return self.problem(table, message, first, column)
+
     def array(self, rows: pd.DataFrame, column: str, **axes: Sequence[object]) -> Array:
         """Return a column by area and by the further keys named. NaN marks no row."""
         return spread_out(rows, column, area=self.areas.codes, **axes)

@@ -12,12 +12,13 @@ from numpy.typing import NDArray
 
 from cohortbook.demography.arrays import Array, Mask
 from cohortbook.errors import quoted, sentence, suggest
-from cohortbook.vintage.areas import Areas
+from cohortbook.vintage.areas import Areas, plain_code
 from cohortbook.vintage.reading.grid import Column, Places
 from cohortbook.vintage.schema import cells
 from cohortbook.vintage.schema.labels import (
     CENSUS_MONTH,
     ESTIMATES_MONTH,
+    MOST_SUPPRESSED,
     NATION,
     UNIDENTIFIED,
 )
@@ -25,7 +26,17 @@ from cohortbook.vintage.schema.tables import TableKind, Value
 
 Parser = Callable[[str], object]
 _YEARS = ("year", "series", "made", "first_year", "last_year")
-# These leave float() only what the full parser reads in the same way: it would take 1_000, and a point as decimal.
+_NATION_NAMES = (NATION, "USA", "U.S.", "UNITED STATES")
+_MONTHS = {
+    **dict.fromkeys((str(CENSUS_MONTH), "apr", "april"), CENSUS_MONTH),
+    **dict.fromkeys((str(ESTIMATES_MONTH), "jul", "july"), ESTIMATES_MONTH),
+}
+_YES_OR_NO = {
+    **dict.fromkeys(("yes", "y", "true"), 1.0),
+    **dict.fromkeys(("no", "n", "false"), 0.0),
+}
+# By decimal mark: what to change in a text so that float() reads it as the full parser
+# would, or else fails. Left alone, it would take 1_000, and any point as a decimal one.
 _FOR_FLOAT = {".": str.maketrans("_", "?"), ",": str.maketrans("_.,", "??.")}
 
 
@@ -39,26 +50,29 @@ class Parsed:
 
     @cached_property
     def bad(self) -> Mask:
+        """The rows whose text could not be parsed."""
         bad = np.zeros(len(self.values), dtype=bool)
         bad[list(self.faults)] = True
         return bad[self.column.codes]
 
     def fault(self, row: int) -> str:
+        """Return why a bad row's text could not be parsed."""
         return sentence(self.faults[self.column.codes[row]])
 
     def at(self, rows: Places) -> NDArray[Any]:
+        """Return the values of some rows."""
         return self.values[self.column.codes[rows]]
 
     @cached_property
     def ranks(self) -> Places:
-        """For each row, the place of its value in sorted order; -1 where it has none."""
+        """For each row, the place of its value in sorted order, or else -1."""
         return pd.factorize(self.values, sort=True)[0][self.column.codes]
 
 
 def parsers(
     kind: TableKind, areas: Areas | None, decimal: str = "."
 ) -> dict[str, Parser]:
-    """The parser of each column. Without `areas`, codes are taken as they are."""
+    """Return each column's parser. Without `areas`, codes are taken as they are."""
     keys: dict[str, Parser] = {
         "area": _area_parser(kind, areas),
         **dict.fromkeys(_YEARS, cells.parse_year),
@@ -70,31 +84,33 @@ def parsers(
         "measure": partial(_measure, kind.measures),
     }
     found: dict[str, Parser] = {key: partial(_required, keys[key]) for key in kind.keys}
-    return found | {
-        value.name: partial(parse_value, value, decimal) for value in kind.values
-    }
+    for value in kind.values:
+        found[value.name] = partial(parse_value, value, decimal)
+    return found
 
 
 def parse_column(column: Column, parser: Parser) -> Parsed:
-    return _parse_each(
-        column, parser, np.full(len(column.texts), None), np.arange(len(column.texts))
-    )
+    """Parse each distinct text of a column once."""
+    count = len(column.texts)
+    return _parse_each(column, parser, np.full(count, None), np.arange(count))
 
 
 def parse_figures(column: Column, value: Value, decimal: str) -> Parsed:
-    """Bare numbers within bounds, which are nearly all, skip the full parser."""
+    """Parse a column of figures. Bare numbers within bounds skip the full parser."""
     numbers = _floats(column.texts, decimal)
     sound = np.isfinite(numbers) & (value.low <= numbers) & (numbers <= value.high)
     if value.whole:
         sound &= numbers == np.round(numbers)
     parser = partial(parse_value, value, decimal)
-    return _parse_each(
-        column, parser, np.where(sound, numbers, np.nan), np.flatnonzero(~sound)
-    )
+    values = np.where(sound, numbers, np.nan)
+    return _parse_each(column, parser, values, np.flatnonzero(~sound))
 
 
 def _floats(texts: Sequence[str], decimal: str) -> Array:
-    """NaN where a text is not a bare number."""
+    """Return the texts as numbers, with NaN for any that is not a bare number.
+
+    For speed, all are translated at once, and float() runs on until it fails.
+    """
     remaining = iter("\0".join(texts).translate(_FOR_FLOAT[decimal]).split("\0"))
     numbers: list[float] = []
     while len(numbers) < len(texts):
@@ -108,6 +124,7 @@ def _floats(texts: Sequence[str], decimal: str) -> Array:
 def _parse_each(
     column: Column, parser: Parser, values: NDArray[Any], places: Places
 ) -> Parsed:
+    """Parse the texts at some `places` into `values`, which has the others already."""
     faults = {}
     for place in places.tolist():
         try:
@@ -118,13 +135,14 @@ def _parse_each(
 
 
 def _required(parser: Parser, text: str) -> object:
-    """A cell that cannot be read as it stands is tried again without footnote marks."""
+    """Parse a cell that must be filled, with a second try without footnote marks."""
     if not text:
         raise ValueError("the cell is empty. Fill it in, or remove the row")
     try:
         return parser(text)
     except ValueError:
-        if (bare := cells.without_marks(text)) == text:
+        bare = cells.without_marks(text)
+        if bare == text:
             raise
     return parser(bare)
 
@@ -140,23 +158,24 @@ def _wider_area(areas: Areas, text: str) -> str:
     try:
         return _area(areas, text)
     except ValueError:
-        if text.upper() == NATION:
+        if text.upper() in _NATION_NAMES:
             return NATION
-        match = re.fullmatch(rf"(\d\d?)({UNIDENTIFIED})?", text)
+        match = re.fullmatch(rf"(\d\d?)({UNIDENTIFIED})?", plain_code(text))
         if match is None:
             raise
     return match[1].zfill(2) + (match[2] or "")
 
 
 def _month(text: str) -> int:
-    if not (text.isdecimal() and int(text) in (CENSUS_MONTH, ESTIMATES_MONTH)):
+    month = _MONTHS.get(plain_code(text).lstrip("0").lower())
+    if month is None:
         remedy = f"Write {CENSUS_MONTH} for April 1 or {ESTIMATES_MONTH} for July 1"
         raise ValueError(f"{quoted(text)} is not the month of an estimate. {remedy}")
-    return int(text)
+    return month
 
 
 def _area(areas: Areas, text: str) -> str:
-    """The heading is turned away first, which spares a table of codes the indexes of every name."""
+    # Turning the heading away here spares a table of codes the indexes of every name.
     if text == "area" and text not in areas.index:
         raise ValueError(
             '"area" is a heading, not an area. Correct it, or remove the row'
@@ -171,50 +190,72 @@ def _name(text: str) -> str:
 
 
 def _code(text: str) -> str:
+    """Read a code as it is typed, less the ".0" that a spreadsheet may add."""
     return re.sub(r"^(\d+)[.,]0{1,2}$", r"\1", _name(text))
 
 
 def _age_or_all(text: str) -> str:
-    return (
-        "all" if text.lower() in ("all", "all ages", "total") else cells.parse_age(text)
-    )
+    if text.lower() in ("all", "all ages", "total"):
+        return "all"
+    return cells.parse_age(text)
 
 
 def _measure(measures: tuple[str, ...], text: str) -> str:
-    if (measure := "_".join(text.lower().split())) not in measures:
-        hint = (
-            suggest(text, measures).rstrip("?") or f" Use one of {', '.join(measures)}"
-        )
+    measure = "_".join(text.lower().split())
+    if measure not in measures:
+        hint = suggest(text, measures).rstrip("?")
+        hint = hint or f" Use one of {', '.join(measures)}"
         raise ValueError(f"{quoted(text)} is not a measure.{hint}")
     return measure
 
 
+def is_suppressed(value: Value, text: str) -> bool:
+    """Tell whether a cell has the word that stands for a 1 under `suppressed`."""
+    return value.suppressible and cells.without_marks(text).lower() == "suppressed"
+
+
 def parse_value(value: Value, decimal: str, text: str) -> object:
+    """Parse a cell that is not a key. An optional one that has no figure gives None."""
     if value.optional and (not text or text.lower() in cells.NOT_KNOWN):
         return None
-    return _required(_name if value.text else partial(_figure, value, decimal), text)
+    if is_suppressed(value, text):
+        return None
+    if value.suppressible and cells.is_withheld(text):
+        raise ValueError(
+            f"{quoted(text)} marks a count that its source withheld. Leave the cell "
+            'blank, put 1 under "suppressed", and give "at_least" and "at_most" unless '
+            f"they are 1 and {MOST_SUPPRESSED}"
+        )
+    if value.text:
+        return _required(_name, text)
+    parser = _label if value.holds else _figure
+    return _required(partial(parser, value, decimal), text)
+
+
+def _label(value: Value, decimal: str, text: str) -> float:
+    """Parse a number that counts nothing: a code, a year, or 1 for yes."""
+    if value.high == 1 and text.lower() in _YES_OR_NO:
+        return _YES_OR_NO[text.lower()]
+    try:
+        return _figure(value, decimal, text)
+    except ValueError:
+        raise ValueError(f"{quoted(text)} is not {value.holds}. Correct it") from None
 
 
 def _figure(value: Value, decimal: str, text: str) -> float:
     if value.rate and text.endswith("%"):
-        number = float(f"{cells.parse_number(text[:-1], decimal) / 100:.15g}")
+        percent = cells.parse_number(text[:-1], decimal)
+        number = float(f"{percent / 100:.15g}")  # so that 1.1% is exactly 0.011
     else:
         number = cells.parse_number(text, decimal)
-    if not value.low <= number <= value.high:
-        bound = (
-            f"below {value.low:,.0f}"
-            if number < value.low
-            else f"above {value.high:,.0f}"
-        )
-        hint = value.hint if value.hint and abs(number) > 1 else "Correct it"
-        raise ValueError(f"{text} is {bound}. {hint}")
+    remedy = value.hint if value.hint and abs(number) > 1 else "Correct it"
+    if number < value.low:
+        raise ValueError(f"{text} is below {value.low:,.0f}. {remedy}")
+    if number > value.high:
+        raise ValueError(f"{text} is above {value.high:,.0f}. {remedy}")
     if value.whole and number != round(number):
-        separator = (
-            ", or remove its thousands separator"
-            if re.search(r"\d[.,]\d{3}$", text)
-            else ""
-        )
-        raise ValueError(
-            f"{text} is not a whole number of persons. Round it{separator}"
-        )
+        remedy = "Round it"
+        if re.search(r"\d[.,]\d{3}$", text):
+            remedy += ", or remove its thousands separator"
+        raise ValueError(f"{text} is not a whole number of persons. {remedy}")
     return number

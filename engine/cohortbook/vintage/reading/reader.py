@@ -29,6 +29,7 @@ from cohortbook.errors import InputError, Problem, quoted, some
 from cohortbook.vintage.areas import REGION, Areas
 from cohortbook.vintage.reading.columns import (
     Parsed,
+    is_suppressed,
     parse_column,
     parse_figures,
     parsers,
@@ -225,6 +226,10 @@ class _Reader:
                 frame[name] = pd.Series(parsed[name].at(rows), dtype=dtype)
             else:
                 frame[name] = pd.Series(np.full(len(rows), np.nan), dtype=dtype)
+        for value in self.figures:
+            if value.suppressible:
+                marked = self.columns[value.name].where(partial(is_suppressed, value))
+                frame["suppressed"] = frame["suppressed"].mask(marked[rows], 1)
         if "period" in self.keys:
             periods = self.keys["period"]
             spans = [period_years(text) if text else (0, 0) for text in periods.values]

@@ -36,6 +36,8 @@ _NOTE_LABEL = re.compile(
 )
 # "*", "//", "--", "[a]", "1/ "
 _FOOTNOTE_MARK = re.compile(rf"[{SYMBOLS}]|//|--|[\[(]\w{{1,2}}[\])]|\w[/).] ")
+# "#REF!", "#DIV/0!", "#N/A"
+_SPREADSHEET_ERROR = re.compile(r"#(?:[A-Z/0]+[!?]|N/A)")
 _FIGURE = re.compile(r"[-+−(]?[\d.,'’ ]*\d[\d.,'’ ]*\)?")
 _CODE = re.compile(r"\w\S*")
 _ANY_DELIMITER = re.compile(r"\s*[,;|\t]\s*|\s+")
@@ -107,6 +109,7 @@ class _Sorter:
         self.value_columns = [
             column for name, column in header.columns.items() if name not in kind.keys
         ]
+        self.adds_up = not all(value.holds for value in kind.values)
         self.below_header = np.arange(len(grid)) > header.row
         self.fully_keyed = np.full(len(grid), bool(readable))
         for rows in readable.values():
@@ -131,7 +134,7 @@ class _Sorter:
             if self.is_note(row) or self.repeats_header(row):
                 notes[row] = True
                 totals[row] = False
-            elif self.keys_are_blank(row) and self.has_figure(row):
+            elif self.adds_up and self.keys_are_blank(row) and self.has_figure(row):
                 totals[row] = True
 
         return Roles(body & ~notes & ~totals, totals, notes, astray)
@@ -175,13 +178,18 @@ class _Sorter:
         cells = [cell for cell in self.grid.row(row) if cell]
         if _NOTE_LABEL.match(cells[0]):
             return True
+        if _SPREADSHEET_ERROR.fullmatch(cells[0]) and self.has_figure(row):
+            return False
         if _FOOTNOTE_MARK.match(cells[0]):
             return not (self.has_any_key(row) and self.has_figure(row))
         if self.has_any_key(row) or self.has_figure(row):
             return False
         if len(cells) == 1:
             return not self._is_unsplit_row(cells[0])
-        return self.keys_are_blank(row) or any(map(_is_phrase, cells))
+        # A line of units may have a dash under each key.
+        keys = {self.header.columns[key][row] for key in self.readable}
+        has_no_keys = bool(keys) and keys <= {"", "-"}
+        return has_no_keys or any(map(_is_phrase, cells))
 
     def _is_unsplit_row(self, text: str) -> bool:
         """Whether a lone cell is a row of data, typed with the wrong delimiter."""

@@ -47,7 +47,8 @@ class Lines:
 
     def file_of(self, place: Place) -> str:
         """Return the name of the file that holds a setting."""
-        return PROVENANCE if place[:2] in (self.in_provenance or {}) else FILE
+        written = self.nearest(place)
+        return PROVENANCE if written in (self.in_provenance or {}) else FILE
 
     def nearest(self, place: Place) -> Place:
         """Return a setting's place if it is written, or else its nearest block's."""
@@ -96,9 +97,13 @@ def read_settings(folder: Path) -> SettingsFile:
         raise InputError([Problem(FILE, message)])
     lines = Lines(file.lines)
     files = [file]
-    if _format_version(content, lines) > 1 and (folder / PROVENANCE).exists():
+    has_provenance = (folder / PROVENANCE).is_file()
+    format_version = _format_version(content, lines)
+    if format_version > 1 and has_provenance:
         files.append(read_yaml(folder, PROVENANCE))
         content, lines = _with_provenance(content, lines, files[-1])
+    if not content.get("tables") and "format_version" in content:
+        _refuse_lost_provenance(format_version, has_provenance, lines)
     settings, faults = _validated(content, lines)
     repeats = {place: fault for each in files for place, fault in each.repeats.items()}
     cut_short = [problem for each in files for problem in each.cut_short]
@@ -127,23 +132,49 @@ def _with_provenance(
     content: dict[str, Any], lines: Lines, provenance: YamlFile
 ) -> tuple[dict[str, Any], Lines]:
     """Add the tables that provenance.yml lists. An entry in vintage.yml comes first."""
-    listed = provenance.content if isinstance(provenance.content, dict) else {}
-    tables = listed.get("tables")
-    if not isinstance(tables, dict) or len(listed) > 1:
-        message = (
-            'the file must hold "tables:", with an entry for each, and nothing else. '
-            f"Restore it, or move other settings to {FILE}."
-        )
-        raise InputError([Problem(PROVENANCE, message)])
+    tables = _listed_tables(provenance)
     own = content.get("tables") or {}
     if not isinstance(own, dict):
         return content, Lines(lines.by_place, {})
-    added = {
-        place: line
-        for place, line in provenance.lines.items()
-        if len(place) > 1 and place[1] not in own
-    }
+    added = {}
+    for place, line in provenance.lines.items():
+        if place and place[:2] not in lines.by_place:
+            added[place] = line
     return content | {"tables": tables | own}, Lines(lines.by_place, added)
+
+
+def _listed_tables(provenance: YamlFile) -> dict[str, object]:
+    """Return the entries of provenance.yml. InputError refuses any other content."""
+    content = provenance.content or {}
+    line = provenance.lines.get(())
+    if isinstance(content, dict):
+        others = [name for name in content if name != "tables"]
+        tables = content.get("tables") or {}
+        if isinstance(tables, dict) and not others:
+            return tables
+        line = provenance.lines[(others[0] if others else "tables",)]
+    message = (
+        'the file must hold "tables:", with an entry for each indented under it, and '
+        f"nothing else. Restore it, or move other settings to {FILE}."
+    )
+    raise InputError([Problem(PROVENANCE, message, line)])
+
+
+def _refuse_lost_provenance(version: int, has_provenance: bool, lines: Lines) -> None:
+    """Say once why a vintage lists no tables, where provenance.yml is the cause."""
+    if version > 1:
+        cause = "lists no tables" if has_provenance else "is missing"
+        message = (
+            f"the file {cause}, and {FILE} lists none. Restore it, or list each table "
+            'under "tables:" in either file, like "areas: {source: State gazetteer.}".'
+        )
+        raise InputError([Problem(PROVENANCE, message)])
+    if has_provenance:
+        message = (
+            f"format 1 does not read {PROVENANCE}, so no tables are listed. "
+            'Set "format_version: 2".'
+        )
+        raise InputError([lines.problem(("format_version",), message)])
 
 
 def _validated(
@@ -167,7 +198,7 @@ def _validated(
 
 
 def _describe(error: ErrorDetails) -> str:
-    """Say what is wrong with a setting, and what to do, in place of pydantic's words."""
+    """Say what is wrong with a setting and what to do, in plainer words."""
     kind = error["type"]
     if kind in _PLAIN_FAULTS:
         return _PLAIN_FAULTS[kind]

@@ -92,8 +92,15 @@ def parse_number(text: str, decimal: str = ".") -> float:
     raise ValueError(f"{quoted(text)} {_why_no_number(plain, decimal)}")
 
 
+def is_withheld(text: str) -> bool:
+    """Whether a cell has a mark like "Suppressed", "(D)" or "<10" for its figure."""
+    plain = _plain(text)
+    is_bound = bool(re.match(r"[<≤] ?\d", plain))
+    return is_bound or "suppress" in plain or plain in _WITHHELD
+
+
 def _why_no_number(plain: str, decimal: str) -> str:
-    if "suppress" in plain or plain in _WITHHELD or re.match(r"[<≤] ?\d", plain):
+    if is_withheld(plain):
         return (
             "marks a figure that its source withheld, which is not the same as 0. "
             "Pool more years, or type an estimate and say how it was made under the "

@@ -1,4 +1,4 @@
-"""The labels of sexes, age groups and periods, as tables and output files spell them."""
+"""The labels of sexes, ages and periods, as tables and output files spell them."""
 
 import math
 from collections import Counter
@@ -21,33 +21,32 @@ def decimal_date(year: int, month: int) -> float:
 
 
 def age_labels(open_age: int, width: int = STEP) -> tuple[str, ...]:
-    """0-4, 5-9 and so on, or 0, 1 and so on, up to the open group."""
-    closed = (
-        f"{age}-{age + width - 1}" if width > 1 else str(age)
-        for age in range(0, open_age, width)
-    )
+    """Return 0-4, 5-9 and so on, or 0, 1 and so on, up to the open group."""
+    starts = range(0, open_age, width)
+    if width == 1:
+        closed = [str(age) for age in starts]
+    else:
+        closed = [f"{age}-{age + width - 1}" for age in starts]
     return (*closed, f"{open_age}+")
 
 
 def ages_like(labels: Iterable[str]) -> tuple[str, ...]:
-    """The full set of ages with the width and the open group that are most common among some labels."""
+    """Return the full set of ages with the labels' most common width and open group."""
     counts = Counter(labels)
-    open_group = max(
-        sorted(label for label in counts if label.endswith("+")),
-        key=counts.__getitem__,
-        default="85+",
-    )
-    single = sum(count for label, count in counts.items() if label.isdecimal())
-    return age_labels(youngest(open_group), 1 if 2 * single > counts.total() else STEP)
+    open_groups = sorted(label for label in counts if label.endswith("+"))
+    open_group = max(open_groups, key=counts.__getitem__, default="85+")
+    single_years = sum(count for label, count in counts.items() if label.isdecimal())
+    width = 1 if single_years > counts.total() / 2 else STEP
+    return age_labels(youngest(open_group), width)
 
 
 def oldest(age: str) -> float:
-    """The last year of age in a group, which is infinite for an open one."""
+    """Return the last year of age in a group, which is infinite for an open one."""
     return math.inf if age.endswith("+") else int(age.rpartition("-")[2])
 
 
 def youngest(age: str) -> int:
-    """The first year of age in a group."""
+    """Return the first year of age in a group."""
     return int(age.rstrip("+").partition("-")[0])
 
 
@@ -63,7 +62,6 @@ def period_years(period: str) -> tuple[int, int]:
 def split_at_censuses(start: float, end: float) -> list[tuple[float, float]]:
     """Divide a span of decimal dates at each census day that falls inside it."""
     years = range(int(start) // DECADE * DECADE, int(end) + 1, DECADE)
-    census_days = (decimal_date(year, CENSUS_MONTH) for year in years)
-    return list(
-        pairwise([start, *(day for day in census_days if start < day < end), end])
-    )
+    census_days = [decimal_date(year, CENSUS_MONTH) for year in years]
+    inside = [day for day in census_days if start < day < end]
+    return list(pairwise([start, *inside, end]))

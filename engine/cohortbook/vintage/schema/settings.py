@@ -46,13 +46,23 @@ def _table_name(name: str) -> str:
 def _series_name(name: str) -> str:
     if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_-]{0,39}", name):
         raise ValueError(
-            "a scenario's name is up to 40 letters, digits, - and _, and starts with a letter. Rename it"
+            "a scenario's name is up to 40 letters, digits, - and _, and starts with "
+            "a letter. Rename it"
         )
     return name
 
 
 def _as_number(text: object) -> object:
+    """Return digits as a number, since pydantic does not convert text for a Literal."""
     return int(text) if isinstance(text, str) and text.strip().isdecimal() else text
+
+
+def _plural(noun: str) -> str:
+    if re.search(r"(s|sh|ch|x)$", noun):
+        return f"{noun}es"
+    if re.search(r"[^aeiou]y$", noun):
+        return f"{noun[:-1]}ies"
+    return f"{noun}s"
 
 
 Digest = Annotated[str, AfterValidator(_digest)]
@@ -113,7 +123,8 @@ class Publication(Section):
     )
     worksheet_area: Text | None = Field(
         default=None,
-        description="The area whose plus-minus worksheet is printed. By default, the first with its own pattern.",
+        description="The area whose plus-minus worksheet is printed. By default, the "
+        "first with its own pattern.",
     )
 
 
@@ -126,11 +137,13 @@ class Maps(Section):
     )
     file: Text | None = Field(
         default=None,
-        description="A GeoJSON file in the vintage's folder, with a polygon for each area.",
+        description="A GeoJSON file in the vintage's folder, with a polygon for each "
+        "area.",
     )
     key: Text | None = Field(
         default=None,
-        description="The property that holds an area's code or name. By default, the one that finds the most areas.",
+        description="The property that holds an area's code or name. By default, the "
+        "one that finds the most areas.",
     )
     source: Text | None = Field(
         default=None, description="The source of that file, printed under each map."
@@ -150,19 +163,15 @@ class Region(Section):
     )
     area_plural: Text = Field(
         default="counties",
-        description="What the text calls several areas. By default, the plural of `area_noun`.",
+        description="What the text calls several areas. By default, the plural of "
+        "`area_noun`.",
     )
 
     @model_validator(mode="before")
     @classmethod
     def _with_plural(cls, content: object) -> object:
-        if isinstance(content, dict) and isinstance(
-            noun := content.get("area_noun"), str
-        ):
-            stem = re.sub(
-                r"(?<=[^aeiou])y$", "ie", re.sub(r"(s|sh|ch|x)$", r"\1e", noun.strip())
-            )
-            return {"area_plural": f"{stem}s", **content}
+        if isinstance(content, dict) and isinstance(content.get("area_noun"), str):
+            return {"area_plural": _plural(content["area_noun"].strip()), **content}
         return content
 
 
@@ -174,33 +183,41 @@ class SourceFile(Section):
 
 
 class TableEntry(Section):
-    """Where a table is, and where its figures came from."""
+    """Where a table is, and where its figures came from.
+
+    In format 2 these entries may stand in `provenance.yml`.
+    """
 
     file: Text | None = Field(
         default=None,
-        description="A CSV, TSV or xlsx file in the vintage's folder. By default, the table's name + `.csv`.",
+        description="A CSV, TSV or xlsx file in the vintage's folder. By default, the "
+        "table's name + `.csv`.",
     )
     sheet: Text | None = Field(
         default=None,
-        description="The sheet of a workbook. By default, the one with the table's name or its columns.",
+        description="The sheet of a workbook. By default, the one with the table's "
+        "name or its columns.",
     )
     decimal: Literal[".", ","] | None = Field(
         default=None,
-        description="The mark before decimals, in quotes. It is needed only where the figures do not show it.",
+        description="The mark before decimals, in quotes. It is needed only where the "
+        "figures do not show it.",
     )
     source: Text = Field(
         description="The source, printed under each exhibit that shows the table."
     )
     estimated: Text | None = Field(
         default=None,
-        description="How the figures were made, if they were not observed. It is logged and printed.",
+        description="How the figures were made, if they were not observed. It is "
+        "logged and printed.",
     )
     made_from: tuple[SourceFile, ...] = Field(
         default=(), description="The files that the table was derived from."
     )
     sha256: Digest | None = Field(
         default=None,
-        description="The SHA-256 hash of the file as it was built, with LF line endings. `check` reports a later edit.",
+        description="The SHA-256 hash of the file as it was built, with LF line "
+        "endings. `check` reports a later edit.",
     )
 
 
@@ -232,7 +249,7 @@ class Estimation(Section):
 
 
 class Assumptions(Section):
-    """The settings of one component. An exception can change any of them for the areas that it names."""
+    """The settings of one component, which an exception can change for some areas."""
 
     note: Text | None = Field(
         default=None,
@@ -245,7 +262,8 @@ class GroupQuarters(Assumptions):
 
     growth: Annotated[float, Field(ge=-1, le=1)] | Literal["past"] = Field(
         default=0.0,
-        description="Growth in five years (0.07 is 7%), or `past` for the area's own between its last two totals.",
+        description="Growth in five years (0.07 is 7%), or `past` for the area's own "
+        "between its last two totals.",
     )
     growth_limit: float = Field(
         default=0.15,
@@ -263,7 +281,8 @@ class Fertility(Assumptions):
     )
     trend: Literal["linear", "constant", "national"] = Field(
         default="linear",
-        description="Extend the last two observed periods, keep the last, or keep its ratio to `national_fertility`.",
+        description="Extend the last two observed periods, keep the last, or keep its "
+        "ratio to `national_fertility`.",
     )
     trend_share: float = Field(
         default=0.5,
@@ -293,7 +312,8 @@ class Fertility(Assumptions):
         Annotated[float, Field(ge=MALE_SHARES[0], le=MALE_SHARES[1])] | Literal["own"]
     ) = Field(
         default=USUAL_MALE_SHARE,
-        description="The share of births that are male, or `own` for the area's in `births_by_sex`.",
+        description="The share of births that are male, or `own` for the area's in "
+        "`births_by_sex`.",
     )
     scale: Factor = Field(
         default=1.0, description="Multiply every projected rate by this."
@@ -305,20 +325,21 @@ class Mortality(Assumptions):
 
     survival: Literal["given", "census", "life_table", "national"] = Field(
         default="given",
-        description="Use the `survival` table, the latest `cohort_deaths`, the latest `death_rates`, "
-        "or `national_mortality`.",
+        description="Use the `survival` table, the latest `cohort_deaths`, the latest "
+        "`death_rates`, or `national_mortality`.",
     )
     trend: Literal["constant", "national"] = Field(
         default="constant",
-        description="Keep the rates, or keep their ratio to those of `national_mortality`.",
+        description="Keep the rates, or keep their ratio to those of "
+        "`national_mortality`.",
     )
     lead: (
         Annotated[int, Field(ge=-LONGEST_TIME_SHIFT, le=LONGEST_TIME_SHIFT)]
         | Literal["fit"]
     ) = Field(
         default=0,
-        description="With `survival: national`, take the rates of this many years later, "
-        "or `fit` the lead to registered deaths.",
+        description="With `survival: national`, take the rates of this many years "
+        "later, or `fit` the lead to registered deaths.",
     )
     load_households: bool = Field(
         default=False,
@@ -339,17 +360,20 @@ class Migration(Assumptions):
 
     path: Literal["cycle", "linear", "given", "decade", "sum", "damped"] = Field(
         default="cycle",
-        description="What sets an area's total: two alternating lines, the regression, the table `migration_rates`, "
-        "`decade_rate`, the sum of its migrants by age and sex, or a damped part of its rate of the last ten years.",
+        description="What sets an area's total: two alternating lines, the "
+        "regression, the table `migration_rates`, `decade_rate`, the sum of its "
+        "migrants by age and sex, or a damped part of its rate of the last ten years.",
     )
     persistence: Share = Field(
         default=0.82,
-        description="With `path: damped`, the part of a large area's recent rate that goes on.",
+        description="With `path: damped`, the part of a large area's recent rate that "
+        "goes on.",
     )
     half_weight_size: int = Field(
         default=25_000,
         ge=0,
-        description="With `path: damped`, the population whose own rate gets half the weight.",
+        description="With `path: damped`, the population whose own rate gets half the "
+        "weight.",
     )
     small_area_rate: Annotated[float, Field(ge=-0.5, le=0.5)] = Field(
         default=-0.025,
@@ -357,16 +381,18 @@ class Migration(Assumptions):
     )
     natural_offset: Share = Field(
         default=0.35,
-        description="With `path: damped`, the part of an area's lead over the others in natural increase that "
-        "migration takes back.",
+        description="With `path: damped`, the part of an area's lead over the others "
+        "in natural increase that migration takes back.",
     )
     fade: Share = Field(
         default=0.75,
-        description="With `path: damped`, the part of each decade's rate that the next decade keeps.",
+        description="With `path: damped`, the part of each decade's rate that the "
+        "next decade keeps.",
     )
     decade_rate: Rate | None = Field(
         default=None,
-        description="With `path: decade`, net migrants in each decade per person at its start.",
+        description="With `path: decade`, net migrants in each decade per person at "
+        "its start.",
     )
     shift: Annotated[float, Field(ge=-1, le=1)] | Literal["low", "high"] = Field(
         default=0.0,
@@ -382,7 +408,8 @@ class Migration(Assumptions):
     align_years: int = Field(
         default=0,
         ge=0,
-        description="Make the first period match the mean rate of this many last years; 0 for no alignment.",
+        description="Make the first period match the mean rate of this many last "
+        "years; 0 for no alignment.",
     )
     align_to: Rate | None = Field(
         default=None,
@@ -397,30 +424,35 @@ class Migration(Assumptions):
     )
     lasting_gain: Share | None = Field(
         default=None,
-        description="The largest net gain that may last. A recent boom beyond it fades.",
+        description="The largest net gain that may last. A recent boom beyond it "
+        "fades.",
     )
     lasting_loss: Share | None = Field(
         default=None,
-        description="The largest net loss that may last. A recent bust beyond it fades.",
+        description="The largest net loss that may last. A recent bust beyond it "
+        "fades.",
     )
     overrides: dict[Period, Rate] = Field(
         default={},
-        description="Rates by five-year period that replace the path. Only an exception may have them.",
+        description="Rates by five-year period that replace the path. Only an "
+        "exception may have them.",
     )
     pattern: Literal["own", "region", "blended"] = Field(
         default="own",
-        description="Whose pattern by age and sex an area uses. As rates, a `blended` one is taken to the total by "
-        "scaling all cohorts alike, and not by plus-minus.",
+        description="Whose pattern by age and sex an area uses. As rates, a `blended` "
+        "one is taken to the total by scaling all cohorts alike, and not by "
+        "plus-minus.",
     )
     own_share: Share = Field(
         default=0.7,
-        description="With `pattern: blended`, the part of a large cohort's departure from the region's rate that is "
-        "kept.",
+        description="With `pattern: blended`, the part of a large cohort's departure "
+        "from the region's rate that is kept.",
     )
     steady_share: Share = Field(
         default=0.2,
-        description="With `pattern: blended`, the weight of the migration that would keep the area's share of each "
-        "age group steady, as a college or a prison does.",
+        description="With `pattern: blended`, the weight of the migration that would "
+        "keep the area's share of each age group steady, as a college or a prison "
+        "does.",
     )
     rescale_pattern: bool = Field(
         default=True,
@@ -428,12 +460,14 @@ class Migration(Assumptions):
     )
     observed: tuple[Period, ...] = Field(
         default=(),
-        description="The periods whose migration by age and sex is averaged. By default, the latest alone.",
+        description="The periods whose migration by age and sex is averaged. By "
+        "default, the latest alone.",
     )
     apply: Literal["counts", "rates", "plausible"] = Field(
         default="counts",
-        description="Carry migration by age and sex forward as counts, or as rates. `plausible` takes rates, "
-        "but counts where rates give implausible change and counts give less.",
+        description="Carry migration by age and sex forward as counts, or as rates. "
+        "`plausible` takes rates, but counts where rates give implausible change and "
+        "counts give less.",
     )
     plausible_growth: Factor = Field(
         default=0.2, description="Mean growth per decade beyond this is implausible."
@@ -443,7 +477,8 @@ class Migration(Assumptions):
     )
     age_factors: dict[Age, Factor] = Field(
         default={},
-        description="Multiply the migration of these five-year age groups, by the age reached.",
+        description="Multiply the migration of these five-year age groups, by the age "
+        "reached.",
     )
     stop_age: int | None = Field(
         default=None,
@@ -454,11 +489,13 @@ class Migration(Assumptions):
     )
     smoothing: Annotated[Literal[1, 3, 5, 7, 9], BeforeValidator(_as_number)] = Field(
         default=5,
-        description="With `step: 1`, the terms of the moving average that spreads rates to single ages.",
+        description="With `step: 1`, the terms of the moving average that spreads "
+        "rates to single ages.",
     )
     college_ages: Age | None = Field(
         default=None,
-        description="With `step: 1`, the ages whose rates follow the base year's age ratios, like 18-24.",
+        description="With `step: 1`, the ages whose rates follow the base year's age "
+        "ratios, like 18-24.",
     )
     international: Factor | Literal["own"] | None = Field(
         default=None,
@@ -468,7 +505,10 @@ class Migration(Assumptions):
 
 
 class Households(Section):
-    """Households, which are projected if the vintage has the tables `headship` and `household_types`."""
+    """Households.
+
+    They are projected if the vintage has the tables `headship` and `household_types`.
+    """
 
     note: Text | None = Field(
         default=None,
@@ -476,24 +516,31 @@ class Households(Section):
     )
     total: Literal["headship", "size"] = Field(
         default="headship",
-        description="Households are the sum of householders by age, or the household population over the average size.",
+        description="Households are the sum of householders by age, or the household "
+        "population over the average size.",
     )
     one_person_fade: tuple[Share, ...] = Field(
         default=(1.0, 0.8, 0.6, 0.4, 0.2),
-        description="The part of their last trend that one-person shares keep, in each five years after the last row.",
+        description="The part of their last trend that one-person shares keep, in "
+        "each five years after the last row.",
     )
     other_nonfamily_change: Annotated[float, Field(ge=-0.1, le=0.1)] = Field(
         default=0.0,
-        description="Added to the share of other nonfamily households every five years after its last row.",
+        description="Added to the share of other nonfamily households every five "
+        "years after its last row.",
     )
     with_children_change: Annotated[float, Field(ge=-0.1, le=0.1)] = Field(
         default=0.0,
-        description="Added to the share of families with children every five years after its last row.",
+        description="Added to the share of families with children every five years "
+        "after its last row.",
     )
 
 
 class Scenario(Section):
-    """A named series: the vintage's assumptions with a few changes. An exception still holds for its areas."""
+    """A named series: the vintage's assumptions with a few changes.
+
+    An exception still holds for its areas.
+    """
 
     description: Text | None = Field(
         default=None, description="What the series stands for. It is printed."
@@ -513,13 +560,16 @@ class Scenario(Section):
     )
     blend: dict[Period, Share] = Field(
         default={},
-        description="The weight of this series' own rates in some periods. The main series' rates have the rest. "
-        "In other periods the weight is 1.",
+        description="The weight of this series' own rates in some periods. The main "
+        "series' rates have the rest. In other periods the weight is 1.",
     )
 
 
 class AreaException(Section):
-    """Other settings for named areas. Where two exceptions change the same setting, the later one holds."""
+    """Other settings for named areas.
+
+    Where two exceptions change the same setting, the later one holds.
+    """
 
     areas: tuple[Text, ...] = Field(
         min_length=1, description="Codes or names. The region may be named too."
@@ -540,12 +590,9 @@ class AreaException(Section):
 
     @model_validator(mode="after")
     def _changes_something(self) -> Self:
-        if not any(
-            getattr(self, component).model_fields_set for component in COMPONENTS
-        ):
-            raise ValueError(
-                f"this exception changes nothing. Add a setting under one of {', '.join(COMPONENTS)}"
-            )
+        if not any(getattr(self, name).model_fields_set for name in COMPONENTS):
+            remedy = f"Add a setting under one of {', '.join(COMPONENTS)}"
+            raise ValueError(f"this exception changes nothing. {remedy}")
         return self
 
 
@@ -572,7 +619,7 @@ class Correction(Section):
 
 
 class Revision(Section):
-    """A change made to the vintage after it was first published. The monograph lists each."""
+    """A change made to the vintage since it was published. The monograph lists each."""
 
     date: datetime.date = Field(description="When, like 2003-09-15.")
     note: Text = Field(description="What was changed, and why.")
@@ -602,20 +649,23 @@ class Settings(Section):
         ge=YOUNGEST_OPEN_AGE,
         le=110,
         multiple_of=STEP,
-        description="Where the projection's open age group starts. By default, where the population table's does.",
+        description="Where the projection's open age group starts. By default, where "
+        "the population table's does.",
     )
     order: Literal["births_first", "births_last", "births_midway"] = Field(
         default="births_first",
-        description="Births come from the women at a period's start, from those left after deaths and migration, "
-        "or from the mean of the two.",
+        description="Births come from the women at a period's start, from those left "
+        "after deaths and migration, or from the mean of the two.",
     )
     control: Literal["none", "region"] = Field(
         default="none",
-        description="The region is the sum of its areas, or is projected itself and they are scaled to it.",
+        description="The region is the sum of its areas, or is projected itself and "
+        "they are scaled to it.",
     )
     hold_group_quarters_apart: bool = Field(
         default=True,
-        description="Keep group quarters out of births, deaths and migration, and add them back last.",
+        description="Keep group quarters out of births, deaths and migration, and add "
+        "them back last.",
     )
     region: Region
     publication: Publication = Publication()
@@ -638,7 +688,8 @@ class Settings(Section):
     revisions: tuple[Revision, ...] = ()
     commentary: dict[str, Text] = Field(
         default={},
-        description="Text to add to the chapters named, with [live values](office.md#commentary).",
+        description="Text to add to the chapters named, with [live "
+        "values](office.md#commentary).",
     )
 
     @model_validator(mode="before")
@@ -651,6 +702,11 @@ class Settings(Section):
         """Whether each run derives from the counts the rates that the tables lack."""
         return self.format_version != 1
 
+    def requires(self, table: str) -> bool:
+        """Tell whether the vintage must supply a table, whatever its method."""
+        kind = TABLES[table]
+        return kind.required and not (kind.derived and self.derives)
+
     @property
     def years(self) -> tuple[int, ...]:
         return tuple(range(self.base_year, self.end_year + 1, self.step))
@@ -661,37 +717,35 @@ class Settings(Section):
 
     @property
     def five_year_periods(self) -> tuple[str, ...]:
-        return tuple(
-            period_label(year, year + STEP)
-            for year in range(self.base_year, self.end_year, STEP)
-        )
+        starts = range(self.base_year, self.end_year, STEP)
+        return tuple(period_label(year, year + STEP) for year in starts)
 
     @property
     def series(self) -> tuple[str, ...]:
         """The names of the scenarios, the main one first."""
-        return tuple(
-            sorted(self.scenarios, key=lambda name: not self.scenarios[name].main)
-        ) or (MAIN,)
+        names = sorted(self.scenarios, key=lambda name: not self.scenarios[name].main)
+        return tuple(names) or (MAIN,)
 
     def under(self, series: str) -> Self:
-        """These settings with a scenario's changes."""
-        scenario, blocks = self.scenarios.get(series, Scenario()), {}
+        """Return these settings with a scenario's changes."""
+        scenario = self.scenarios.get(series, Scenario())
+        blocks = {}
         for component in SCENARIO_COMPONENTS:
-            changes = getattr(scenario, component)
-            changed = {
-                name: getattr(changes, name) for name in changes.model_fields_set
-            }
-            blocks[component] = getattr(self, component).model_copy(update=changed)
+            block = getattr(scenario, component)
+            changes = {name: getattr(block, name) for name in block.model_fields_set}
+            blocks[component] = getattr(self, component).model_copy(update=changes)
         return self.model_copy(update=blocks)
 
     @property
     def files(self) -> list[str]:
         """The files that these settings name."""
-        return sorted(
-            {*map(self.file_of, self.tables), *filter(None, [self.maps.file])}
-        )
+        files = {self.file_of(table) for table in self.tables}
+        if self.maps.file:
+            files.add(self.maps.file)
+        return sorted(files)
 
     def file_of(self, table: str) -> str:
+        """Return the name of a table's file, whether or not the table is listed."""
         entry = self.tables.get(table)
         return entry.file if entry and entry.file else f"{table}.csv"
 

@@ -1,4 +1,4 @@
-"""The catalogue of tables that a vintage can hold: their columns, and what a value may be."""
+"""The tables that a vintage can hold: their columns, and what a value may be."""
 
 import math
 from collections.abc import Collection
@@ -8,9 +8,12 @@ from typing import Literal
 
 @dataclass(frozen=True)
 class Value:
-    """A column that holds a figure or free text. An optional one may be absent, or blank in any row.
+    """A column that holds a figure or free text.
 
-    A `rate` may be typed as a percentage, and does not add up across rows.
+    An `optional` one may be absent, or blank in any row. A `rate` may be typed as a
+    percentage, and does not add up across rows. A `suppressible` count may be typed as
+    "Suppressed". `holds` describes a number that counts nothing, such as a code, and
+    `hint` is the remedy for a figure that seems to be in the wrong unit.
     """
 
     name: str
@@ -21,15 +24,17 @@ class Value:
     optional: bool = False
     hint: str = ""
     rate: bool = False
+    suppressible: bool = False
+    holds: str = ""
 
 
 @dataclass(frozen=True)
 class TableKind:
     """One kind of table, whose keys identify a row.
 
-    `ages` are five-year `groups` up to the population's open age; `nested`, those or any
-    finer ages that fill them; `own`, groups or single years up to an open age of the
-    table's own; `bands` of any width that do not overlap; or `any` at all.
+    `ages` are five-year `groups` up to the population's open age; `nested`, those or
+    any finer ages that fill them; `own`, groups or single years up to an open age of
+    the table's own; `bands` of any width that do not overlap; or `any` at all.
 
     A `complete` table has every sex and age wherever it has one, and a `sparse` one may
     lack any. A table that `looks_ahead` may have rows dated after the base year. One
@@ -62,21 +67,17 @@ def _persons(name: str, optional: bool = False) -> Value:
 
 
 def _share(name: str, optional: bool = False) -> Value:
-    return Value(
-        name,
-        high=1,
-        rate=True,
-        optional=optional,
-        hint="Give a fraction, so 0.25 for 25%",
-    )
+    hint = "Give a fraction, so 0.25 for 25%"
+    return Value(name, high=1, rate=True, optional=optional, hint=hint)
+
+
+def _label(name: str, low: int, high: int, holds: str) -> Value:
+    return Value(name, low, high, whole=True, optional=True, holds=holds)
 
 
 def _one_of(measures: tuple[str, ...]) -> str:
-    return (
-        "`measure` is one of "
-        + ", ".join(f"`{measure}`" for measure in measures)
-        + "; `age` is `all` for a total."
-    )
+    choices = ", ".join(f"`{measure}`" for measure in measures)
+    return f"`measure` is one of {choices}; `age` is `all` for a total."
 
 
 _ASFR = Value(
@@ -118,22 +119,24 @@ PAST_MEASURES = (
 
 
 def _events_by_age(events: str, keys: tuple[str, ...], whose: str) -> TableKind:
+    """Return the kind of table that holds births or deaths by age, with exposure."""
     return TableKind(
         f"{events}_by_age",
         f"Registered {events} by age",
         ("area", "first_year", "last_year", *keys),
         (
-            _persons(events, optional=True),
+            Value(events, whole=True, optional=True, suppressible=True),
             Value("person_years", optional=True),
-            Value("suppressed", high=1, whole=True, optional=True),
+            _label("suppressed", 0, 1, "1 for a suppressed count, or 0"),
             _persons("at_least", optional=True),
             _persons("at_most", optional=True),
         ),
-        f"{events.capitalize()} in some calendar years, and the years lived by {whose}. "
-        "They give the rates their shape by age. A count that is not known stays blank, "
-        "with any bounds; `suppressed` is 1 where the source hid it, and then the "
-        "bounds are 1 and 9 unless given. `area` may also be `US`, a state's code, or "
-        "that code and `999` for its unidentified counties.",
+        f"{events.capitalize()} in some calendar years, and the years lived by "
+        f"{whose}. They give the rates their shape by age. A count that is not known "
+        "stays blank, with any bounds; `suppressed` is 1 where the source hid it, "
+        "and then the bounds are 1 and 9 unless given. The word `Suppressed` in "
+        "place of a count means the same. `area` may also be `US`, a state's code, "
+        "or that code and `999` for its unidentified counties.",
         sparse=True,
         wider_areas=True,
         first_format=2,
@@ -141,6 +144,7 @@ def _events_by_age(events: str, keys: tuple[str, ...], whose: str) -> TableKind:
 
 
 def _outlook(national: TableKind, name: str, title: str) -> TableKind:
+    """Return the kind of table that holds projections of a `national` table's rates."""
     about = (
         "Projections for the nation, each under the year in which it was `made`. A "
         "launch takes the latest made by its base year, or else the earliest, and "
@@ -172,8 +176,8 @@ _KINDS = (
         "Geography",
         ("area",),
         (
-            Value("state", high=99, whole=True, optional=True),
-            Value("redrawn", low=1000, high=2999, whole=True, optional=True),
+            _label("state", 0, 99, "a state's FIPS code, like 39"),
+            _label("redrawn", 1000, 2999, "a year, like 1981"),
         ),
         "The code of each area's `state`, where that is not the region's, and the year "
         "in which it was last `redrawn`. Rates are pooled within states. An earlier "
@@ -185,9 +189,9 @@ _KINDS = (
         "Population by age and sex",
         ("area", "year", "sex", "age"),
         (_persons("population"),),
-        "Everyone, group quarters included. The base year is needed for the region, or else for every area. "
-        "Earlier years give migration its ages. Ages are five-year groups, or finer "
-        "ones that fill them, such as single years.",
+        "Everyone, group quarters included. The base year is needed for the region, "
+        "or else for every area. Earlier years give migration its ages. Ages are "
+        "five-year groups, or finer ones that fill them, such as single years.",
         required=True,
         complete=True,
         ages="nested",
@@ -197,7 +201,8 @@ _KINDS = (
         "Population totals",
         ("area", "year"),
         (_persons("population"), _persons("group_quarters", optional=True)),
-        "Totals for areas without age detail, and for earlier years, which give past rates their denominators.",
+        "Totals for areas without age detail, and for earlier years, which give past "
+        "rates their denominators.",
         derived=True,
     ),
     TableKind(
@@ -206,7 +211,8 @@ _KINDS = (
         ("area", "year"),
         (_persons("population"),),
         "The count on April 1 of each earlier census year. Without a row, the sum of "
-        "that date's `population` serves, or else the base of that decade's `estimates`.",
+        "that date's `population` serves, or else the base of that decade's "
+        "`estimates`.",
         first_format=2,
     ),
     TableKind(
@@ -227,7 +233,8 @@ _KINDS = (
         "Group quarters by age and sex",
         ("area", "year", "sex", "age"),
         (_persons("group_quarters"),),
-        "Needed for the region, or else for every area, where there are group quarters to hold apart.",
+        "Needed for the region, or else for every area, where there are group "
+        "quarters to hold apart.",
         complete=True,
     ),
     TableKind(
@@ -235,7 +242,8 @@ _KINDS = (
         "Students",
         ("area", "year", "sex", "age"),
         (_persons("students"),),
-        "Students in the base year. Each count stands for group quarters in its cell, where it is the larger.",
+        "Students in the base year. Each count stands for group quarters in its cell, "
+        "where it is the larger.",
         sparse=True,
     ),
     TableKind(
@@ -250,7 +258,8 @@ _KINDS = (
         "Registered births by sex",
         ("area", "period", "sex"),
         (_persons("births"),),
-        "For `male_share: own`, which uses each area's latest period. An area without rows takes the region's.",
+        "For `male_share: own`, which uses each area's latest period. An area without "
+        "rows takes the region's.",
     ),
     TableKind(
         "deaths",
@@ -266,8 +275,8 @@ _KINDS = (
         "Estimated components of migration",
         ("area", "series", "year"),
         (Value("international", low=-1e10), Value("domestic", low=-1e10)),
-        "The Census Bureau's net migrants in the year to July 1; in the first year of a "
-        "`series`, from April 1. Its births and deaths stand in their own tables.",
+        "The Census Bureau's net migrants in the year to July 1; in the first year of "
+        "a `series`, from April 1. Its births and deaths stand in their own tables.",
         first_format=2,
     ),
     TableKind(
@@ -284,8 +293,9 @@ _KINDS = (
         "Standard death rates",
         ("year", "sex", "age"),
         (_DEATH_RATE,),
-        "The nation's observed deaths per person, by calendar year, in five-year groups "
-        "or single years of age. They stand in where there are no local deaths by age.",
+        "The nation's observed deaths per person, by calendar year, in five-year "
+        "groups or single years of age. They stand in where there are no local deaths "
+        "by age.",
         complete=True,
         ages="own",
         first_format=2,
@@ -311,7 +321,8 @@ _KINDS = (
                 hint="Give the share that survives, not a percentage",
             ),
         ),
-        "By the age reached: 0-4 is the survival of births, and the open group pools the two oldest.",
+        "By the age reached: 0-4 is the survival of births, and the open group pools "
+        "the two oldest.",
         complete=True,
     ),
     TableKind(
@@ -328,7 +339,8 @@ _KINDS = (
         "Cohorts and their deaths",
         ("area", "period", "sex", "age"),
         (_persons("cohort"), _persons("deaths")),
-        "For census survival: each cohort at the start of five years, by the age reached, and its deaths in them.",
+        "For census survival: each cohort at the start of five years, by the age "
+        "reached, and its deaths in them.",
         complete=True,
     ),
     TableKind(
@@ -336,15 +348,17 @@ _KINDS = (
         "Migration flows",
         ("area", "period"),
         (_persons("in_migrants"), _persons("out_migrants")),
-        "Persons who moved in and out, as tax returns show them. Each row is one observation of migration.",
+        "Persons who moved in and out, as tax returns show them. Each row is one "
+        "observation of migration.",
     ),
     TableKind(
         "net_migration",
         "Residual net migration",
         ("area", "period"),
         (_NET, Value("nonrecurring", low=-1e10, optional=True)),
-        "Change less natural increase. Each row is one observation of migration. `path: damped` leaves out the part "
-        "that is `nonrecurring`, such as a new prison or a change in the census's coverage.",
+        "Change less natural increase. Each row is one observation of migration. "
+        "`path: damped` leaves out the part that is `nonrecurring`, such as a new "
+        "prison or a change in the census's coverage.",
         derived=True,
     ),
     TableKind(
@@ -352,15 +366,16 @@ _KINDS = (
         "Net migration rates",
         ("area", "period"),
         (Value("rate", low=-1, high=5, rate=True, hint=_FRACTION),),
-        "Net migrants per person over the period. Past rows are observations; later rows serve `path: given`.",
+        "Net migrants per person over the period. Past rows are observations; later "
+        "rows serve `path: given`.",
     ),
     TableKind(
         "migrants_by_age",
         "Net migrants by age and sex",
         ("area", "period", "sex", "age"),
         (_NET,),
-        "Net migrants by the age reached, for plus-minus or to carry forward. An area with no rows here or in "
-        "`migration_by_age` takes the region's.",
+        "Net migrants by the age reached, for plus-minus or to carry forward. An area "
+        "with no rows here or in `migration_by_age` takes the region's.",
         complete=True,
         derived=True,
     ),
@@ -369,8 +384,9 @@ _KINDS = (
         "Net migration rates by age and sex",
         ("area", "period", "sex", "age"),
         (Value("rate", low=-1, high=20, rate=True, hint=_FRACTION),),
-        "Net migrants in five years per survivor of the cohort, by the age reached; for a longer period, the mean of "
-        "its five-year rates. Without rows, an area's rates are worked out from `migrants_by_age`.",
+        "Net migrants in five years per survivor of the cohort, by the age reached; "
+        "for a longer period, the mean of its five-year rates. Without rows, an "
+        "area's rates are worked out from `migrants_by_age`.",
         complete=True,
         derived=True,
     ),
@@ -379,8 +395,8 @@ _KINDS = (
         "National fertility rates",
         ("year", "age"),
         (_ASFR,),
-        "Observed and projected births per woman, by calendar year. Rates are linear between the years given, and "
-        "level beyond them.",
+        "Observed and projected births per woman, by calendar year. Rates are linear "
+        "between the years given, and level beyond them.",
         looks_ahead=True,
         derived=True,
     ),
@@ -389,8 +405,9 @@ _KINDS = (
         "National death rates",
         ("year", "sex", "age"),
         (_DEATH_RATE,),
-        "Observed and projected deaths per person, by calendar year, in five-year groups or single years of age up to "
-        "any open age. Rates are linear between the years given, and level beyond them.",
+        "Observed and projected deaths per person, by calendar year, in five-year "
+        "groups or single years of age up to any open age. Rates are linear between "
+        "the years given, and level beyond them.",
         complete=True,
         ages="own",
         looks_ahead=True,
@@ -409,8 +426,8 @@ _KINDS = (
                 hint="Give migrants per person, not per thousand",
             ),
         ),
-        "Net international migrants per person, by calendar year. Rates are linear between the years given, and level "
-        "beyond them.",
+        "Net international migrants per person, by calendar year. Rates are linear "
+        "between the years given, and level beyond them.",
         looks_ahead=True,
         derived=True,
     ),
@@ -419,7 +436,8 @@ _KINDS = (
         "Shares of the population in households",
         ("area", "year", "age"),
         (_share("in_households"),),
-        "By bands of five-year groups that cover every age. Without this table, `group_quarters` gives the shares.",
+        "By bands of five-year groups that cover every age. Without this table, "
+        "`group_quarters` gives the shares.",
         ages="bands",
         looks_ahead=True,
     ),
@@ -428,8 +446,9 @@ _KINDS = (
         "Headship rates",
         ("area", "year", "age"),
         (_share("headship"), _share("one_person", optional=True)),
-        "Householders per person, group quarters included, and the share of those householders who live alone, by "
-        "bands of five-year groups such as 15-24. An area without rows takes the region's.",
+        "Householders per person, group quarters included, and the share of those "
+        "householders who live alone, by bands of five-year groups such as 15-24. An "
+        "area without rows takes the region's.",
         ages="bands",
         looks_ahead=True,
     ),
@@ -442,8 +461,9 @@ _KINDS = (
             _share("other_nonfamily", optional=True),
             _share("with_children", optional=True),
         ),
-        "Persons per household, the share of households that are nonfamily with two or more persons, and the share of "
-        "families with children, observed or assumed. An area without a figure takes the region's.",
+        "Persons per household, the share of households that are nonfamily with two "
+        "or more persons, and the share of families with children, observed or "
+        "assumed. An area without a figure takes the region's.",
         looks_ahead=True,
     ),
     TableKind(
@@ -451,8 +471,9 @@ _KINDS = (
         "Past figures",
         ("area", "measure", "year", "age"),
         (Value("value", low=-1e10),),
-        f"Counts and estimates for the history tables and charts alone. {_one_of(PAST_MEASURES)} Natural change and "
-        "net migration are those since the last earlier year that has a population.",
+        "Counts and estimates for the history tables and charts alone. "
+        f"{_one_of(PAST_MEASURES)} Natural change and net migration are those since "
+        "the last earlier year that has a population.",
         ages="any",
         looks_ahead=True,
         measures=PAST_MEASURES,
@@ -462,7 +483,8 @@ _KINDS = (
         "Earlier population by age and sex",
         ("area", "year", "sex", "age"),
         (_persons("population"),),
-        "The population ten and twenty years before the base year, for the baselines of a back-test alone.",
+        "The population ten and twenty years before the base year, for the baselines "
+        "of a back-test alone.",
         complete=True,
     ),
     TableKind(
@@ -470,8 +492,9 @@ _KINDS = (
         "An earlier launch of the method",
         ("area", "period", "age"),
         (_persons("population"),),
-        "What the method gave for the base year when launched at the period's start, from what was known then. It "
-        "serves the evaluation chapter and the intervals alone.",
+        "What the method gave for the base year when launched at the period's start, "
+        "from what was known then. It serves the evaluation chapter and the intervals "
+        "alone.",
         complete=True,
         derived=True,
     ),
@@ -481,7 +504,8 @@ _KINDS = (
         ("measure", "period", "age"),
         (Value("value", low=-math.inf, high=math.inf),),
         "Another projection of the region, for the comparison appendix alone. "
-        f"{_one_of(MEASURES)} Populations, households and shares (in percent) are at the period's end.",
+        f"{_one_of(MEASURES)} Populations, households and shares (in percent) are at "
+        "the period's end.",
         looks_ahead=True,
         measures=MEASURES,
     ),
@@ -490,8 +514,9 @@ _KINDS = (
         "Series for comparison",
         ("scenario", "measure", "year", "age"),
         (Value("value"),),
-        "Another projection's series for the region, each under the name of the scenario to set beside it, for the "
-        "comparison appendix alone. `measure` is `population`; `age` is any band, or `all` for a total.",
+        "Another projection's series for the region, each under the name of the "
+        "scenario to set beside it, for the comparison appendix alone. `measure` is "
+        "`population`; `age` is any band, or `all` for a total.",
         ages="any",
         looks_ahead=True,
         measures=("population",),
@@ -509,6 +534,6 @@ TABLES |= {
 
 
 def edition_for(made: Collection[int], launch: int) -> int | None:
-    """Choose among national projections: the latest made by a launch, or else the first."""
+    """Choose a national projection: the latest made by a launch, or else the first."""
     in_time = [year for year in made if year <= launch]
     return max(in_time) if in_time else min(made, default=None)

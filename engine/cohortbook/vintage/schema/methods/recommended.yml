@@ -11,8 +11,8 @@ mortality:
 migration:
   path: damped
   floor: false
-  # These four were fitted by benchmarks/calibrate.py to US counties launched in 2000 and
-  # scored in 2010, and to those of ten states launched in 2010 and scored in 2020.
+  # These four were fitted by benchmarks/calibrate.py to US counties launched in 2000
+  # and scored in 2010, and to those of ten states launched in 2010 and scored in 2020.
   persistence: 0.82
   half_weight_size: 25000
   small_area_rate: -0.025

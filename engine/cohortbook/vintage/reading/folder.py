@@ -1,0 +1,90 @@
+"""Reading all the tables that a vintage lists."""
+
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+
+from cohortbook.errors import Problem, nearest
+from cohortbook.vintage.areas import Areas
+from cohortbook.vintage.damage import Damage
+from cohortbook.vintage.reading.area_table import list_areas
+from cohortbook.vintage.reading.reader import Table, no_rows, read_table
+from cohortbook.vintage.reading.settings_file import SettingsFile
+from cohortbook.vintage.schema.tables import TABLES
+
+
+def read_tables(
+    folder: Path, file: SettingsFile
+) -> tuple[dict[str, Table], Areas, Damage]:
+    """Return a table of every kind, the areas, and what is damaged among them all.
+
+    A table that the vintage lacks has no rows.
+    """
+    region = file.settings.region
+    as_read = _read(folder, file, "areas", None)
+    area_table, areas = list_areas(as_read, file.settings.file_of("areas"), region)
+    if not (region.code and region.name):
+        areas = None
+    tables = {"areas": area_table}
+    for name in TABLES:
+        if name != "areas":
+            tables[name] = _read(folder, file, name, areas)
+    damage = _damage(file, tables)
+    if areas is None:
+        damage.unsound.add("areas")
+        areas = _as_typed(tables.values())
+    return tables, areas, damage
+
+
+def _read(folder: Path, file: SettingsFile, name: str, areas: Areas | None) -> Table:
+    settings = file.settings
+    kind = TABLES[name]
+    entry = settings.tables.get(name)
+    if entry is None:
+        return _unlisted(file, name)
+    # A format of 0 stands for one that could not be read.
+    if kind.first_format > settings.format_version > 0:
+        message = f'this table needs "format_version: {kind.first_format}". Set that.'
+        return _unread(name, file.lines.problem(("tables", name), message))
+    is_faulty = any(place[:2] == ("tables", name) for place in file.broken)
+    if is_faulty and not entry.file and not (folder / settings.file_of(name)).exists():
+        return _unread(name)  # the fault may lie in its "file"
+    return read_table(folder, settings.file_of(name), entry, kind, areas)
+
+
+def _unlisted(file: SettingsFile, name: str) -> Table:
+    """Return a table that has no entry. A misspelled entry is reported only as that."""
+    unknown = file.settings.tables.keys() - TABLES
+    is_misspelled = any(nearest(typed, TABLES) == name for typed in unknown)
+    if is_misspelled or ("tables",) in file.broken:
+        return _unread(name)
+    if file.settings.requires(name):
+        message = (
+            f'the table "{name}" is needed. '
+            "List it here with its source, and add its file."
+        )
+        return _unread(name, file.lines.problem(("tables",), message))
+    return Table(no_rows(TABLES[name]))
+
+
+def _unread(name: str, *problems: Problem) -> Table:
+    return Table(no_rows(TABLES[name]), problems, complete=False)
+
+
+def _damage(file: SettingsFile, tables: Mapping[str, Table]) -> Damage:
+    # The blocks "fertility" and "group_quarters" share their names with tables, but no
+    # rule rests on those blocks.
+    settings = {str(place[0]) for place in file.broken if place} - TABLES.keys()
+    unsound = {name for name, table in tables.items() if not table.sound}
+    incomplete = {name for name, table in tables.items() if not table.complete}
+    # The areas may all be known even though their table has a fault.
+    return Damage(settings | (unsound - {"areas"}), incomplete)
+
+
+def _as_typed(tables: Iterable[Table]) -> Areas:
+    """Return stand-ins for unknown areas, so that each table can be checked alone."""
+    typed: set[str] = set()
+    for table in tables:
+        if "area" in table.rows:
+            typed.update(table.rows["area"].unique())
+    codes = ("", *sorted(typed))
+    return Areas(codes, codes, "")
