@@ -71,55 +71,50 @@ def one_state(
     held = {}
     for method, finished in runs.items():
         year = finished.vintage.settings.years.index(TARGET)
-        low, high = (
-            ends[year, REGION] for ends in intervals(finished).around(finished)
-        )
-        held[method] = (low <= people.sum()) & (people.sum() <= high)
+        low, high = intervals(finished).around(finished)
+        counted = people.sum()
+        held[method] = (low[year, REGION] <= counted) & (counted <= high[year, REGION])
     return replace(trial, actual=Forecast(totals, trial.actual.ages)), held
 
 
-def pooled(trials: list[Trial]) -> Trial:
-    def joined(parts: list[Forecast]) -> Forecast:
-        fields = zip(
-            *((part.totals, part.ages, part.widths) for part in parts), strict=True
-        )
-        return Forecast(
-            *(np.concatenate(arrays) for arrays in fields if arrays[0] is not None)
-        )
+def joined(parts: list[Forecast]) -> Forecast:
+    totals = np.concatenate([part.totals for part in parts])
+    ages = np.concatenate([part.ages for part in parts])
+    if parts[0].widths is None:
+        return Forecast(totals, ages)
+    return Forecast(totals, ages, np.concatenate([part.widths for part in parts]))
 
+
+def pooled(trials: list[Trial]) -> Trial:
+    """Join the states' trials, and add the mean of three baselines."""
     methods = {
         name: joined([trial.methods[name] for trial in trials])
         for name in trials[0].methods
     }
-    still, trend, cohorts = (
-        methods[name] for name in (NO_CHANGE, LINEAR_TREND, HAMILTON_PERRY)
-    )
-    mean = (cohorts.totals + still.totals + (still.totals + trend.totals) / 2) / 3
+    still = methods[NO_CHANGE]
+    half_trend = (still.totals + methods[LINEAR_TREND].totals) / 2
+    mean = (methods[HAMILTON_PERRY].totals + still.totals + half_trend) / 3
     methods["Mean of three"] = Forecast(mean, still.ages * np.nan)
-    size, growth = (
-        np.concatenate([getattr(trial, name) for trial in trials])
-        for name in ("size", "growth")
-    )
     return replace(
         trials[0],
-        size=size,
-        growth=growth,
-        actual=joined([t.actual for t in trials]),
+        size=np.concatenate([trial.size for trial in trials]),
+        growth=np.concatenate([trial.growth for trial in trials]),
+        actual=joined([trial.actual for trial in trials]),
         methods=methods,
     )
 
 
+def print_table(title: str, table: pd.DataFrame) -> None:
+    print(f"\n{title}\n{table.to_string()}")
+
+
 def main(data: Path) -> None:
     start = time.perf_counter()
-    files, later = (
-        collect([data / "census-to-2010"]),
-        collect([data / "census-after-2010"]),
-    )
+    files = collect([data / "census-to-2010"])
+    later = collect([data / "census-after-2010"])
     with ProcessPoolExecutor(2) as pool:
-        trials, held = zip(
-            *pool.map(partial(one_state, files=files, later=later), LATER_STATES),
-            strict=True,
-        )
+        scored = pool.map(partial(one_state, files=files, later=later), LATER_STATES)
+        trials, held = zip(*scored, strict=True)
     trial = pooled(list(trials))
     for table in (
         scores.overall_table(trial),
@@ -136,33 +131,20 @@ def main(data: Path) -> None:
         name: {m: 100 * s.median for m, s in each.totals().items()}
         for name, each in by_state.items()
     }
-    print(
-        "\nMedian absolute percent error by state",
-        pd.DataFrame(medians).round(2).to_string(),
-        sep="\n",
-    )
-    sums = {name: each.sum_errors() for name, each in by_state.items()}
-    print(
-        "\nPercent error of each state's sum",
-        (100 * pd.DataFrame(sums)).round(1).to_string(),
-        sep="\n",
-    )
+    title = "Median absolute percent error by state"
+    print_table(title, pd.DataFrame(medians).round(2))
+    sums = pd.DataFrame({name: each.sum_errors() for name, each in by_state.items()})
+    print_table("Percent error of each state's sum", (100 * sums).round(1))
     show(scores.coverage_table(trial))
     by_size = {
         f"from {max(low, 0):,}": trial.coverage(members)[METHODS[0]]
         for low, _, members in classes(trial.size, SIZES)
     }
-    print(
-        f"\nThe same for {METHODS[0]}, by size",
-        (100 * pd.DataFrame(by_size, LEVELS)).round(1),
-        sep="\n",
-    )
+    covered = 100 * pd.DataFrame(by_size, LEVELS)
+    print_table(f"The same for {METHODS[0]}, by size", covered.round(1))
     inside = {method: sum(each[method] for each in held) for method in METHODS}
-    print(
-        f"\nStates within their intervals, of {len(held)}",
-        pd.DataFrame(inside, LEVELS),
-        sep="\n",
-    )
+    title = f"States within their intervals, of {len(held)}"
+    print_table(title, pd.DataFrame(inside, LEVELS))
     print(f"\n{time.perf_counter() - start:.0f} s")
 
 

@@ -12,6 +12,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from backtest import LATER_STATES, METHODS, SMALLEST, launch
+from numpy.typing import ArrayLike
 from scipy import sparse
 from scipy.optimize import linprog
 
@@ -51,15 +52,13 @@ def quantile_fit(
 
 def outcomes(run: Run, files: Collection) -> pd.DataFrame:
     """Each county's launch and outcome ten years on."""
-    vintage, people = run.vintage, run.integerized.population.sum(CELLS)
-    base, observed = (
-        vintage.settings.base_year,
-        Outcomes(vintage, files.sources).observed,
-    )
-    if not (actual := observed(base + 10)):
-        sys.exit(
-            f"No file has the population of {vintage.areas.names[0]} in {base + 10}."
-        )
+    vintage = run.vintage
+    people = run.integerized.population.sum(CELLS)
+    base = vintage.settings.base_year
+    actual = Outcomes(vintage, files.sources).observed(base + 10)
+    if not actual:
+        region = vintage.areas.names[0]
+        sys.exit(f"No file has the population of {region} in {base + 10}.")
     columns = {
         "size": people[0],
         "projected": people[vintage.settings.years.index(base + 10)],
@@ -71,11 +70,8 @@ def outcomes(run: Run, files: Collection) -> pd.DataFrame:
             "gap": damped.natural_gap,
             "rate": damped.first,
         }
-    rows = (
-        pd.DataFrame(columns, vintage.areas.codes)
-        .iloc[1:]
-        .assign(actual=actual.totals, launch=base)
-    )
+    rows = pd.DataFrame(columns, vintage.areas.codes).iloc[1:]
+    rows = rows.assign(actual=actual.totals, launch=base)
     return rows.assign(state=rows.index.str[:2]).dropna()
 
 
@@ -95,31 +91,28 @@ def weights(rows: pd.DataFrame) -> None:
 
     The two launches count alike.
     """
-    needed = (
-        (1 + rows["rate"]) * np.sqrt(rows["actual"] / rows["projected"]) - 1
-    ).to_numpy()
-    late, states = (
-        (rows["launch"] == rows["launch"].max()).to_numpy(),
-        rows["state"].to_numpy(),
-    )
+    shortfall = np.sqrt(rows["actual"] / rows["projected"])  # in each of two periods
+    needed = ((1 + rows["rate"]) * shortfall - 1).to_numpy()
+    late = (rows["launch"] == rows["launch"].max()).to_numpy()
+    states = rows["state"].to_numpy()
+
+    def percent_errors(rates: Array) -> Array:
+        return 100 * np.abs(((1 + rates) / (1 + needed)) ** 2 - 1)
+
     share = np.where(late, 1 / late.mean(), 1 / (~late).mean())
     for size in HALF_WEIGHT_SIZES:
         own = credibility(rows["size"].to_numpy(float), size)
         terms = np.stack([own * rows["lasting"], 1 - own, -rows["gap"]], axis=-1)
-        pooled, early = (
-            quantile_fit(terms, needed, weights=share),
-            quantile_fit(terms[~late], needed[~late]),
-        )
+        pooled = quantile_fit(terms, needed, weights=share)
+        early = quantile_fit(terms[~late], needed[~late])
         held_out = np.full(len(rows), np.nan)
         for state in LATER_STATES:
             kept = states != state
-            held_out[~kept] = terms[~kept] @ quantile_fit(
-                terms[kept], needed[kept], weights=share[kept]
-            )
-        fits = (terms @ pooled, held_out, terms @ early)
-        both, left_out, before = (
-            100 * np.abs(((1 + rates) / (1 + needed)) ** 2 - 1) for rates in fits
-        )
+            others = quantile_fit(terms[kept], needed[kept], weights=share[kept])
+            held_out[~kept] = terms[~kept] @ others
+        both = percent_errors(terms @ pooled)
+        left_out = percent_errors(held_out)
+        before = percent_errors(terms @ early)
         by_size = [
             np.median(left_out[late & members])
             for *_, members in classes(rows["size"].to_numpy(), SIZES)
@@ -146,67 +139,58 @@ def horizon_power(files: Collection) -> float:
         for source in files.sources
         if "totals" in source.reading.frames
     ]
-    rows = (
-        pd.concat(frames)
-        .query("basis == 'census' and year >= 1940")
-        .drop_duplicates(["area", "year"])
-    )
+    rows = pd.concat(frames).query("basis == 'census' and year >= 1940")
+    rows = rows.drop_duplicates(["area", "year"])
     counts = rows.pivot(index="area", columns="year", values="population").dropna()
-    counts, decades = counts[counts.index.str.len() == 5], np.arange(1, 4)
+    counts = counts[counts.index.str.len() == 5]
+    decades = np.arange(1, 4)
     errors = []
     for year in range(1950, 1990, 10):
-        trend = (
-            counts[[year]].to_numpy()
-            + np.outer(counts[year] - counts[year - 10], decades) / 2
-        )
-        errors += list(
-            np.abs(
-                np.log(np.maximum(trend, 1) / counts[year + 10 * decades].to_numpy())
-            )
-        )
-    return float(
-        np.polyfit(
-            np.log(decades), np.log(np.quantile(errors, LEVELS[0] / 100, axis=0)), 1
-        )[0]
-    )
+        change = counts[year] - counts[year - 10]
+        trend = counts[[year]].to_numpy() + np.outer(change, decades) / 2
+        actual = counts[year + 10 * decades].to_numpy()
+        errors += list(log_errors(trend, actual))
+    by_horizon = np.quantile(errors, LEVELS[0] / 100, axis=0)
+    slope, _ = np.polyfit(np.log(decades), np.log(by_horizon), 1)
+    return float(slope)
+
+
+def log_errors(projected: ArrayLike, actual: ArrayLike) -> Array:
+    return np.asarray(np.abs(np.log(np.maximum(projected, 1) / actual)))
 
 
 def widths(method: str, rows: pd.DataFrame, power: float) -> list[dict[str, object]]:
-    def errors(figures: pd.DataFrame) -> Array:
-        return np.abs(
-            np.log(np.maximum(figures["projected"], 1) / figures["actual"]).to_numpy()
-        )
-
+    """Return a method's rows of default_widths.csv, one for each level."""
+    states = rows.groupby("state").sum()
+    county_errors = log_errors(rows["projected"], rows["actual"])
+    state_errors = log_errors(states["projected"], states["actual"])
     terms = width_terms(rows["size"].to_numpy(float), rows["migration"].to_numpy())
-    return [
-        {
+
+    def at(level: int) -> dict[str, object]:
+        coefficients = quantile_fit(terms, county_errors, level / 100)
+        return {
             "method": method,
             "level": level,
             "launch": rows["launch"].max(),
             "counties": len(rows),
-        }
-        | dict(zip(TERMS, quantile_fit(terms, errors(rows), level / 100), strict=True))
-        | {
-            "shared": np.quantile(errors(rows.groupby("state").sum()), level / 100),
+            **dict(zip(TERMS, coefficients, strict=True)),
+            "shared": np.quantile(state_errors, level / 100),
             "power": round(power, 2),
         }
-        for level in LEVELS
-    ]
+
+    return [at(level) for level in LEVELS]
 
 
 def main(data: Path, write: bool) -> None:
-    files, later = (
-        collect([data / "census-to-2010"]),
-        collect([data / "census-after-2010"]),
-    )
+    files = collect([data / "census-to-2010"])
+    later = collect([data / "census-after-2010"])
     early = {
         method: by_state(files, files, method, 2000, list(UNITED_STATES.members))
         for method in METHODS
     }
     power = horizon_power(files)
-    table = pd.DataFrame(
-        [row for method in METHODS for row in widths(method, early[method], power)]
-    ).round(4)
+    rows = [row for method in METHODS for row in widths(method, early[method], power)]
+    table = pd.DataFrame(rows).round(4)
     print(table.to_string(index=False))
     if write:
         table.to_csv(SHIPPED, index=False, lineterminator="\n")
