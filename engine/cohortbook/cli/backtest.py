@@ -37,11 +37,12 @@ def backtest(
     year: Annotated[
         int | None,
         typer.Option(
-            help="The year to break down. By default the last census, or failing one the last estimate."
+            help="The year to break down. By default the last census, or failing one "
+            "the last estimate."
         ),
     ] = None,
 ) -> None:
-    """Score a vintage against later censuses and estimates, beside three simple baselines."""
+    """Score a vintage against later censuses and estimates, beside three baselines."""
     from cohortbook.evaluation.outcomes import score
     from cohortbook.projection.run import run
     from cohortbook.vintage.loading import load
@@ -49,7 +50,8 @@ def backtest(
     with plain_errors():
         if more and not sources:
             raise CohortbookError(
-                f"Put --from before {more[0]} if it is a source, or --with if it is a vintage."
+                f"Put --from before {more[0]} if it is a source, or --with if it is a "
+                "vintage."
             )
         runs = _named([run(load(name)) for name in (vintage, *(others or ()))])
         trials = score(runs, [*(sources or ()), *(more or ())])
@@ -57,20 +59,17 @@ def backtest(
 
 
 def _named(runs: list["Run"]) -> dict[str, "Run"]:
-    """By their methods, or by their folders if two share one."""
+    """Name the runs by their methods, or by their folders if two share a method."""
     methods = [run.vintage.settings.method for run in runs]
     folders = [run.vintage.folder.resolve().name for run in runs]
     numbered = [f"{n + 1}: {folder}" for n, folder in enumerate(folders)]
-    return dict(
-        zip(
-            next(n for n in (methods, folders, numbered) if len(set(n)) == len(runs)),
-            runs,
-            strict=True,
-        )
-    )
+    choices = (methods, folders, numbered)
+    names = next(each for each in choices if len(set(each)) == len(runs))
+    return dict(zip(names, runs, strict=True))
 
 
 def _chosen(trials: list["Trial"], year: int | None) -> "Trial":
+    """Return the year's trial: by default the last census, or else the last of all."""
     if year is None:
         return max(trials, key=lambda trial: (trial.kind != "estimate", trial.year))
     by_year = {trial.year: trial for trial in trials}
@@ -85,9 +84,10 @@ def _tell(runs: dict[str, "Run"], trials: list["Trial"], trial: "Trial") -> None
     from cohortbook.cli.tables import show
     from cohortbook.exhibits import scores
 
-    name = next(iter(runs.values())).vintage.areas.names[0]
+    region = next(iter(runs.values())).vintage.areas.names[0]
     say(
-        f"{name}, launched in {trial.launch} and scored on the {trial.kind} of {trial.year}."
+        f"{region}, launched in {trial.launch} and scored on the {trial.kind} of "
+        f"{trial.year}."
     )
     show(scores.overall_table(trial))
     show(scores.horizon_table(trials))

@@ -92,59 +92,66 @@ def new(
     with plain_errors():
         if more and not sources:
             raise CohortbookError(
-                f"`new` takes one folder. Put --from before {more[0]} if it is a source."
+                f"`new` takes one folder. Put --from before {more[0]} if it is a "
+                "source."
             )
         if blank:
             if sources or county or crosswalk or pool_unmatched or rates_through:
                 raise CohortbookError(
-                    "--blank reads no files. Give it only --state, the years and --method."
+                    "--blank reads no files. Give it only --state, the years and "
+                    "--method."
                 )
-            year = base_year or BLANK_BASE_YEAR
-            _blank(
-                folder,
-                year,
-                usual_end(year, method) if end_year is None else end_year,
-                method,
-                state,
-            )
+            _blank(folder, base_year or BLANK_BASE_YEAR, end_year, method, state)
             return
         place = _place(state, county or [])
         if base_year is None:
             raise CohortbookError(
                 "Give the year of the base population, as in --base-year 2020."
             )
-        end = usual_end(base_year, method) if end_year is None else end_year
-        options = (tuple(county or ()), crosswalk, pool_unmatched, rates_through)
-        _build(
-            folder,
-            Request(place, base_year, end, method.value, *options),
-            [*(sources or ()), *(more or ())],
+        request = Request(
+            state=place,
+            base_year=base_year,
+            end_year=usual_end(base_year, method) if end_year is None else end_year,
+            method=method.value,
+            counties=tuple(county or ()),
+            crosswalk=crosswalk,
+            pool_unmatched=pool_unmatched,
+            rates_through=rates_through,
         )
+        _build(folder, request, [*(sources or ()), *(more or ())])
 
 
 def _place(state: str | None, counties: list[str]) -> State:
+    """Return the state that is named, or else the one that the counties' codes give."""
     if state is not None:
         return find_state(state)
     codes = {code.zfill(5)[:2] for code in counties if code.isdecimal()}
     if len(codes) != 1 or not codes <= set(STATES):
         raise CohortbookError(
-            "Give a state, as in --state OH, or --state US; or use --blank for data of your own."
+            "Give a state, as in --state OH, or --state US; or use --blank for data of "
+            "your own."
         )
     return STATES[codes.pop()]
 
 
 def _blank(
-    folder: Path, base_year: int, end_year: int, method: Method, state: str | None
+    folder: Path,
+    base_year: int,
+    end_year: int | None,
+    method: Method,
+    state: str | None,
 ) -> None:
     from cohortbook.sources.blank import write_blank
-    from cohortbook.sources.request import check_years
+    from cohortbook.sources.request import check_years, usual_end
 
+    if end_year is None:
+        end_year = usual_end(base_year, method)
     check_years(base_year, end_year)
-    write_blank(
-        folder, base_year, end_year, method.value, find_state(state) if state else None
-    )
+    place = find_state(state) if state else None
+    write_blank(folder, base_year, end_year, method.value, place)
     say(
-        f"Wrote blank templates in {folder}. Start with vintage.yml, then run: cohortbook check {folder}"
+        f"Wrote blank templates in {folder}. Start with vintage.yml, then run: "
+        f"cohortbook check {folder}"
     )
 
 
@@ -158,9 +165,8 @@ def _build(folder: Path, request: "Request", paths: list[Path]) -> None:
     if not paths:
         from cohortbook.sources.downloads import download, plan
 
-        paths = download(
-            plan(request.state, request.base_year), announce, bars=sys.stderr.isatty()
-        )
+        wanted = plan(request.state, request.base_year)
+        paths = download(wanted, announce, bars=sys.stderr.isatty())
     announce("Reading the files ...")
     files = collect(paths)
     announce("Selecting the counts ...")
@@ -179,21 +185,20 @@ def _tell(folder: Path, report: "Report") -> None:
         say(f"  {name}: {', '.join(tables)}")
     for line in _passed_over(report.passed_over):
         say(line)
-    say(
-        f"Wrote {folder}: {report.title}, from a base population of {report.population:,}."
-    )
-    say(
-        f"Not wholly counted, as provenance.yml explains: {', '.join(report.estimated)}."
-    )
+    base = f"a base population of {report.population:,}"
+    say(f"Wrote {folder}: {report.title}, from {base}.")
+    if report.estimated:
+        estimated = ", ".join(report.estimated)
+        say(f"Not wholly counted, as provenance.yml explains: {estimated}.")
     say(f"Next: cohortbook render {folder}")
 
 
 def _passed_over(files: list[tuple[str, str]]) -> list[str]:
+    """Return lines that list the unused files, each under the reason for it."""
     by_reason = defaultdict(list)
     for name, reason in files:
         by_reason[reason].append(f"  {name}")
-    return [
-        line
-        for reason, names in by_reason.items()
-        for line in (f"Passed over, because {reason}:", *names)
-    ]
+    lines = []
+    for reason, names in by_reason.items():
+        lines += [f"Passed over, because {reason}:", *names]
+    return lines

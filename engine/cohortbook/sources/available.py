@@ -42,7 +42,7 @@ class AvailableFiles:
         return self._observed[kind]
 
     def projections(self, kind: str) -> Sequence[FileRows]:
-        """Return the nation's projected figures of one kind, whenever they were made."""
+        """Return the nation's projected figures of one kind, whenever made."""
         return self._projected[kind]
 
     def why_unused(self, source: Source, used: Iterable[Source]) -> str:

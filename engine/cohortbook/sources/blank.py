@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from cohortbook.sources.counts.national import shipped_standard
-from cohortbook.sources.settings_text import block, comment, commented_out, described
+from cohortbook.sources.counts.national import MEASURES, shipped_standard
+from cohortbook.sources.settings_text import comment, described
 from cohortbook.sources.states import State
 from cohortbook.sources.writing import (
     blocks_last,
@@ -14,10 +14,34 @@ from cohortbook.sources.writing import (
 )
 from cohortbook.staging import new_folder
 from cohortbook.vintage.reading.settings_file import FILE
-from cohortbook.vintage.schema.labels import DECADE
+from cohortbook.vintage.schema.labels import STEP, period_label
 from cohortbook.vintage.schema.tables import TABLES
 
-STARTING_TABLES = ("areas", "population", "births", "deaths")
+_STARTING_TABLES = {
+    "areas": "The code and name of each area. The region is not listed.",
+    "population": (
+        "Everyone by age and sex, in {base} and ten or five years before it. Of a "
+        "census at any other distance, five years or more, only the totals are used."
+    ),
+    "births": "Births by residence between those dates, by period or by single year.",
+    "deaths": "Deaths, likewise.",
+}
+_FURTHER_TABLES = {
+    "totals": "Earlier totals, for years without ages",
+    "group_quarters": "Prisons, colleges and barracks",
+    "births_by_age": "Births by the mother's age",
+    "deaths_by_age": "Deaths by age and sex",
+    "fertility": "Your own rates, in place of the derived",
+    "death_rates": "Likewise",
+    "net_migration": "Likewise",
+}
+# Of the tables that only format 2 has, the others follow the US agencies' files.
+_TEMPLATES = [
+    name
+    for name, kind in TABLES.items()
+    if kind.first_format == 1 or name in _FURTHER_TABLES
+]
+_NO_SOURCE = "source: Source not yet stated."
 _UNNAMED_REGION = {
     "code": "total",
     "name": "My Region",
@@ -26,50 +50,53 @@ _UNNAMED_REGION = {
     "area_plural": "areas",
 }
 _HEADING = (
-    "A blank vintage. Name the region, fill in the four tables that are listed below, "
-    "and state their sources. `population` needs the base year, and {earlier} too; "
-    "failing ages for that year, give its `totals`. `births` and `deaths` cover the "
-    "years between. Every run derives the rates from those counts, and takes their "
-    "shape by age from the standard tables, which hold US rates until you replace "
-    "them. `cohortbook check` on this folder says what is still missing. Write sexes "
-    "as male and female, ages as 0-4, 5-9 and so on up to an open group like 85+, and "
-    "periods as 2015-2020."
+    "A blank vintage. Name the region, fill in the four tables that are listed at the "
+    "foot, and state their sources. `cohortbook check` on this folder says what is "
+    "still missing. Write sexes as male and female, ages as 0-4, 5-9 and so on up to "
+    "an open group like 85+, and periods as {period}.",
+    "Every run derives the rates from those counts. Their shape by age comes from "
+    "standard_fertility.csv and standard_mortality.csv, which hold US rates. Put your "
+    "own country's there, and name their source in provenance.yml.",
 )
 
 
 def write_blank(
     folder: Path, base_year: int, end_year: int, method: str, state: State | None
 ) -> None:
-    """Write vintage.yml, the shipped standard rates, and a header for every other table."""
+    """Write vintage.yml, the shipped standard rates, and headers for other tables."""
     settings = method_settings(method, base_year, end_year)
-    settings["region"] = (
-        {"code": state.code, "name": state.name} if state else _UNNAMED_REGION
-    )
-    standards = [
-        shipped_standard(measure, base_year) for measure in ("fertility", "mortality")
+    settings["region"] = _UNNAMED_REGION
+    if state:
+        settings["region"] = {"code": state.code, "name": state.name}
+    how, standards = _HEADING
+    lines = [
+        *comment(how.format(period=period_label(base_year - STEP, base_year))),
+        "#",
+        *comment(standards),
+        *described(blocks_last(settings)),
+        *_entries(base_year),
     ]
-    standards = [table for table in standards if len(table.rows)]
-    templates = [
-        name for name in TABLES if name not in {table.name for table in standards}
-    ]
-    heading = comment(_HEADING.format(earlier=base_year - DECADE))
     with new_folder(folder) as stage:
-        if standards:
-            write_tables(stage, standards)
-        for name in templates:
+        write_tables(stage, [shipped_standard(each, base_year) for each in MEASURES])
+        for name in _TEMPLATES:
             write_lines(stage / f"{name}.csv", [",".join(TABLES[name].columns)])
-        lines = [*heading, *described(blocks_last(settings)), *_entries(templates)]
         write_lines(stage / FILE, lines)
 
 
-def _entries(tables: list[str]) -> Iterator[str]:
+def _entries(base_year: int) -> Iterator[str]:
+    """Yield the block `tables`: the four to start with, and a few more as comments."""
+    yield ""
+    yield "tables:"
+    for name, about in _STARTING_TABLES.items():
+        yield from comment(about.format(base=base_year), indent=2)
+        yield f"  {name}:"
+        yield f"    {_NO_SOURCE}"
     yield ""
     yield from comment(
-        "To use another table, uncomment its entry. A table of rates takes the place of "
-        "the derived one, for the areas that it covers."
+        "The other templates are optional, and are not read until they are listed "
+        "here. These are the most useful; docs/tables.md describes them all.",
+        indent=2,
     )
-    yield "tables:"
-    for name in tables:
-        entry = list(block({name: {"source": "Source not yet stated."}}, indent=2))
-        yield from comment(f"{TABLES[name].title}. {TABLES[name].about}", indent=2)
-        yield from entry if name in STARTING_TABLES else commented_out(entry, indent=2)
+    for name, about in _FURTHER_TABLES.items():
+        yield f"  # {name}:  # {about}"
+        yield f"  #   {_NO_SOURCE}"

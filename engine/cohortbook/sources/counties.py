@@ -38,7 +38,7 @@ class Counties:
     """Every county of the states asked for, in order of code.
 
     The vintage holds the counts of all of them, and projects the `chosen` ones.
-    `population` is by (county, sex, age). `bases` are the kinds of figure that it holds.
+    `population` is by (county, sex, age). `bases` are the kinds of figure in it.
     """
 
     codes: tuple[str, ...]
@@ -58,6 +58,10 @@ class Counties:
         return decimal_date(self.year, self.month)
 
     @property
+    def chosen_codes(self) -> list[str]:
+        return [self.codes[n] for n in np.flatnonzero(self.chosen)]
+
+    @property
     def sizes(self) -> "pd.Series[float]":
         """Each county's base population, by its code."""
         return pd.Series(self.population.sum(CELLS), list(self.codes))
@@ -68,7 +72,7 @@ class Counties:
 
 @dataclass(frozen=True)
 class _Candidate:
-    """One file's population of one state, with a column for each sex and age group."""
+    """One file's population of one state, with a column for each sex and group."""
 
     source: Source
     basis: str
@@ -76,7 +80,7 @@ class _Candidate:
 
 
 def five_year_cells(rows: pd.DataFrame, year: int, basis: str) -> pd.DataFrame:
-    """Return one date's persons by county, with a column for each sex and age group."""
+    """Return one date's persons by county, with a column for each sex and group."""
     rows = rows[rows["year"] == year]
     rows = rows[rows["basis"] == basis]
     group = rows["age"].clip(upper=OPEN_AGE) // STEP
@@ -171,8 +175,8 @@ def _chosen(request: Request, codes: tuple[str, ...], names: tuple[str, ...]) ->
     chosen = []
     for text in request.counties:
         lacks_state = text.isdecimal() and len(text) < 4
+        name = request.state.code + text.zfill(3) if lacks_state else text
         try:
-            name = request.state.code + text.zfill(3) if lacks_state else text
             chosen.append(areas.find(name))
         except ValueError:
             raise CohortbookError(

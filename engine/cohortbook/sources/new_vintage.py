@@ -12,11 +12,9 @@ import pandas as pd
 from cohortbook.sources.available import AvailableFiles
 from cohortbook.sources.counties import find_counties
 from cohortbook.sources.counts import national
+from cohortbook.sources.counts.births_by_sex import births_by_sex_table
 from cohortbook.sources.counts.components import components_table, events_tables
-from cohortbook.sources.counts.events_by_age import (
-    births_by_sex_table,
-    events_by_age_table,
-)
+from cohortbook.sources.counts.events_by_age import events_by_age_table
 from cohortbook.sources.counts.flows import flows_table
 from cohortbook.sources.counts.populations import (
     earlier_populations,
@@ -73,8 +71,8 @@ def build(
 ) -> Report:
     """Write the vintage, whole or not at all.
 
-    `try_out` is given the vintage before it is moved into `folder`, and may refuse it by
-    raising an error.
+    `try_out` is given the vintage before it is moved into `folder`, and may refuse it
+    by raising an error.
     """
     available = AvailableFiles(
         files.sources, request.state, request.base_year, request.last_vital_year
@@ -115,7 +113,7 @@ def _settings(selection: SourceSelection, request: Request) -> dict[str, Any]:
     if request.rates_through:
         estimation["rates_through"] = request.rates_through
     if request.counties:
-        settings["project_only"] = np.array(counties.codes)[counties.chosen].tolist()
+        settings["project_only"] = counties.chosen_codes
     if request.counties or len(counties.codes) == 1:
         settings["control"] = "none"
     return settings
@@ -127,10 +125,11 @@ def _count_tables(
     """Yield every table that the files can fill, and that the method can use."""
     earlier = earlier_populations(selection, request)
     yield _areas_table(selection, request, settings)
-    yield population_table(selection, request, earlier, finest_ages=settings.step == 1)
+    population = population_table(selection, request, earlier, settings.step == 1)
     totals = totals_tables(selection, earlier)
+    yield population
     yield from totals
-    yield _geography_table(selection, settings, totals)
+    yield _geography_table(selection, settings, [population, *totals])
     if settings.hold_group_quarters_apart:
         yield group_quarters_table(selection, request, earlier)
     yield from events_tables(selection)
@@ -172,20 +171,21 @@ def _areas_table(
 
 
 def _geography_table(
-    selection: SourceSelection, settings: Settings, totals: list[CountTable]
+    selection: SourceSelection, settings: Settings, restated: list[CountTable]
 ) -> CountTable:
-    """Return each county's state, unless that is the region, and when it was redrawn."""
+    """Return each county's state, if that is not the region, and when it was redrawn.
+
+    Counties that were pooled are known only from the tables that were `restated`.
+    """
     codes = selection.counties.codes
-    pooled = [change for table in totals for change in table.provenance.changes]
-    redrawn = last_redrawn([*selection.changes, *pooled], settings.base_year)
-    states = [
-        np.nan if code[:2] == settings.region.code else code[:2] for code in codes
-    ]
-    rows = tidy_rows(
-        {"area": codes},
-        state=np.array(states, float),
-        redrawn=np.array([redrawn.get(code, np.nan) for code in codes], float),
-    )
+    changes = list(selection.changes)
+    for table in restated:
+        changes += table.provenance.changes
+    redrawn = last_redrawn(changes, settings.base_year)
+    years = np.array([redrawn.get(code, np.nan) for code in codes], float)
+    states = np.array([code[:2] for code in codes])
+    states = np.where(states == settings.region.code, np.nan, states.astype(float))
+    rows = tidy_rows({"area": codes}, state=states, redrawn=years)
     source = "US Census Bureau, FIPS codes and changes to counties."
     return CountTable("geography", rows, Provenance(), source=source)
 

@@ -11,7 +11,7 @@ from cohortbook.sources.readers.recognise import Source
 
 @dataclass(frozen=True)
 class Provenance:
-    """The files that some figures came from, and the changes to counties made to them."""
+    """The files that some figures came from, and the county changes made to them."""
 
     sources: tuple[Source, ...] = ()
     changes: tuple[Change, ...] = ()
@@ -40,8 +40,8 @@ class Provenance:
         text = ["Earlier figures are restated for the base year's boundaries.", *notes]
         if any(change.divides for change in changes):
             text.append(
-                "Divided figures are shared in fixed proportions, so the parts have the "
-                "past rates of the whole."
+                "Divided figures are shared in fixed proportions, so the parts have "
+                "the past rates of the whole."
             )
         return text
 

@@ -29,10 +29,9 @@ def area_names(request: Request, counties: Counties) -> list[str]:
 def region_of(request: Request, counties: Counties) -> Region:
     """Return the `region` block of vintage.yml."""
     state = request.state
+    chosen = counties.named(counties.chosen)
     noun, plural = _AREA_NOUNS.get(state.code, ("county", "counties"))
-    if all(
-        name.endswith("Planning Region") for name in counties.named(counties.chosen)
-    ):
+    if all(name.endswith("Planning Region") for name in chosen):
         noun, plural = "planning region", "planning regions"
     region = Region(
         code=state.code,
@@ -44,7 +43,7 @@ def region_of(request: Request, counties: Counties) -> Region:
     if not request.counties:
         return region
     named = zip(area_names(request, counties), counties.chosen, strict=True)
-    names = [name for name, chosen in named if chosen]
+    names = [name for name, is_chosen in named if is_chosen]
     few = len(names) <= MOST_IN_A_NAME
     name = listed(names) if few else f"{len(names)} {plural.title()}"
     if state.code != NATION:

@@ -43,7 +43,7 @@ class Request:
 
     @property
     def launches(self) -> tuple[int, int]:
-        """The base years that the counts must serve: its own, and its earlier launch's."""
+        """The base years to be served: the vintage's, and its earlier launch's."""
         return self.base_year, self.base_year - DECADE
 
 

@@ -31,6 +31,12 @@ class Selected:
     provenance: Provenance
     unplaced: "pd.Series[float]"
 
+    def provenance_of(self, counties: Mask) -> Provenance:
+        """Return the provenance of the figures of these counties alone."""
+        used = set(self.files[counties])
+        sources = tuple(each for each in self.provenance.sources if each in used)
+        return Provenance(sources, self.provenance.changes if sources else ())
+
 
 @dataclass(frozen=True)
 class _Candidate:
@@ -46,9 +52,9 @@ def best_figures(
 ) -> tuple[Array, NDArray[np.int_]]:
     """Take each state's figures from the first of the candidates that have the most.
 
-    Return them by (county, column), and the place among the candidates of each county's,
-    or -1. A candidate whose counties all lack a place still beats none, so that they can
-    be reported. No more candidates are read once nothing is missing.
+    Return them by (county, column), and the place among the candidates of each
+    county's, or -1. A candidate whose counties all lack a place still beats none, so
+    that they can be reported. No more candidates are read once nothing is missing.
     """
     states, state_of = np.unique([code[:2] for code in codes], return_inverse=True)
     values = np.full((len(codes), width), np.nan)
@@ -68,7 +74,7 @@ def best_figures(
 
 
 class SourceSelection:
-    """Chooses among the files, and restates their figures for the base year's counties.
+    """Chooses among the files, and restates figures for the base year's counties.
 
     With `pool_unmatched`, a state's counties that no change accounts for are added up,
     and shared among its new areas.
@@ -109,6 +115,10 @@ class SourceSelection:
         values, winner = best_figures(self.counties.codes, restated_figures(), width)
         return self._selected(values, winner, candidates)
 
+    def base_codes(self, areas: "pd.Series[str]") -> "pd.Series[str]":
+        """Give each county that was only recoded its code of the base year."""
+        return areas.replace(self.crosswalk.renamed(areas.unique()))
+
     def _selected(
         self, values: Array, winner: NDArray[np.int_], candidates: list[_Candidate]
     ) -> Selected:
@@ -135,8 +145,14 @@ class SourceSelection:
 
     def _restated(self, source: Source, figures: pd.DataFrame) -> _Candidate:
         figures, changes = self.crosswalk.move(figures)
-        if not self._pool_unmatched:
-            return _Candidate(source, figures, changes)
+        if self._pool_unmatched:
+            figures, pooled = self._pooled(figures)
+            changes += pooled
+        return _Candidate(source, figures, changes)
+
+    def _pooled(self, figures: pd.DataFrame) -> tuple[pd.DataFrame, list[Change]]:
+        """Share each state's unmatched counties among its new areas, by their sizes."""
+        changes = []
         strays = figures.index.difference(self._codes)
         without_past = self._codes.difference(figures.index)
         for state in sorted({code[:2] for code in strays}):
@@ -153,4 +169,4 @@ class SourceSelection:
                 "areas, were pooled"
             )
             changes.append(Change(self.counties.year, state, dict.fromkeys(new), note))
-        return _Candidate(source, figures, changes)
+        return figures, changes

@@ -3,7 +3,7 @@
 import json
 import re
 import textwrap
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 
 from pydantic import BaseModel
 
@@ -19,10 +19,6 @@ def comment(text: str, indent: int = 0) -> list[str]:
     """Return text as the lines of a comment."""
     prefix = f"{' ' * indent}# "
     return _wrapped(text, prefix, prefix)
-
-
-def commented_out(lines: Sequence[str], indent: int) -> list[str]:
-    return [f"{line[:indent]}# {line[indent:]}" for line in lines]
 
 
 def described(
@@ -79,6 +75,6 @@ def _wrapped(text: str, first: str, later: str) -> list[str]:
 
 
 def _scalar(value: object) -> str:
-    """Write one value. Codes and hashes are quoted, so that none is taken for a number."""
+    """Write one value. Codes and hashes are quoted, lest one be taken for a number."""
     plain = isinstance(value, str) and re.fullmatch(r"[A-Za-z][A-Za-z_ ]*[a-z]", value)
     return str(value) if plain else json.dumps(value, ensure_ascii=False)

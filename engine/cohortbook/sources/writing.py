@@ -1,4 +1,4 @@
-"""Writing the files of a new vintage: its settings, its tables and their provenance."""
+"""Writing a new vintage's files: its settings, its tables and their provenance."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
@@ -13,8 +13,8 @@ from cohortbook.vintage.schema.methods import method_defaults
 from cohortbook.vintage.schema.settings import FORMAT_VERSION, Settings
 from cohortbook.vintage.schema.tables import TABLES
 
-# A line through two periods is weak evidence about later decades. After this many years,
-# the last observed change has been repeated once.
+# A line through two periods is weak evidence about later decades. After this many
+# years, the last observed change has been repeated once.
 TREND_YEARS = 10
 SERIES_APART_YEARS = 20  # then the low and high series return toward the trend
 RETURNING_WEIGHTS = (0.75, 0.25)  # of a series' own rates in the next decade, and after
@@ -29,7 +29,7 @@ _PROVENANCE_HEADING = (
 def method_settings(method: str, base_year: int, end_year: int) -> dict[str, Any]:
     """Return a method's settings in full, with those that depend on the years.
 
-    They are written out, so that the vintage keeps them if the method's defaults change.
+    They are written out, so that the vintage keeps them if the defaults change.
     """
     settings: dict[str, Any] = {
         "format_version": FORMAT_VERSION,
@@ -50,7 +50,7 @@ def method_settings(method: str, base_year: int, end_year: int) -> dict[str, Any
 def _three_series(base_year: int, end_year: int) -> dict[str, object]:
     """Return a trend series of migration, with a low and a high one around it."""
     turn = base_year + SERIES_APART_YEARS
-    spans = (turn, min(turn + DECADE, end_year)), (turn + DECADE, end_year)
+    spans = [(turn, min(turn + DECADE, end_year)), (turn + DECADE, end_year)]
     blend = {
         period_label(start, end): weight
         for (start, end), weight in zip(spans, RETURNING_WEIGHTS, strict=True)
@@ -58,9 +58,13 @@ def _three_series(base_year: int, end_year: int) -> dict[str, object]:
     }
 
     def beside_trend(shift: str, side: str) -> dict[str, object]:
-        description = f"Net migration {side} the trend."
-        series = {"description": description, "migration": {"shift": shift}}
-        return {**series, "blend": blend} if blend else dict(series)
+        series: dict[str, object] = {
+            "description": f"Net migration {side} the trend.",
+            "migration": {"shift": shift},
+        }
+        if blend:
+            series["blend"] = blend
+        return series
 
     trend = {"description": "Net migration at its recent mean level.", "main": True}
     return {

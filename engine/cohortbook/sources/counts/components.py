@@ -6,6 +6,7 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
+from cohortbook.demography.arrays import Array
 from cohortbook.sources.counties import counties_only
 from cohortbook.sources.counts.totals import first_year
 from cohortbook.sources.provenance import CountTable, Provenance
@@ -25,26 +26,21 @@ ORIGINS = ("international", "domestic")
 
 
 def events_tables(selection: SourceSelection) -> list[CountTable]:
-    """Return `births` and `deaths`, in five-year periods that end at the base date.
-
-    A period that spans a census takes each part from that decade's file.
-    """
+    """Return `births` and `deaths`, in five-year periods that end at the base date."""
     counties = selection.counties
     years = range(first_year(counties.year), counties.year + 1, STEP)
-    events = []
+    dates = [decimal_date(year, counties.month) for year in years]
+    by_period = []
     provenance = Provenance()
-    for period in pairwise(decimal_date(year, counties.month) for year in years):
-        parts = [
-            selection.select("components", [partial(_events_between, *part)], 2)
-            for part in split_at_censuses(*period)
-        ]
-        events.append(np.sum([part.values for part in parts], axis=0).round())
-        if not np.isnan(events[-1]).all():
-            provenance = sum((part.provenance for part in parts), provenance)
+    for start, end in pairwise(dates):
+        events, used = _period_events(selection, start, end)
+        by_period.append(events)
+        provenance += used
+    counts = np.stack(by_period, axis=1)
     periods = [period_label(*period) for period in pairwise(years)]
     keys = {"area": counties.codes, "period": periods}
     tables = []
-    for name, counts in zip(EVENTS, np.transpose(events, (2, 1, 0)), strict=True):
+    for n, name in enumerate(EVENTS):
         caveats = [
             f"The Census Bureau compiles these {name} from registrations, and "
             "estimates the last years of each series."
@@ -53,9 +49,25 @@ def events_tables(selection: SourceSelection) -> list[CountTable]:
             caveats.append(
                 "Its years run from July; one that a period cuts is divided evenly."
             )
-        rows = tidy_rows(keys, **{name: counts})
+        rows = tidy_rows(keys, **{name: counts[..., n]})
         tables.append(CountTable(name, rows, provenance, tuple(caveats)))
     return tables
+
+
+def _period_events(
+    selection: SourceSelection, start: float, end: float
+) -> tuple[Array, Provenance]:
+    """Return the births and deaths between two dates, by (county, event).
+
+    A period that spans a census takes each part from that decade's file.
+    """
+    parts = [
+        selection.select("components", [partial(_events_between, *part)], len(EVENTS))
+        for part in split_at_censuses(start, end)
+    ]
+    events = np.sum([part.values for part in parts], axis=0).round()
+    known = ~np.isnan(events).all(1)
+    return events, sum((part.provenance_of(known) for part in parts), Provenance())
 
 
 def _events_between(start: float, end: float, rows: pd.DataFrame) -> pd.DataFrame:
@@ -89,11 +101,10 @@ def components_table(selection: SourceSelection) -> CountTable:
 
 
 def _yearly_migration(years: range, rows: pd.DataFrame) -> pd.DataFrame:
-    """Return migrants by county, origin and year, from a series that starts in `years`."""
+    """Return migrants by county, origin and year, if the series starts with `years`."""
     census_day = decimal_date(years[0], CENSUS_MONTH)
     if not set(ORIGINS) <= set(rows.columns) or rows["start"].min() != census_day:
         return pd.DataFrame()
     wide = rows.pivot(index="area", columns="year", values=list(ORIGINS))
-    return counties_only(
-        wide.reindex(columns=pd.MultiIndex.from_product([ORIGINS, years]))
-    )
+    columns = pd.MultiIndex.from_product([ORIGINS, years])
+    return counties_only(wide.reindex(columns=columns))

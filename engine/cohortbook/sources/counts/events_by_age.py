@@ -1,9 +1,9 @@
-"""The tables of births and deaths by age and by sex, from CDC WONDER."""
+"""The tables of births and deaths by age, from CDC WONDER."""
 
 import numpy as np
 import pandas as pd
 
-from cohortbook.demography.arrays import Mask
+from cohortbook.demography.arrays import FEMALE, Mask
 from cohortbook.sources.counties import AGES, OPEN_AGE
 from cohortbook.sources.counts.disclosure import revealing_totals
 from cohortbook.sources.provenance import CountTable, Provenance
@@ -16,7 +16,6 @@ from cohortbook.vintage.schema.labels import (
     SEXES,
     STEP,
     UNIDENTIFIED,
-    period_label,
 )
 
 MOTHERS = range(3, 9)  # the places of the age groups from 15-19 to 40-44
@@ -34,23 +33,19 @@ def events_by_age_table(
     files = selection.files.of(events)
     if not files:
         return None
-    rows = pd.concat(
-        (
-            rows.assign(file=n, area=_base_codes(selection, rows["area"]))
-            for n, (_, rows) in enumerate(files)
-        ),
-        ignore_index=True,
-    )
+    numbered = [rows.assign(file=n) for n, (_, rows) in enumerate(files)]
+    for rows in numbered:
+        rows["area"] = selection.base_codes(rows["area"])
+    rows = pd.concat(numbered, ignore_index=True)
     rows = _within_groups(rows, events)
     rows = rows[rows["area"].isin(_places(selection.counties.codes))]
     rows = rows[rows["year"].isin(_years_in_use(rows["year"], request, events))]
     if rows.empty:
         return None
     cells = _without_overlaps(_five_year_cells(rows))
-    withheld = revealing_totals(cells, selection.counties.codes)
-    cells = cells[~withheld].sort_values(
-        ["area", *_YEARS, "sex", "group"], ascending=[True, True, True, False, True]
-    )
+    withheld = revealing_totals(cells)
+    cells = cells[~withheld].assign(is_female=cells["sex"] == SEXES[FEMALE])
+    cells = cells.sort_values(["area", *_YEARS, "is_female", "group"])
     sources = tuple(files[n][0] for n in sorted(set(cells["file"])))
     caveat = "Totals from which a suppressed count could be worked out are left out."
     caveats = (caveat,) if withheld.any() else ()
@@ -59,14 +54,8 @@ def events_by_age_table(
     )
 
 
-def _base_codes(
-    selection: SourceSelection, areas: "pd.Series[str]"
-) -> "pd.Series[str]":
-    return areas.replace(selection.crosswalk.renamed(areas.unique()))
-
-
 def _places(counties: tuple[str, ...]) -> list[str]:
-    """List the counties, their states, each state's unidentified ones, and the nation."""
+    """List the counties, their states and unidentified counties, and the nation."""
     states = sorted({code[:2] for code in counties})
     return [*counties, *states, *(state + UNIDENTIFIED for state in states), NATION]
 
@@ -81,11 +70,13 @@ def _within_groups(rows: pd.DataFrame, events: str) -> pd.DataFrame:
 
 
 def _years_in_use(on_hand: "pd.Series[int]", request: Request, events: str) -> set[int]:
-    """Return the last five years on hand at each launch; for births, its first period too."""
+    """Return the last five years on hand at each launch.
+
+    Births also need the first half of the decade before it, for a trend.
+    """
+    base, earlier = request.launches
     years: set[int] = set()
-    for launch, until in zip(
-        request.launches, (request.last_vital_year, request.launches[1]), strict=True
-    ):
+    for launch, until in ((base, request.last_vital_year), (earlier, earlier)):
         known = on_hand[on_hand <= until]
         if len(known):
             years |= set(range(known.max() - STEP + 1, known.max() + 1))
@@ -115,7 +106,7 @@ def _five_year_cells(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def _without_overlaps(cells: pd.DataFrame) -> pd.DataFrame:
-    """Where two exports count a cell in the same year, keep the longer, then the later."""
+    """Of two rows that count a cell in one year, keep the longer, then the later."""
     cell = cells.groupby(_CELL).ngroup().to_numpy()
     first = cells["first_year"].to_numpy() - cells["first_year"].min()
     last = cells["year"].to_numpy() - cells["first_year"].min()
@@ -130,6 +121,7 @@ def _without_overlaps(cells: pd.DataFrame) -> pd.DataFrame:
 
 
 def _as_table(cells: pd.DataFrame, events: str) -> pd.DataFrame:
+    """Lay out the cells as the table has them: each with a count, or its bounds."""
     high = cells["high"].mask(cells["partial"], np.inf)
     exact = cells["low"] == high
     table = pd.DataFrame(
@@ -147,56 +139,3 @@ def _as_table(cells: pd.DataFrame, events: str) -> pd.DataFrame:
         }
     )
     return table.drop(columns="sex") if events == "births" else table
-
-
-def births_by_sex_table(
-    selection: SourceSelection, request: Request
-) -> CountTable | None:
-    """Return `births_by_sex`: for each launch, the latest five years of one file."""
-    frames = []
-    provenance = Provenance()
-    for launch in request.launches:
-        candidates = [
-            (
-                source,
-                _recent_births(
-                    rows, selection.counties.codes, request.state.code, launch
-                ),
-            )
-            for source, rows in selection.files.of("births_by_sex")
-        ]
-        candidates = [(source, rows) for source, rows in candidates if len(rows)]
-        if candidates:
-            source, rows = max(
-                candidates, key=lambda each: (each[1]["year"].max(), len(each[1]))
-            )
-            frames.append(rows.drop(columns="year"))
-            provenance += Provenance((source,))
-    if not frames:
-        return None
-    rows = pd.concat(frames).sort_values(["area", "period"], kind="stable")
-    if request.counties:
-        rows = rows[rows["area"] != request.state.code]
-    return CountTable("births_by_sex", rows, provenance)
-
-
-def _recent_births(
-    rows: pd.DataFrame, counties: tuple[str, ...], state: str, launch: int
-) -> pd.DataFrame:
-    """Add up a file's last five years before a launch, for the areas with no gaps."""
-    rows = rows[rows["area"].isin([state, *counties])]
-    rows = rows[rows["year"].between(launch - DECADE + 1, launch)]
-    if rows.empty:
-        return pd.DataFrame()
-    rows = rows[rows["year"] > rows["year"].max() - STEP]
-    with_gaps = set(rows["area"][rows["births"].isna()])
-    if with_gaps:
-        with_gaps.add(state)  # whose total would give a suppressed count away
-    sums = rows[~rows["area"].isin(with_gaps)].groupby(["area", "sex"])["births"].sum()
-    sums = sums.unstack().reindex(columns=SEXES).dropna()
-    # The launch year's own births end after it, and the engine reads no period that does.
-    first = min(rows["first_year"].min(), launch - 1)
-    last = rows["year"].max()
-    births = sums.reset_index().melt("area", var_name="sex", value_name="births")
-    births = births.assign(period=period_label(first, min(last + 1, launch)), year=last)
-    return pd.DataFrame(births, columns=["area", "period", "sex", "births", "year"])

@@ -12,33 +12,31 @@ from cohortbook.sources.selection import SourceSelection
 from cohortbook.vintage.rows import tidy_rows
 from cohortbook.vintage.schema.labels import period_label
 
-# The file for 2014-15 has far fewer moves than any other, through a change in processing.
+# The file for 2014-15 has far fewer moves than any other: its processing changed.
 FAULTY_YEAR = 2015
 
 
 def flows_table(selection: SourceSelection) -> CountTable:
     """Return `migration_flows`, for each county and year that has both directions."""
     counties = selection.counties
-    on_hand = {
-        int(year)
-        for _, rows in selection.files.of("flows")
-        for year in rows["year"].unique()
-    }
-    years = sorted(
-        year for year in on_hand - {FAULTY_YEAR} if year > first_year(counties.year)
-    )
-    persons = {
-        way: np.full((len(counties.codes), len(years)), np.nan) for way in ("in", "out")
-    }
+    on_hand: set[int] = set()
+    for _, rows in selection.files.of("flows"):
+        on_hand.update(rows["year"].unique().tolist())
+    first = first_year(counties.year)
+    years = sorted(year for year in on_hand - {FAULTY_YEAR} if year > first)
+    arrivals = np.full((len(counties.codes), len(years)), np.nan)
+    departures = arrivals.copy()
     provenance = Provenance()
     for n, year in enumerate(years):
-        for way, by_year in persons.items():
-            found = selection.select("flows", [partial(_persons, year, way)], 1)
-            by_year[:, n] = found.values[:, 0].round()
-            provenance += found.provenance
+        inward = selection.select("flows", [partial(_persons, year, "in")], 1)
+        outward = selection.select("flows", [partial(_persons, year, "out")], 1)
+        arrivals[:, n] = inward.values[:, 0].round()
+        departures[:, n] = outward.values[:, 0].round()
+        both = ~np.isnan(arrivals[:, n] + departures[:, n])
+        provenance += inward.provenance_of(both) + outward.provenance_of(both)
     periods = [period_label(year - 1, year) for year in years]
     keys = {"area": counties.codes, "period": periods}
-    rows = tidy_rows(keys, in_migrants=persons["in"], out_migrants=persons["out"])
+    rows = tidy_rows(keys, in_migrants=arrivals, out_migrants=departures)
     return CountTable("migration_flows", rows.dropna(), provenance)
 
 

@@ -15,14 +15,22 @@ from cohortbook.sources.provenance import CountTable, Provenance
 from cohortbook.sources.request import Request
 from cohortbook.vintage.rows import tidy_rows
 from cohortbook.vintage.schema.labels import SEXES, STEP, age_labels
-from cohortbook.vintage.schema.tables import edition_for
+from cohortbook.vintage.schema.tables import TABLES, edition_for
 
 SHIPPED = Path(__file__).with_name("national_schedule.csv")
+MEASURES = ("fertility", "mortality")
 _SHIPPED_SOURCES = {
     "fertility": "the Human Fertility Database",
     "mortality": "the Social Security Administration's life tables",
 }
-_GROUP_MEANS = "Each group's rate is the mean of its single ages."
+_HOW_SUMMARIZED = {
+    "fertility": ("Each group's rate is the mean of its single ages.",),
+    "mortality": (),
+    "migration": (
+        "The rate is projected net international migrants over the projected "
+        "population.",
+    ),
+}
 Summary = Callable[[pd.DataFrame], pd.DataFrame]
 
 
@@ -35,9 +43,8 @@ def fertility_by_group(rows: pd.DataFrame) -> pd.DataFrame:
 
 def mortality_by_age(rows: pd.DataFrame) -> pd.DataFrame:
     """Return rates by year, sex and single age, for the years that have both sexes."""
-    wide = rows.pivot(
-        index="year", columns=["sex", "age"], values="death_rate"
-    ).dropna()
+    wide = rows.pivot(index="year", columns=["sex", "age"], values="death_rate")
+    wide = wide.dropna()
     if wide.empty or set(rows["sex"]) != set(SEXES):
         return pd.DataFrame(columns=["year", "sex", "age", "death_rate"])
     by_sex = [
@@ -56,43 +63,50 @@ _SUMMARIES: dict[str, Summary] = {
 def standard_table(
     files: AvailableFiles, measure: str, first_year: int, last_year: int
 ) -> CountTable:
-    """Return the nation's observed `fertility` or `mortality`, each year from one edition."""
+    """Return the nation's observed `fertility` or `mortality`.
+
+    Each year comes from one edition. The shipped schedule serves instead if the files
+    stop more than five years short, and before it does.
+    """
     frames = []
     provenance = Provenance()
     taken: set[int] = set()
     for edition in _editions(files.of(f"national_{measure}")).values():
         rows = _together(edition)
-        # Files that stop before the years wanted still give their last.
-        rows = rows[
-            (rows["year"] >= min(first_year, rows["year"].max()))
-            & ~rows["year"].isin(taken)
-        ]
+        rows = rows[(rows["year"] >= first_year) & ~rows["year"].isin(taken)]
         if len(rows) and len(rates := _SUMMARIES[measure](rows)):
             frames.append(rates)
-            taken |= set(rates["year"])
-            provenance += Provenance(tuple(source for source, _ in edition))
-    if not frames:
-        return shipped_standard(measure, last_year)
+            taken.update(rates["year"])
+            provenance += _provenance(edition)
+    shipped = shipped_standard(measure, last_year)
+    if not taken or max(taken) < min(last_year - STEP, shipped.rows["year"].max()):
+        return shipped
     rows = pd.concat(frames).sort_values("year", kind="stable")
-    caveats = (_GROUP_MEANS,) if measure == "fertility" else ()
-    return CountTable(f"standard_{measure}", rows, provenance, caveats)
+    return CountTable(f"standard_{measure}", rows, provenance, _HOW_SUMMARIZED[measure])
 
 
 def shipped_standard(measure: str, last_year: int) -> CountTable:
-    """Return the schedule that comes with cohortbook: every fifth year, by age group."""
+    """Return the schedule that comes with cohortbook: every fifth year, by age group.
+
+    If it starts after `last_year`, its first rates stand for that year.
+    """
     rows = pd.read_csv(SHIPPED, comment="#")
-    rows = rows[(rows["measure"] == measure) & (rows["year"] <= last_year)]
-    if measure == "fertility":
-        rows = rows[["year", "age", "rate"]].rename(columns={"rate": "asfr"})
-    else:
-        rows = rows[["year", "sex", "age", "rate"]].rename(
-            columns={"rate": "death_rate"}
+    rows = rows[rows["measure"] == measure]
+    first = rows["year"].min()
+    caveats = []
+    if last_year < first:
+        rows = rows[rows["year"] == first].assign(year=last_year)
+        caveats.append(
+            f"The schedule starts in {first}, whose rates stand for {last_year}."
         )
+    name = f"standard_{measure}"
+    (rate,) = TABLES[name].values
+    rows = rows[rows["year"] <= last_year].rename(columns={"rate": rate.name})
     source = (
         "cohortbook's national schedule for the United States, summarized from "
         f"{_SHIPPED_SOURCES[measure]}."
     )
-    return CountTable(f"standard_{measure}", rows, Provenance(), source=source)
+    return CountTable(name, rows, Provenance(), tuple(caveats), source)
 
 
 def outlook_table(
@@ -100,59 +114,59 @@ def outlook_table(
 ) -> CountTable | None:
     """Return the national projection of `fertility` or `mortality` for each launch."""
     editions = _editions(files.projections(f"national_{measure}"))
-    frames = {}
+    by_year_made = {}
     provenance = Provenance()
     for launch in request.launches:
         if edition := _edition_at(editions, launch):
-            rates = _SUMMARIES[measure](_together(edition))
-            frames[edition[0][0].reading.edition] = rates
-            provenance += Provenance(tuple(source for source, _ in edition))
-    return _outlook(
-        measure, frames, provenance, _GROUP_MEANS if measure == "fertility" else ""
-    )
+            by_year_made[_year_made(edition)] = _SUMMARIES[measure](_together(edition))
+            provenance += _provenance(edition)
+    return _outlook(measure, by_year_made, provenance) if by_year_made else None
 
 
 def migration_outlook_table(
     files: AvailableFiles, request: Request
 ) -> CountTable | None:
     """Return the nation's projected net immigrants per person."""
-    editions = [
-        _edition_at(_editions(files.projections(kind)), request.base_year)
-        for kind in ("national_immigration", "national_population")
-    ]
-    if not all(editions):
+    migrants = _editions(files.projections("national_immigration"))
+    people = _editions(files.projections("national_population"))
+    if not (migrants and people):
         return None
-    sources = tuple(edition[0][0] for edition in editions)
-    migrants, people = (
-        edition[0][1].groupby("year")["persons"].sum() for edition in editions
-    )
-    rates = (migrants / people).dropna().rename("rate").reset_index()
-    made = max(source.reading.edition for source in sources)
-    how = "The rate is projected net international migrants over the projected population."
-    return _outlook("migration", {made: rates}, Provenance(sources), how)
+    migrants_file = _edition_at(migrants, request.base_year)[:1]
+    people_file = _edition_at(people, request.base_year)[:1]
+    rates = _persons_by_year(migrants_file) / _persons_by_year(people_file)
+    rows = rates.dropna().rename("rate").reset_index()
+    both = migrants_file + people_file
+    return _outlook("migration", {_year_made(both): rows}, _provenance(both))
+
+
+def _persons_by_year(files: Sequence[FileRows]) -> "pd.Series[float]":
+    rows = pd.concat(rows for _, rows in files)
+    return rows.groupby("year")["persons"].sum()
 
 
 def _outlook(
-    measure: str, editions: dict[int, pd.DataFrame], provenance: Provenance, how: str
-) -> CountTable | None:
-    if not editions:
-        return None
-    rows = pd.concat(dict(sorted(editions.items())), names=["made"]).reset_index("made")
-    caveats = (
-        ("These rates are projected, not observed.", how)
-        if how
-        else ("These rates are projected, not observed.",)
-    )
+    measure: str, by_year_made: dict[int, pd.DataFrame], provenance: Provenance
+) -> CountTable:
+    made = sorted(by_year_made)
+    rows = pd.concat(by_year_made[year].assign(made=year) for year in made)
+    caveats = ("These rates are projected, not observed.", *_HOW_SUMMARIZED[measure])
     return CountTable(f"{measure}_outlook", rows, provenance, caveats)
 
 
+def _year_made(files: Sequence[FileRows]) -> int:
+    return max(source.reading.edition for source, _ in files)
+
+
+def _provenance(files: Sequence[FileRows]) -> Provenance:
+    return Provenance(tuple(source for source, _ in files))
+
+
 def _editions(files: Sequence[FileRows]) -> dict[tuple[int, str], list[FileRows]]:
-    """Group files by their year and publisher, leaving out editions that lack a sex."""
+    """Group files by year and publisher, leaving out editions that lack a sex."""
     editions = defaultdict(list)
     for source, rows in files:
-        editions[source.reading.edition, source.reading.publisher].append(
-            (source, rows)
-        )
+        edition = source.reading.edition, source.reading.publisher
+        editions[edition].append((source, rows))
     return {key: parts for key, parts in editions.items() if _has_both_sexes(parts)}
 
 

@@ -16,6 +16,7 @@ from cohortbook.sources.counties import (
     CELL_COUNT,
     CELL_SHAPE,
     OPEN_AGE,
+    Counties,
     five_year_cells,
 )
 from cohortbook.sources.provenance import CountTable, Provenance
@@ -37,20 +38,23 @@ _BASES = {
 def earlier_populations(
     selection: SourceSelection, request: Request
 ) -> dict[int, Selected]:
-    """Select the population by age ten years before each launch, or else five."""
-    found = {}
+    """Select the population by age ten years before each launch, or else five.
+
+    A launch that has no base population of its own needs nothing earlier.
+    """
+    found: dict[int, Selected] = {}
     for launch in request.launches:
+        if launch not in (request.base_year, *found):
+            break
         for year in (launch - DECADE, launch - STEP):
             if population := _by_age(selection, year):
                 found[year] = population
                 break
-        if request.launches[1] not in found:
-            break  # without its own base population there is no earlier launch
     return found
 
 
 def _by_age(selection: SourceSelection, year: int) -> Selected | None:
-    """Select one year's whole persons by (county, sex, age), if the chosen have them."""
+    """Select whole persons by (county, sex, age), if each chosen county has them."""
     in_july = JULY in selection.counties.bases
     bases = (JULY, CENSUS, BASE) if in_july else (CENSUS, BASE, JULY)
     extracts = [partial(five_year_cells, year=year, basis=basis) for basis in bases]
@@ -75,31 +79,37 @@ def population_table(
     With `finest_ages`, each launch's has the finest ages that any file gives.
     """
     counties = selection.counties
-    by_year = {year: found.values for year, found in sorted(earlier.items())}
-    by_year[counties.year] = counties.population
     provenance = Provenance(counties.sources)
-    provenance = sum((found.provenance for found in earlier.values()), provenance)
+    for found in earlier.values():
+        provenance += found.provenance
     caveats = _base_caveats(counties.bases, counties.year)
     frames = []
-    for year, cells in by_year.items():
+    for year, cells in _by_year(counties, earlier).items():
         remaining = cells.copy()
-        if finest_ages and year in request.launches:
-            for source, rows in _finer_files(selection, year):
-                finer, rescaled = _in_finer_ages(counties.codes, year, remaining, rows)
-                if finer.empty:
-                    continue
-                frames.append(finer)
-                remaining[np.isin(counties.codes, finer["area"].unique())] = np.nan
-                provenance += Provenance((source,))
-                if rescaled:
-                    caveats.append(
-                        f"For {year}, one file gives the five-year groups, and another "
-                        "the ages within them."
-                    )
+        wanted = finest_ages and year in request.launches
+        finer_files = _finer_files(selection, year) if wanted else []
+        for source, rows in finer_files:
+            finer, rescaled = _in_finer_ages(counties.codes, year, remaining, rows)
+            if finer.empty:
+                continue
+            frames.append(finer)
+            remaining[np.isin(counties.codes, finer["area"].unique())] = np.nan
+            provenance += Provenance((source,))
+            if rescaled:
+                caveats.append(
+                    f"For {year}, one file gives the five-year groups, and another the "
+                    "ages within them."
+                )
         keys = {"area": counties.codes, "year": [year], "sex": SEXES, "age": AGES}
         frames.append(tidy_rows(keys, population=remaining))
     rows = pd.concat(frames).sort_values(["area", "year"], kind="stable")
     return CountTable("population", rows, provenance, tuple(dict.fromkeys(caveats)))
+
+
+def _by_year(counties: Counties, earlier: Mapping[int, Selected]) -> dict[int, Array]:
+    """Return each population by (county, sex, age), in order of year."""
+    by_year = {year: earlier[year].values for year in sorted(earlier)}
+    return by_year | {counties.year: counties.population}
 
 
 def _base_caveats(bases: frozenset[str], year: int) -> list[str]:
@@ -153,12 +163,8 @@ def _in_finer_ages(
         totals = groups[known][..., group]
         cells = np.ix_(known, range(len(SEXES)), within)
         persons[cells] = apportion(shares * totals[..., None], nearest(totals))
-    keys = {
-        "area": codes,
-        "year": [year],
-        "sex": SEXES,
-        "age": _labels(starts.tolist()),
-    }
+    labels = _labels(starts.tolist())
+    keys = {"area": codes, "year": [year], "sex": SEXES, "age": labels}
     rescaled = not np.array_equal(persons[known], counts[known])
     return tidy_rows(keys, population=persons), rescaled
 
@@ -175,10 +181,9 @@ def _labels(starts: list[int]) -> list[str]:
 def group_quarters_table(
     selection: SourceSelection, request: Request, earlier: Mapping[int, Selected]
 ) -> CountTable | None:
-    """Return group quarters by age and sex at each launch that a census gives them for."""
+    """Return group quarters by age and sex, at each launch whose census has them."""
     counties = selection.counties
-    populations = {year: found.values for year, found in earlier.items()}
-    populations[counties.year] = counties.population
+    populations = _by_year(counties, earlier)
     frames = []
     provenance = Provenance()
     excess = 0.0

@@ -55,9 +55,8 @@ def totals_tables(
 ) -> list[CountTable]:
     """Return `censuses` and `estimates`, given the earlier populations `by_age`."""
     counties = selection.counties
-    years = range(
-        first_year(counties.year) // DECADE * DECADE, counties.year + 1, DECADE
-    )
+    first_census = first_year(counties.year) // DECADE * DECADE
+    years = range(first_census, counties.year + 1, DECADE)
     decades = [
         _select_decade(selection, year)
         for year in years
@@ -79,24 +78,20 @@ def _select_decade(selection: SourceSelection, year: int) -> _Decade:
     julys = range(year, min(year + DECADE, selection.counties.year) + 1)
     dates = [(july, JULY) for july in julys]
     counts = [partial(count, CENSUS), partial(count, BASE)]
-    residents = partial(_at_dates, dates, "group_quarters")
+    residents = partial(_group_quarters, year, dates)
     return _Decade(
         year=year,
         census=selection.select("totals", counts, 2),
         julys=julys,
         estimates=selection.select("totals", [whole_series], len(dates) + 1),
-        group_quarters=selection.select(
-            "totals", [partial(_in_series, year, residents)], len(dates)
-        ),
+        group_quarters=selection.select("totals", [residents], len(dates)),
     )
 
 
-def _in_series(
-    year: int, extract: "partial[pd.DataFrame]", rows: pd.DataFrame
-) -> pd.DataFrame:
-    """Extract figures only from a file whose estimates start at this year's census."""
+def _group_quarters(year: int, dates: list[Date], rows: pd.DataFrame) -> pd.DataFrame:
+    """Return a file's group quarters, if its estimates start at this year's census."""
     starts_here = ((rows["year"] == year) & (rows["basis"] == BASE)).any()
-    return extract(rows) if starts_here else pd.DataFrame()
+    return _at_dates(dates, "group_quarters", rows) if starts_here else pd.DataFrame()
 
 
 def _at_dates(dates: list[Date], column: str, rows: pd.DataFrame) -> pd.DataFrame:
@@ -105,9 +100,8 @@ def _at_dates(dates: list[Date], column: str, rows: pd.DataFrame) -> pd.DataFram
     if rows.empty or column not in rows:
         return pd.DataFrame()
     wide = rows.pivot(index="area", columns=["year", "basis"], values=column)
-    return counties_only(
-        wide.reindex(columns=dates).set_axis(range(len(dates)), axis=1)
-    )
+    wide = wide.reindex(columns=dates)
+    return counties_only(wide.set_axis(range(len(dates)), axis=1))
 
 
 def _repeats(totals: Array, found: Selected, by_age: Selected | None) -> Mask:
@@ -121,6 +115,7 @@ def _repeats(totals: Array, found: Selected, by_age: Selected | None) -> Mask:
 def _censuses(
     counties: Counties, decades: list[_Decade], by_age: Mapping[int, Selected]
 ) -> CountTable:
+    """Return each census's totals, but for those that another table holds."""
     columns = []
     provenance = Provenance()
     revised = []
@@ -132,8 +127,7 @@ def _censuses(
         if ages is None:
             totals[is_base & (decade.census.files == decade.estimates.files)] = np.nan
         columns.append(totals)
-        if not np.isnan(totals).all():
-            provenance += decade.census.provenance
+        provenance += decade.census.provenance_of(~np.isnan(totals))
         if (is_base & counties.chosen & ~np.isnan(totals)).any():
             revised.append(decade.year)
     keys = {"area": counties.codes, "year": [decade.year for decade in decades]}
@@ -145,6 +139,7 @@ def _censuses(
 def _estimates(
     counties: Counties, decades: list[_Decade], by_age: Mapping[int, Selected]
 ) -> CountTable:
+    """Return each series' base and Julys, blank where `population` has them."""
     frames = []
     provenance = Provenance()
     for decade in decades:
@@ -181,9 +176,9 @@ def _require_censuses(counties: Counties, decades: list[_Decade]) -> None:
         if decade.year == needed and lacking.any():
             raise CohortbookError(
                 f"No file gives the {needed} population of "
-                f"{some(counties.named(lacking))}, so migration cannot be measured. Add "
-                "that census or the county estimates that start from it after --from. "
-                "If a county was formed since, say from which with --crosswalk."
+                f"{some(counties.named(lacking))}, so migration cannot be measured. "
+                "Add that census or the county estimates that start from it after "
+                "--from. If a county was formed since, say from which with --crosswalk."
             )
 
 
@@ -213,7 +208,10 @@ def _unmatched(counties: Counties, decade: _Decade, lacking: Mask) -> Cohortbook
         f"that the base population of {counties.year} does not have "
         f"({some(old.index, 8)}), and no crosswalk says where they belong."
     ]
-    last_resort = "if the base file lacks these counties, get it whole, or pick counties with --county."
+    last_resort = (
+        "if the base file lacks these counties, get it whole, or pick counties with "
+        "--county."
+    )
     if lacking.any():
         names = some(counties.named(lacking), 9)
         lines.append(f"These areas of {counties.year} have no past: {names}.")
