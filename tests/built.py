@@ -64,3 +64,8 @@ def totals(folder):
     """Return the derived totals, as areas by years."""
     rows = completed(folder).derived["totals"]
     return rows.pivot(index="area", columns="year", values="population")
+
+
+def relaxed(folder):
+    """Return the names of the fallbacks that a run makes."""
+    return {fallback.name for fallback in completed(folder).fallbacks}

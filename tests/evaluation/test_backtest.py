@@ -1,4 +1,4 @@
-"""`cohortbook backtest`, and the earlier launch that `new` writes into a vintage."""
+"""`cohortbook backtest`, and the earlier launch that a vintage's counts give."""
 
 import re
 from dataclasses import replace
@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 
 import cohortbook
+from built import derived, projected
 from cohortbook.evaluation.baselines import HAMILTON_PERRY, LINEAR_TREND, NO_CHANGE
 from cohortbook.evaluation.outcomes import Outcomes
 from cohortbook.evaluation.trials import later_trials
@@ -40,10 +41,8 @@ def files(shared):
 def built(files, tmp_path_factory):
     @cache
     def built(state, year=2010, method="recommended", altered_after=None):
-        folder, given = (
-            tmp_path_factory.mktemp(state),
-            altered(files, altered_after) if altered_after else files,
-        )
+        folder = tmp_path_factory.mktemp(state)
+        given = altered(files, altered_after) if altered_after else files
         build(folder, Request(find_state(state), year, year + 30, method), given)
         return folder
 
@@ -78,7 +77,7 @@ def changed(files, change):
 
 
 def scored(folder, files, year=2020):
-    run = cohortbook.project(folder)._run
+    run = projected(folder)._run
     (trial,) = later_trials(
         {"method": run}, Outcomes(run.vintage, files.sources).observed, [year]
     )
@@ -100,6 +99,10 @@ def with_later_totals(folder, factor, **settings):
     )
 
 
+def by_area_and_age(rows):
+    return rows.groupby(["area", "age"])["population"].sum().to_dict()
+
+
 def row(output, label):
     return [
         float(cell)
@@ -108,7 +111,8 @@ def row(output, label):
 
 
 def test_a_launch_sees_nothing_dated_after_it(built, files):
-    true, false = built("NM"), built("NM", altered_after=2010)
+    true = built("NM")
+    false = built("NM", altered_after=2010)
     assert {f.name: f.read_bytes() for f in true.iterdir()} == {
         f.name: f.read_bytes() for f in false.iterdir()
     }
@@ -121,29 +125,18 @@ def test_a_launch_sees_nothing_dated_after_it(built, files):
 
 @pytest.mark.parametrize("method", ["recommended", "ohio"])
 def test_nor_does_the_earlier_launch_within_a_vintage(built, method):
-    true, false = (
-        built("NM", method=method),
-        built("NM", method=method, altered_after=2000),
-    )
-    assert read_table(true, "past_projection").equals(
-        read_table(false, "past_projection")
-    )
+    true = built("NM", method=method)
+    false = built("NM", method=method, altered_after=2000)
+    assert derived(true, "past_projection").equals(derived(false, "past_projection"))
     assert not read_table(true, "population").equals(read_table(false, "population"))
 
 
 @pytest.mark.parametrize("method", ["recommended", "ohio"])
 def test_the_earlier_launch_is_the_vintage_that_new_builds_for_that_year(built, method):
-    people = (
-        cohortbook.project(built("NM", 2000, method))
-        .population()
-        .query("year == 2010 and area != '35'")
-    )
-    carried = read_table(built("NM", method=method), "past_projection")
-    assert (
-        carried.groupby(["area", "age"])["population"]
-        .sum()
-        .equals(people.groupby(["area", "age"])["population"].sum())
-    )
+    people = projected(built("NM", 2000, method)).population()
+    people = people.query("year == 2010 and area != '35'")
+    launched = derived(built("NM", method=method), "past_projection")
+    assert by_area_and_age(launched) == by_area_and_age(people)
 
 
 def test_the_recommended_method_beats_every_baseline_in_ohio(built, files):
@@ -156,7 +149,8 @@ def test_the_recommended_method_beats_every_baseline_in_ohio(built, files):
 
 
 def test_a_county_that_was_recoded_is_left_out(built, files):
-    trial, codes = scored(built("SD"), files), read_table(built("SD"), "areas")["area"]
+    trial = scored(built("SD"), files)
+    codes = read_table(built("SD"), "areas")["area"]
     assert codes[~trial.scored].tolist() == ["46113"]
 
 
@@ -226,35 +220,25 @@ def test_a_request_that_cannot_be_met_says_why(tmp_path, arguments, message):
 
 def test_the_monograph_reports_the_earlier_launch_and_explains_the_method(built):
     folder = built("NM")
-    projected = (
-        read_table(folder, "past_projection").groupby("area")["population"].sum()
-    )
-    actual = read_table(folder, "population").groupby("area")["population"].sum()
+    launched = derived(folder, "past_projection").groupby("area")["population"].sum()
+    counted = read_table(folder, "population").query("year == 2010")
+    errors = launched / counted.groupby("area")["population"].sum() - 1
     text = prose(folder)
     for words in (
-        f"half of the 33 counties were within {(projected / actual - 1).abs().median():.1%}",
+        f"half of the 33 counties were within {errors.abs().median():.1%}",
         "only a part of it is carried forward",
         "the widths are multiplied by",
     ):
         assert words in text
-    view = View(cohortbook.project(folder)._run)
+    view = View(projected(folder)._run)
     assert "not a wholly independent test" in " ".join(
         catalogue.makers(view)["tbl-backtest"](view).notes
     )
     assert "plus-minus" not in text.lower() and "regression" not in text
 
 
-def test_without_an_earlier_launch_there_is_no_evaluation_and_the_widths_are_the_defaults(
-    ohio,
-):
+def test_without_an_earlier_launch_there_is_no_evaluation_and_widths_are_usual(ohio):
     facts = catalogue.facts(View(ohio._run))
     assert facts["evaluation"] == {}
-    assert (
-        facts["uncertainty"]["own"],
-        facts["uncertainty"]["scale"],
-        facts["uncertainty"]["postdates"],
-    ) == (
-        0,
-        1,
-        True,
-    )
+    widths = facts["uncertainty"]
+    assert (widths["own"], widths["scale"], widths["postdates"]) == (0, 1, True)

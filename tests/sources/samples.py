@@ -221,3 +221,38 @@ def enough_for_2010():
         "base.csv": factfinder_table(2010),
         "components.csv": components(2000, 2010),
     }
+
+
+def some_deaths(hidden):
+    """A WONDER export whose first cell is `hidden`, with a zero and a small count."""
+    rows = [
+        ("10001", "45-49", hidden, 50_000, "Suppressed"),
+        ("10001", "50-54", 0, 5000, "Unreliable"),
+        ("10001", "55-59", 12, 5000, "Unreliable"),
+        ("10001", "60-64", 80, 5000, 1600),
+        ("10003", "65-69", 90, 5000, 1800),
+    ]
+    return wonder_deaths(rows)
+
+
+def births_by_sex(rows, years="2006; 2007; 2008; 2009", extra=(), place="County"):
+    """A WONDER export. Each row is (code, sex, births)."""
+    header = f"Notes,{place},{place} Code,Gender,Gender Code,Births"
+    body = [f",A Place,{code},{sex},{sex[0]},{births}" for code, sex, births in rows]
+    footer = [
+        "---",
+        "Dataset: Natality, 2003-2009",
+        "Query Parameters:",
+        f"Year: {years}",
+        *extra,
+        f"Group By: {place}; Gender",
+        "---",
+    ]
+    return "\n".join([header, *body, *(f'"{line}"' for line in footer)])
+
+
+def projected_fertility(first, rate):
+    """The Census Bureau's projection, made in its `first` year, of one level rate."""
+    ages = range(14, 55)
+    rows = [[0, year, *(rate for _ in ages)] for year in range(first, 2061)]
+    return as_csv([["GROUP", "YEAR", *(f"ASFR_{age}" for age in ages)], *rows])

@@ -1,20 +1,18 @@
 import pandas as pd
 import pytest
-from cohortbook.building.crosswalk import Crosswalk, read_changes
 
-from building.built import estimated, totals
+from built import estimated, totals
 from cohortbook import CohortbookError, InputError
+from cohortbook.sources.crosswalk import Crosswalk, read_changes
 from sources import samples
 
 HEADER = "year,old,new,share,note\n"
 
 
 def moved(counts, sizes):
-    return (
-        Crosswalk(read_changes(None), sizes)
-        .move(pd.DataFrame({"n": counts}, dtype=float))[0]["n"]
-        .to_dict()
-    )
+    figures = pd.DataFrame({"n": counts}, dtype=float)
+    restated, _ = Crosswalk(read_changes(None), sizes).move(figures)
+    return restated["n"].to_dict()
 
 
 def test_a_recode_works_in_both_directions():
@@ -55,10 +53,10 @@ def test_the_user_can_add_a_change(made_up, tmp_path):
     )
     folder = made_up(files, crosswalk=tmp_path / "own.csv")
     assert totals(folder).loc["10005", 2000] == 0.75 * samples.everyone("10009", 2000)
-    assert totals(folder).loc["10", 2000] == sum(
+    assert totals(folder)[2000].sum() == sum(
         samples.everyone(code, 2000) for code in old
     )
-    assert "Old County was divided (2004)" in estimated(folder, "totals")
+    assert "Old County was divided (2004)" in estimated(folder, "population")
 
 
 def test_a_county_missing_from_the_base_is_not_dropped_silently(made_up):
@@ -68,7 +66,7 @@ def test_a_county_missing_from_the_base_is_not_dropped_silently(made_up):
     }
     with pytest.raises(CohortbookError, match=r"(?s)10005.*get it whole"):
         made_up(files)
-    assert list(totals(made_up(files, counties=("10001",))).index) == ["10001", "total"]
+    assert list(totals(made_up(files, counties=("10001",))).index) == ["10001"]
 
 
 @pytest.mark.parametrize(

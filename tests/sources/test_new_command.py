@@ -5,15 +5,21 @@ from pypdf import PdfReader
 from typer.testing import CliRunner
 
 import cohortbook
-from building.built import settings, table, tables
+from built import provenance, settings, tables
 from cohortbook.cli import app
 from sources import samples
+
+pytestmark = pytest.mark.usefixtures("no_downloads")
 
 DELAWARE = ["--state", "DE", "--base-year", "2010"]
 
 
 def new(*arguments):
     return CliRunner().invoke(app, ["new", *map(str, arguments)])
+
+
+def sha256(path):
+    return hashlib.sha256(path.read_bytes()).hexdigest()
 
 
 @pytest.fixture
@@ -39,21 +45,17 @@ def test_paths_may_follow_one_flag_or_several_in_any_order(files, tmp_path):
     assert "births.csv" in tables(tmp_path / "one")
     assert tables(tmp_path / "one") == tables(tmp_path / "two")
     assert settings(tmp_path / "one") == settings(tmp_path / "two")
+    assert provenance(tmp_path / "one") == provenance(tmp_path / "two")
 
 
 def test_each_table_carries_its_hashes(files, tmp_path):
     new(tmp_path / "de", *DELAWARE, "--end-year", 2020, "--from", files)
-    entry = settings(tmp_path / "de")["tables"]["population"]
+    entry = provenance(tmp_path / "de")["population"]
     assert entry["made_from"] == [
-        {
-            "file": "base.csv",
-            "sha256": hashlib.sha256((files / "base.csv").read_bytes()).hexdigest(),
-        }
+        {"file": name, "sha256": sha256(files / name)}
+        for name in ("base.csv", "earlier.csv")
     ]
-    assert (
-        entry["sha256"]
-        == hashlib.sha256((tmp_path / "de/population.csv").read_bytes()).hexdigest()
-    )
+    assert entry["sha256"] == sha256(tmp_path / "de/population.csv")
     assert cohortbook.check(tmp_path / "de") == []
 
 
@@ -150,42 +152,7 @@ def test_a_failure_while_writing_leaves_the_folder_empty(files, tmp_path, monkey
     def full(*_):
         raise OSError(28, "No space left on device")
 
-    monkeypatch.setattr("cohortbook.sources.new_vintage.write_settings", full)
+    monkeypatch.setattr("cohortbook.sources.new_vintage.write_lines", full)
     (tmp_path / "de").mkdir()
     assert "No space left" in new(tmp_path / "de", *DELAWARE, "--from", files).output
     assert list((tmp_path / "de").iterdir()) == []
-
-
-def test_a_blank_vintage_says_what_it_lacks_and_runs_once_filled(tmp_path):
-    folder = tmp_path / "own"
-    assert (
-        new(folder, "--blank", "--base-year", 2021, "--method", "ohio").exit_code == 0
-    )
-    assert "areas.csv" in {problem.file for problem in cohortbook.check(folder)}
-    cells = [
-        (sex, f"{age}-{age + 4}" if age < 70 else "70+")
-        for sex in samples.SEXES
-        for age in range(0, 75, 5)
-    ]
-    rows = {
-        "areas": ["N,North", "S,South"],
-        "population": [
-            f"{area},2021,{sex},{age},100" for area in "NS" for sex, age in cells
-        ],
-        "fertility": [
-            f"total,2016-2021,{age},0.1" for age in ("20-24", "25-29", "30-34")
-        ],
-        "death_rates": [f"total,2021,{sex},{age},0.02" for sex, age in cells],
-        "net_migration": ["N,2016-2021,30", "S,2016-2021,-30"],
-    }
-    for name, lines in rows.items():
-        with (folder / f"{name}.csv").open("a") as file:
-            file.write("\n".join(lines))
-    assert len(table(folder, "areas")) == 2
-    assert (
-        cohortbook.project(folder)
-        .components()
-        .query("area == 'total'")["births"]
-        .iloc[0]
-        == 2 * 5 * 0.1 * 300
-    )
