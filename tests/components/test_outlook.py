@@ -52,7 +52,7 @@ def test_yearly_steps_keep_every_group_of_the_census_table(plain):
 def test_the_latest_projection_in_time_is_taken_or_else_the_earliest(
     made_up, editions, taken
 ):
-    rates = {year: (year - 2000) / 1000 for year in editions}
+    rates = {year: (year - 1990) / 1000 for year in editions}
     files = {
         f"np{year}.csv": samples.projected_fertility(year, rate)
         for year, rate in rates.items()

@@ -5,7 +5,10 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 import cohortbook
+from cohortbook.components.derived_rows import DERIVED_ROW
+from cohortbook.components.derived_vintage import derive
 from cohortbook.evaluation.results import derived_tables
+from cohortbook.vintage.loading import load
 from cohortbook.vintage.schema.tables import TABLES
 from counted import PERIODS, by_county, counted_vintage, rows
 from vintages import AGES, ALDER, BIRCH, CEDAR, MOTHER_AGES, REGION, SEXES, put
@@ -112,3 +115,10 @@ def test_a_derived_table_can_be_given_back_as_an_input(project):
     usual = project()
     given = project(derived_tables(usual))
     assert_frame_equal(given.population(), usual.population())
+
+
+def test_a_fault_in_derived_rows_points_at_their_counts(tmp_path):
+    vintage = derive(load(counted_vintage(tmp_path)))
+    problem = vintage.problem("death_rates", "a rate is odd.", DERIVED_ROW)
+    assert (problem.file, problem.row) == ("deaths.csv", None)
+    assert "from deaths.csv, standard_mortality.csv and population.csv" in str(problem)

@@ -170,7 +170,8 @@ def from_counts(method, folder):
 
 
 CASES = {case.__name__: case for case in (ohio, scripps, lancaster, recommended)}
-CASES |= {f"{method}-from-counts": partial(from_counts, method) for method in CASES}
+FROM_COUNTS = {f"{name}-from-counts": partial(from_counts, name) for name in CASES}
+PINNED = CASES | FROM_COUNTS
 
 
 def _write(folder, tables, end_year=2035, **settings):

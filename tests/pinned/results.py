@@ -12,7 +12,7 @@ from pathlib import Path
 
 import cohortbook
 from cohortbook.evaluation.results import derived_tables
-from pinned.cases import CASES
+from pinned.cases import PINNED
 
 EXPECTED = Path(__file__).with_name("expected")
 
@@ -90,7 +90,7 @@ def _by_area(rows, column):
 
 
 def store():
-    for method, write in CASES.items():
+    for method, write in PINNED.items():
         folder = EXPECTED / method
         folder.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory() as scratch:

@@ -8,7 +8,7 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 import cohortbook
-from pinned.cases import CASES
+from pinned.cases import PINNED
 from pinned.results import EXPECTED, as_csv, tables
 
 STORED = [(path.parent.name, path.stem) for path in sorted(EXPECTED.glob("*/*.csv"))]
@@ -18,13 +18,13 @@ STORED = [(path.parent.name, path.stem) for path in sorted(EXPECTED.glob("*/*.cs
 def results(tmp_path_factory):
     @cache
     def results(method):
-        vintage = CASES[method](tmp_path_factory.mktemp(method))
+        vintage = PINNED[method](tmp_path_factory.mktemp(method))
         return tables(cohortbook.project(vintage))
 
     return results
 
 
-@pytest.mark.parametrize("method", CASES)
+@pytest.mark.parametrize("method", PINNED)
 def test_every_result_is_stored(results, method):
     stored = {path.stem for path in (EXPECTED / method).glob("*.csv")}
     assert results(method).keys() == stored

@@ -121,6 +121,14 @@ def test_a_blank_vintage_that_was_filled_in(written, tmp_path):
     assert_gives_the_same_data(written / "blank", written / "blank-results", tmp_path)
 
 
+def test_a_script_that_filled_in_a_blank_vintage_still_works(tmp_path):
+    blank = tmp_path / "blank"
+    assert invoke("new", blank, "--blank", "--base-year", 2015).exit_code == 0
+    fill_in(blank)
+    assert cohortbook.check(blank) == []
+    assert cohortbook.project(blank).components()["births"].all()
+
+
 @pytest.mark.parametrize("name", BUNDLED)
 def test_a_vintage_that_came_with_a_project(written, name, tmp_path):
     vintage = written / "ours" / "tables" / name

@@ -74,7 +74,7 @@ def assert_events_go_on(step, size=3, years=5):
 
 def test_it_is_short_and_says_what_it_lacks(tmp_path):
     write_blank(tmp_path, 2021, 2051, "recommended", None)
-    assert len((tmp_path / "vintage.yml").read_text().splitlines()) < 100
+    assert len((tmp_path / "vintage.yml").read_text().splitlines()) < 110
     assert "areas.csv" in {problem.file for problem in cohortbook.check(tmp_path)}
     for name, kind in TABLES.items():
         if kind.first_format == 1:
@@ -97,7 +97,10 @@ def test_every_entry_in_a_comment_works_once_uncommented(tmp_path):
 def test_counts_alone_give_a_monograph(tmp_path, method):
     folder = filled(tmp_path, counts(), method)
     assert cohortbook.check(folder) == []
-    step = cohortbook.Monograph(folder).projection.components().iloc[0]
+    monograph = cohortbook.Monograph(folder)
+    sources = monograph.exhibit("tbl-sources")._repr_html_()
+    assert sources.count("Source not yet stated") == 4
+    step = monograph.projection.components().iloc[0]
     assert_events_go_on(step, years=1 if method == "lancaster" else 5)
 
 
@@ -106,15 +109,30 @@ def test_counts_alone_give_a_monograph(tmp_path, method):
     [
         ({"open_age": 75}, 3),
         ({"open_age": 100}, 3),
-        ({"years": (2014, 2021)}, 3),
         ({"sizes": {"N": 1}}, 1),
     ],
-    ids=["75+", "100+", "seven years apart", "one area"],
+    ids=["75+", "100+", "one area"],
 )
 def test_counts_of_other_shapes_serve(tmp_path, options, size):
     folder = filled(tmp_path, counts(**options))
     assert cohortbook.check(folder) == []
     assert_events_go_on(first_step(folder), size)
+
+
+def test_of_a_census_seven_years_back_only_the_totals_serve(tmp_path):
+    folder = filled(tmp_path, counts(years=(2014, 2021)))
+    (doubt,) = cohortbook.check(folder)
+    assert (doubt.file, doubt.row) == ("population.csv", 2)
+    assert "only the totals of 2014 are used" in doubt.message
+    assert_events_go_on(first_step(folder))
+
+
+@pytest.mark.parametrize("method", ["recommended", "scripps"])
+def test_with_one_date_it_asks_for_an_earlier_one(tmp_path, method):
+    rows = counts()
+    rows["population"] = [row for row in rows["population"] if ",2021," in row]
+    with pytest.raises(cohortbook.InputError, match="2016 or an earlier year"):
+        cohortbook.project(filled(tmp_path, rows, method))
 
 
 def test_totals_serve_for_the_earlier_date(tmp_path):
@@ -178,8 +196,7 @@ def test_so_they_do_under_the_methods_that_follow_the_nation(
         rows["death_rates"] = [f"N,2020,{cell},0.02" for cell in cells(85)]
     else:
         rows["deaths"] = ["N,2015-2020,360"]
-        mothers = [f"{age}-{age + 4}" for age in range(15, 45, 5)]
-        rows["national_fertility"] = [f"2020,{age},0.1" for age in mothers]
+        rows["national_fertility"] = ["2020,25-29,0.1"]
         rows["national_migration"] = ["2020,0.003"]
     people = cohortbook.project(filled(tmp_path, rows, method, 2020)).population()
     assert people["age"].iloc[-1] == oldest

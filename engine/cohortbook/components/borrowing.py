@@ -5,6 +5,7 @@ import numpy as np
 from cohortbook.demography.arrays import Array, Mask
 from cohortbook.errors import InputError, some
 from cohortbook.vintage.areas import REGION
+from cohortbook.vintage.schema.labels import STEP
 from cohortbook.vintage.vintage import Vintage
 
 
@@ -18,6 +19,14 @@ def projected_areas(vintage: Vintage) -> Mask:
 def name_some(vintage: Vintage, areas: Mask) -> str:
     """The names of the first few of these areas, for a message."""
     return some(np.array(vintage.areas.names)[areas])
+
+
+def or_earlier_counts(vintage: Vintage) -> str:
+    """Return the words that offer earlier counts as a remedy, if they would serve."""
+    if not vintage.settings.derives:
+        return ""
+    latest = vintage.settings.base_year - STEP
+    return f"a population or totals of {latest} or an earlier year, or "
 
 
 def require(vintage: Vintage, rates: Array, table: str) -> Array:

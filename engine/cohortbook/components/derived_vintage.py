@@ -10,15 +10,19 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from cohortbook.components.derivation import Derivation, derive_rates
-from cohortbook.components.derived_rows import as_read, joined_tables
-from cohortbook.components.derived_sources import how_estimated, table_entries
+from cohortbook.components.derived_rows import DERIVED_ROW, as_read, joined_tables
+from cohortbook.components.derived_sources import (
+    INGREDIENTS,
+    how_estimated,
+    table_entries,
+)
 from cohortbook.components.fallbacks import Fallback, fallbacks, with_fallbacks
 from cohortbook.components.migration.international_factors import international_factors
 from cohortbook.components.mortality.past_rates import household_loading
 from cohortbook.components.observations import Observations
 from cohortbook.components.outlook import Outlook, national_outlooks
 from cohortbook.demography.arrays import Array
-from cohortbook.errors import InputError
+from cohortbook.errors import InputError, Problem
 from cohortbook.vintage.areas import Areas
 from cohortbook.vintage.schema.settings import (
     AreaException,
@@ -27,6 +31,7 @@ from cohortbook.vintage.schema.settings import (
 )
 from cohortbook.vintage.validation.setting_rules import faults_once_derived
 from cohortbook.vintage.vintage import Vintage
+from cohortbook.words import listed
 
 Block = TypeVar("Block", Settings, Scenario, AreaException)
 
@@ -62,6 +67,22 @@ class DerivedVintage(Vintage):
     def household_loading(self) -> Array:
         """`eq-household-loading`, over all areas, whether or not they are projected."""
         return household_loading(Observations(self.written))
+
+    def problem(
+        self,
+        table: str,
+        message: str,
+        row: int | None = None,
+        column: str | None = None,
+    ) -> Problem:
+        """Return a problem at a table's file or, for derived rows, at their counts."""
+        is_derived = row == DERIVED_ROW or not self.written.has(table)
+        if not (table in self.estimates and is_derived):
+            return super().problem(table, message, row, column)
+        counts = list(filter(self.written.has, INGREDIENTS[table]))
+        files = listed(map(self.settings.file_of, counts))
+        origin = f'the table "{table}" is derived from {files}, so check those. In it'
+        return super().problem(counts[0], f"{origin}, {message}")
 
     def choice(self, component: str, setting: str) -> NDArray[Any]:
         values = super().choice(component, setting)

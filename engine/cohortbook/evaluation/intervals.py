@@ -25,6 +25,7 @@ SMALLEST = 500  # persons: the size below which that term stops growing
 # A state's counties share much of their error, so it takes this many of them to count
 # for as much as the shipped widths.
 PRIOR_AREAS = 100
+_LARGEST_COUNT = 2.0**53  # absurd inputs can make an interval wider than an integer
 
 
 @dataclass(frozen=True)
@@ -59,7 +60,7 @@ class Intervals:
         horizons = [year - settings.base_year for year in settings.years]
         widths = np.stack([self.at(horizon) for horizon in horizons])
         low = np.floor(people * np.exp(-widths))
-        high = np.ceil(people * np.exp(widths))
+        high = np.minimum(np.ceil(people * np.exp(widths)), _LARGEST_COUNT)
         return low.astype(np.int64), high.astype(np.int64)
 
 

@@ -31,9 +31,26 @@ _FURTHER_TABLES = {
     "group_quarters": "Prisons, colleges and barracks",
     "births_by_age": "Births by the mother's age",
     "deaths_by_age": "Deaths by age and sex",
-    "fertility": "Your own rates, in place of the derived",
-    "death_rates": "Likewise",
-    "net_migration": "Likewise",
+}
+# The tables of rates that each method reads. Listing them lets a user who has rates
+# fill in those files and no others.
+_OWN_RATES = {
+    "recommended": ("fertility", "death_rates", "net_migration"),
+    "ohio": ("fertility", "death_rates", "net_migration"),
+    "scripps": (
+        "births_by_sex",
+        "fertility",
+        "death_rates",
+        "migrants_by_age",
+        "national_mortality",
+    ),
+    "lancaster": (
+        "fertility",
+        "migrants_by_age",
+        "national_fertility",
+        "national_mortality",
+        "national_migration",
+    ),
 }
 # Of the tables that only format 2 has, the others follow the US agencies' files.
 _TEMPLATES = [
@@ -50,10 +67,10 @@ _UNNAMED_REGION = {
     "area_plural": "areas",
 }
 _HEADING = (
-    "A blank vintage. Name the region, fill in the four tables that are listed at the "
-    "foot, and state their sources. `cohortbook check` on this folder says what is "
-    "still missing. Write sexes as male and female, ages as 0-4, 5-9 and so on up to "
-    "an open group like 85+, and periods as {period}.",
+    "A blank vintage. Name the region, fill in the first four tables that are listed "
+    "at the foot, and state their sources. `cohortbook check` on this folder says what "
+    "is still missing. Write sexes as male and female, ages as 0-4, 5-9 and so on up "
+    "to an open group like 85+, and periods as {period}.",
     "Every run derives the rates from those counts. Their shape by age comes from "
     "standard_fertility.csv and standard_mortality.csv, which hold US rates. Put your "
     "own country's there, and name their source in provenance.yml.",
@@ -74,7 +91,7 @@ def write_blank(
         "#",
         *comment(standards),
         *described(blocks_last(settings)),
-        *_entries(base_year),
+        *_entries(base_year, method),
     ]
     with new_folder(folder) as stage:
         write_tables(stage, [shipped_standard(each, base_year) for each in MEASURES])
@@ -83,12 +100,17 @@ def write_blank(
         write_lines(stage / FILE, lines)
 
 
-def _entries(base_year: int) -> Iterator[str]:
-    """Yield the block `tables`: the four to start with, and a few more as comments."""
+def _entries(base_year: int, method: str) -> Iterator[str]:
+    """Yield the block `tables`: four to start with, the rates, and some as comments."""
     yield ""
     yield "tables:"
     for name, about in _STARTING_TABLES.items():
         yield from comment(about.format(base=base_year), indent=2)
+        yield f"  {name}:"
+        yield f"    {_NO_SOURCE}"
+    yield ""
+    yield "  # Leave these empty, unless you have figures to replace the derived ones."
+    for name in _OWN_RATES[method]:
         yield f"  {name}:"
         yield f"    {_NO_SOURCE}"
     yield ""

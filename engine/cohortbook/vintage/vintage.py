@@ -84,8 +84,14 @@ class Vintage:
 
     @cached_property
     def mother_groups(self) -> tuple[str, ...]:
-        """The age groups that have fertility rates, local or standard."""
-        groups = {*self.ages_in("fertility"), *self.ages_in("standard_fertility")}
+        """The age groups that have fertility rates.
+
+        The standard's count too, unless the region or every area has rates of its own.
+        """
+        groups = set(self.ages_in("fertility"))
+        has_own = np.isin(self.areas.codes, self.tables["fertility"]["area"].unique())
+        if not (has_own[REGION] or has_own[PARTS].all()):
+            groups.update(self.ages_in("standard_fertility"))
         return tuple(sorted(groups, key=youngest))
 
     @cached_property

@@ -8,7 +8,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cohortbook.components.borrowing import name_some, projected_areas
+from cohortbook.components.borrowing import (
+    name_some,
+    or_earlier_counts,
+    projected_areas,
+)
 from cohortbook.components.derived_vintage import DerivedVintage
 from cohortbook.components.migration.damped import Damped, damped_path
 from cohortbook.components.migration.history import History, migration_history
@@ -219,8 +223,7 @@ def _require_rates(vintage: Vintage, rate: Array, given: Mask) -> None:
         )
         problems.append(vintage.problem("migration_rates", message))
     if unobserved.any():
-        earlier = "an earlier year to population or totals, or "
-        earlier = earlier if vintage.settings.derives else ""
+        earlier = or_earlier_counts(vintage)
         message = (
             "no migration is observed within history_years for "
             f"{name_some(vintage, unobserved)}. Add {earlier}rows to the table "

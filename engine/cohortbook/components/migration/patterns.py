@@ -4,7 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cohortbook.components.borrowing import name_some, projected_areas
+from cohortbook.components.borrowing import (
+    name_some,
+    or_earlier_counts,
+    projected_areas,
+)
 from cohortbook.components.log import Log, Rule
 from cohortbook.demography.arrays import CELLS, Array, Mask, incomplete, ratio
 from cohortbook.demography.cohorts import age_forward
@@ -122,8 +126,8 @@ def _require_pattern(vintage: Vintage, own: Mask) -> None:
     if lacking.any():
         message = (
             '"path: sum" adds up migrants by age and sex, but there are none for '
-            f"{name_some(vintage, lacking)}. Add rows up to "
-            f"{vintage.settings.base_year} to the table migrants_by_age or "
+            f"{name_some(vintage, lacking)}. Add {or_earlier_counts(vintage)}rows up "
+            f"to {vintage.settings.base_year} to the table migrants_by_age or "
             'migration_by_age, or set another "path".'
         )
         raise InputError([vintage.lines.problem(("migration", "path"), message)])

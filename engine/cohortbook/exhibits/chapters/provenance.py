@@ -141,7 +141,7 @@ def sources_table(view: View) -> Table:
     rows = [
         Row(kind.title, [sentence(entries[name].source)])
         for name, kind in TABLES.items()
-        if name in entries
+        if name in entries and vintage.written.has(name)
     ]
     derived = [name for name in TABLES if credits.is_derived(vintage, name)]
     if derived:

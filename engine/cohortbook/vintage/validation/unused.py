@@ -6,9 +6,11 @@ import numpy as np
 
 from cohortbook.errors import Problem
 from cohortbook.vintage.damage import Damage
-from cohortbook.vintage.schema.labels import NATION, UNIDENTIFIED
+from cohortbook.vintage.schema.labels import DECADE, NATION, STEP, UNIDENTIFIED
 from cohortbook.vintage.schema.tables import TABLES
 from cohortbook.vintage.vintage import Vintage
+
+_RATES_OF = {"births": "fertility", "deaths": "death_rates"}
 
 
 def empty_tables(vintage: Vintage, damage: Damage) -> Iterator[Problem]:
@@ -18,6 +20,8 @@ def empty_tables(vintage: Vintage, damage: Damage) -> Iterator[Problem]:
         is_needed = vintage.settings.requires(table)
         if table not in vintage.settings.tables or is_needed or table in corrected:
             continue
+        if vintage.settings.derives and _may_be_empty(vintage, table):
+            continue
         if damage.spares(table) and not vintage.has(table):
             listed_in = vintage.lines.file_of(("tables", table))
             message = (
@@ -26,11 +30,23 @@ def empty_tables(vintage: Vintage, damage: Damage) -> Iterator[Problem]:
             yield vintage.problem(table, message)
 
 
+def _may_be_empty(vintage: Vintage, table: str) -> bool:
+    """Tell whether a vintage of counts can do without a table that it lists.
+
+    Rates are derived, births by sex have a fallback, and events give way to own rates.
+    """
+    if table in _RATES_OF:
+        return vintage.has(_RATES_OF[table])
+    return TABLES[table].derived or table == "births_by_sex"
+
+
 def unused_rows(vintage: Vintage, damage: Damage) -> Iterator[Problem]:
     settings = ("base_year", "exceptions", "migration", "hold_group_quarters_apart")
     if damage.spares("areas", *settings):
         yield from _late_rows(vintage)
         yield from _students(vintage)
+    if vintage.settings.derives and damage.spares("base_year", "population"):
+        yield from _unused_ages(vintage)
     for table in filter(vintage.has, ("births_by_age", "deaths_by_age")):
         if damage.spares("areas", "base_year", "estimation", "geography", table):
             yield from _late_events(vintage, table)
@@ -55,6 +71,21 @@ def _late_rows(vintage: Vintage) -> Iterator[Problem]:
                 f"{len(late):,} row(s) dated after {base_year} are not used. {remedy}."
             )
             yield vintage.problem_at(table, message, late)
+
+
+def _unused_ages(vintage: Vintage) -> Iterator[Problem]:
+    """Find earlier ages, of which none are of a year that cohorts can be traced to."""
+    base_year = vintage.settings.base_year
+    rows = vintage.tables["population"]
+    earlier = rows[rows["year"] < base_year]
+    usable = (base_year - DECADE, base_year - STEP)
+    if len(earlier) and not earlier["year"].isin(usable).any():
+        message = (
+            f"only the totals of {earlier['year'].max()} are used, since cohorts are "
+            f"followed from {usable[0]} or {usable[1]}. Add the ages of either year, "
+            "or migration by age will be modeled."
+        )
+        yield vintage.problem_at("population", message, earlier, "year")
 
 
 def _students(vintage: Vintage) -> Iterator[Problem]:
