@@ -1,5 +1,6 @@
 """Fixtures that every test folder can use."""
 
+import gc
 import os
 from pathlib import Path
 
@@ -20,6 +21,12 @@ SHARED = Path(__file__).resolve().parents[2] / "shared"
 # A release from the cache would pass for a second render. The cache's own tests give
 # it a folder.
 os.environ["COHORTBOOK_CACHE"] = "off"
+
+# Many tests start Python, and each would otherwise compile the package again.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+
+# Session fixtures keep millions of objects, which every full collection would scan.
+gc.set_threshold(100_000)
 
 # The same examples on every run, and no deadlines. `--hypothesis-profile search` looks
 # further, at random.

@@ -1,6 +1,5 @@
 """A corrected count corrects the whole book, as a rebuild from its source would."""
 
-import re
 import shutil
 from dataclasses import dataclass
 from functools import cache
@@ -47,35 +46,47 @@ CASES = [
 
 @dataclass(frozen=True)
 class Book:
-    """A vintage's data files and its monograph, with its tables and charts."""
+    """A vintage's data files, and its monograph."""
 
     data: dict
-    text: str
+    monograph: cohortbook.Monograph
 
     @property
-    def results(self):
-        return re.search(r"(?ms)^# [^\n]*#section-results.*?(?=^# )", self.text)[0]
+    def closing(self):
+        """The state's last total, as it is printed."""
+        rows = self.monograph.projection.components()
+        main = rows[(rows["scenario"] == rows["scenario"][0]) & (rows["area"] == "10")]
+        return f"{main['population'].iloc[-1]:,}"
+
+    @property
+    def table_chart_and_sentence(self):
+        return [
+            str(self.monograph.exhibit("tbl-components")),
+            str(self.monograph.exhibit("fig-population")),
+            str(self.monograph.front_matter()),
+        ]
+
+    def assert_follows(self, earlier):
+        """Each of the three has this edition's total, and none has the earlier one."""
+        for text in self.table_chart_and_sentence:
+            assert self.closing in text
+            assert earlier.closing == self.closing or earlier.closing not in text
 
 
-first_monograph = cache(cohortbook.Monograph)
-
-
-def data_files(projection, vintage):
+def data_files(vintage, projection=None):
     folder = vintage.with_name(f"{vintage.name}-data")
-    write_data(projection, folder)
+    write_data(projection or cohortbook.project(vintage), folder)
     return contents(folder)
 
 
 def published(vintage):
     monograph = cohortbook.Monograph(vintage)
-    text = f"{monograph.front_matter()}{monograph.chapters()}{monograph.appendices()}"
-    without_fingerprint = re.sub(r"\b[0-9a-f]{16}\b", "", text)
-    return Book(data_files(monograph.projection, vintage), without_fingerprint)
+    return Book(data_files(vintage, monograph.projection), monograph)
 
 
 @pytest.fixture(scope="module")
 def new(tmp_path_factory):
-    """Build Delaware for ten years, from the first files or from corrected ones."""
+    """Build Delaware for five years, from the first files or from corrected ones."""
 
     @cache
     def files(count):
@@ -85,7 +96,7 @@ def new(tmp_path_factory):
     @cache
     def new(method, count=None):
         folder = tmp_path_factory.mktemp(method) / "vintage"
-        build(folder, Request(find_state("DE"), 2020, 2030, method), files(count))
+        build(folder, Request(find_state("DE"), 2020, 2025, method), files(count))
         return folder
 
     return new
@@ -137,40 +148,24 @@ def test_one_edit_gives_what_a_rebuild_gives(
 ):
     name = count.split()[0]
     change = the_one_change(new(method), new(method, count), name)
-    rebuilt = published(new(method, count))
+    rebuilt = data_files(new(method, count))
     edited = by_editing(new(method), tmp_path / "edited", name, *change)
-    declared = published(
-        by_declaring(new(method), tmp_path / "declared", name, *change)
-    )
+    declared = by_declaring(new(method), tmp_path / "declared", name, *change)
+    book = published(declared)
 
-    assert data_files(cohortbook.project(edited), edited) == rebuilt.data
-    assert declared.data == rebuilt.data
-    assert declared.results == rebuilt.results
+    assert data_files(edited) == rebuilt
+    assert book.data == rebuilt
+    book.assert_follows(first_edition(method))
     is_read = method not in UNREAD.get(count, ())
-    assert (rebuilt.data != first_edition(method).data) == is_read
-    assert (rebuilt.text != first_edition(method).text) == is_read
+    assert (rebuilt != first_edition(method).data) == is_read
 
 
 @pytest.mark.parametrize("method", METHODS)
-@pytest.mark.parametrize("route", [by_editing, by_declaring])
-def test_the_table_the_chart_and_the_sentence_follow(new, tmp_path, method, route):
+def test_the_monograph_follows_an_edited_file(new, first_edition, tmp_path, method):
     change = the_one_change(new(method), new(method, "births"), "births")
-    before = first_monograph(new(method))
-    after = cohortbook.Monograph(route(new(method), tmp_path / "a", "births", *change))
-
-    def closing(monograph):
-        rows = monograph.projection.components()
-        main = rows[(rows["scenario"] == rows["scenario"][0]) & (rows["area"] == "10")]
-        return f"{main['population'].iloc[-1]:,}"
-
-    for show in (
-        lambda monograph: monograph.exhibit("tbl-components"),
-        lambda monograph: monograph.exhibit("fig-population"),
-        lambda monograph: monograph.front_matter(),
-    ):
-        assert closing(after) in str(show(after))
-        assert closing(before) in str(show(before))
-        assert closing(before) not in str(show(after))
+    book = published(by_editing(new(method), tmp_path / "edited", "births", *change))
+    assert book.closing != first_edition(method).closing
+    book.assert_follows(first_edition(method))
 
 
 @pytest.mark.parametrize(

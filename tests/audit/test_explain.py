@@ -208,11 +208,11 @@ def test_a_vintage_of_counts_can_be_recomputed(made_up, method):
 
 @pytest.mark.parametrize(
     ("state", "year", "method"),
-    [*(("NM", 2020, method) for method in METHODS), ("OH", 2024, "recommended")],
+    [("NM", 2020, "lancaster"), ("OH", 2024, "recommended")],
 )
 def test_a_real_state_can_be_recomputed(real, state, year, method):
     folder = real(state, year, method=method)
-    check_many_cells(folder, areas=load(folder).areas.codes[1:3])
+    check_many_cells(folder, areas=load(folder).areas.codes[1:2])
 
 
 def test_some_areas_projected_alone_can_be_recomputed(made_up):

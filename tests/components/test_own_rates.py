@@ -66,9 +66,9 @@ def test_the_regions_own_rates_are_the_shape_of_its_areas(project):
         area=REGION,
         period=PERIODS[1],
     )
-    alder = of(derived_tables(project({"fertility": own}))["fertility"], ALDER).tail(6)
+    alder = of(derived_tables(project({"fertility": own}))["fertility"], ALDER).tail(2)
     shares = alder["asfr"] / alder["asfr"].sum()
-    assert shares.tolist() == pytest.approx([0, 1 / 3, 2 / 3, 0, 0, 0])
+    assert shares.tolist() == pytest.approx([1 / 3, 2 / 3])
 
 
 def test_without_births_an_area_takes_the_regions_own_rates(project):

@@ -98,7 +98,7 @@ def test_counts_alone_give_a_monograph(tmp_path, method):
     folder = filled(tmp_path, counts(), method)
     assert cohortbook.check(folder) == []
     monograph = cohortbook.Monograph(folder)
-    sources = monograph.exhibit("tbl-sources")._repr_html_()
+    sources = str(monograph.exhibit("tbl-sources"))
     assert sources.count("Source not yet stated") == 4
     step = monograph.projection.components().iloc[0]
     assert_events_go_on(step, years=1 if method == "lancaster" else 5)

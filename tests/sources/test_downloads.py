@@ -98,7 +98,7 @@ def test_new_downloads_what_it_needs_and_records_the_hashes(server, tmp_path):
         samples.everyone(code, 2010) for code in samples.COUNTIES
     )
     assert hashlib.sha256(ANSWERS["2010 group(P12)"].encode()).hexdigest() in (
-        tmp_path / "de/vintage.yml"
+        tmp_path / "de/provenance.yml"
     ).read_text("utf-8")
 
 

@@ -15,10 +15,12 @@ def spread_out(rows: pd.DataFrame, column: str, **axes: Sequence[object]) -> Arr
 
     NaN marks a cell without a row. A row whose key is not on its axis is left out.
     """
+    result = np.full([len(labels) for labels in axes.values()], np.nan)
+    if rows.empty:
+        return result
     places = [places_in(labels, rows[key]) for key, labels in axes.items()]
     known = np.all([place >= 0 for place in places], axis=0)
     cells = tuple(place[known] for place in places)
-    result = np.full([len(labels) for labels in axes.values()], np.nan)
     result[cells] = rows[column].to_numpy(float)[known]
     return result
 
@@ -57,5 +59,6 @@ def latest_of(rows: pd.DataFrame) -> pd.DataFrame:
     """
     dates = ("end", "start") if "end" in rows else ("year",)
     for column in dates:
-        rows = rows[rows[column] == rows.groupby("area")[column].transform("max")]
+        if rows[column].nunique() > 1:
+            rows = rows[rows[column] == rows.groupby("area")[column].transform("max")]
     return rows

@@ -17,7 +17,7 @@ from cohortbook.errors import Problem
 from cohortbook.vintage.areas import PARTS, REGION, Areas
 from cohortbook.vintage.corrections import Corrected
 from cohortbook.vintage.reading.settings_file import Lines
-from cohortbook.vintage.rows import latest_of, places_in, spread_out
+from cohortbook.vintage.rows import latest_of, places_in, rows_with, spread_out
 from cohortbook.vintage.schema.labels import (
     SEXES,
     STEP,
@@ -138,8 +138,7 @@ class Vintage:
         return self._remembered((table, year), lambda: self._grouped(table, year))
 
     def _grouped(self, table: str, year: int) -> Array:
-        rows = self.tables[table]
-        rows = rows[rows["year"] == year]
+        rows = rows_with(self.tables[table], year=year)
         label, labels = pd.factorize(rows["age"].to_numpy())
         fits = np.array([self._place_and_width(age) for age in labels], np.intp)
         group, width = fits.reshape(-1, 2)[label].T
@@ -170,7 +169,8 @@ class Vintage:
         """Return the rows dated no later than the base year."""
         rows = self.tables[table]
         date = "end" if "end" in rows else "year"
-        return rows[rows[date] <= self.settings.base_year]
+        is_past = rows[date].to_numpy() <= self.settings.base_year
+        return rows.copy(deep=False) if is_past.all() else rows[is_past]
 
     def latest(self, table: str) -> pd.DataFrame:
         """Return each area's rows for its last year or period up to the base year."""

@@ -18,7 +18,7 @@ collected and reading goes on, so that one check reports them all.
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 
 import numpy as np
@@ -96,7 +96,12 @@ def no_rows(kind: TableKind) -> pd.DataFrame:
     types = {"row": int, **_column_types(kind)}
     if "period" in kind.keys:
         types |= {"start": int, "end": int}
-    return pd.DataFrame({name: pd.Series(dtype=dtype) for name, dtype in types.items()})
+    return _empty_frame(tuple(types.items())).copy()
+
+
+@cache
+def _empty_frame(types: tuple[tuple[str, type], ...]) -> pd.DataFrame:
+    return pd.DataFrame({name: pd.Series(dtype=dtype) for name, dtype in types})
 
 
 def _column_types(kind: TableKind) -> dict[str, type]:
