@@ -1,5 +1,7 @@
 """The migration regression, by hand and against statsmodels."""
 
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -7,6 +9,8 @@ import statsmodels.api as sm
 from numpy.testing import assert_allclose
 
 from cohortbook.demography.regression import regress
+
+PUBLISHED = Path(__file__).parents[1] / "published"
 
 
 def assert_same_as_statsmodels(line, area, x, y):
@@ -67,8 +71,8 @@ def test_every_statistic_agrees_with_statsmodels_at_any_spacing_and_with_gaps():
         assert_same_as_statsmodels(line, area, x[area, seen], y[area, seen])
 
 
-def test_cuyahogas_six_observed_rates(shared):
-    rates = pd.read_csv(shared / "published/ohio-2003/app16_cuyahoga_rates.csv").head(6)
+def test_cuyahogas_six_observed_rates():
+    rates = pd.read_csv(PUBLISHED / "ohio-2003/app16_cuyahoga_rates.csv").head(6)
     x = rates["x"].to_numpy(float)
     y = rates["rate_percent"].to_numpy()
     line = regress(x[None], y[None])
