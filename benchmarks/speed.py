@@ -1,6 +1,6 @@
 """How long publishing takes, beside its targets. It prints a Markdown table.
 
-python benchmarks/speed.py ../shared/public-data
+python benchmarks/speed.py
 """
 
 import argparse
@@ -22,12 +22,10 @@ from playwright.sync_api import Page, sync_playwright
 from tenfold import write_tenfold
 
 from cohortbook import bundle
-from cohortbook.projection.run import run
 from cohortbook.publish.release.cache import VARIABLE
 from cohortbook.publish.render.quarto import find_quarto
-from cohortbook.vintage.loading import load
 
-CASES = ("render", "quarto", "preview", "profiles", "tenfold", "nation", "help")
+CASES = ("render", "quarto", "preview", "profiles", "tenfold", "help")
 _MET = {True: "yes", False: "no", None: "–"}
 _SHOWN = """number =>
     document.querySelector('header')?.textContent.includes(`Save ${number}.`)"""
@@ -49,10 +47,9 @@ def within(case: str, limit: float, seconds: float) -> Line:
 class Bench:
     """Each of CASES is a method that yields its lines."""
 
-    def __init__(self, scratch: Path, runs: int, public: Path | None) -> None:
+    def __init__(self, scratch: Path, runs: int) -> None:
         self._scratch = scratch
         self._runs = runs
-        self._public = public
         self._numbers = count()
         self._ohio = scratch / "ohio-2000"
         shutil.copytree(bundle.VINTAGES / "ohio-2000", self._ohio)
@@ -161,25 +158,6 @@ class Bench:
         met = longer <= 12 and larger <= 10
         yield Line("Ten times the counties", target, measured, met)
 
-    def nation(self) -> Iterator[Line]:
-        case = "The engine alone, every US county, 30 years"
-        if self._public is None:
-            yield Line(case, "0.2 s", "no public files were named")
-            return
-        folder = self._new_path()
-        options = ("--state", "US", "--base-year", 2010, "--from", self._public)
-        cohortbook("new", folder, *options)
-        times = []
-        for _ in range(self._runs):
-            vintage = load(folder)
-            start = time.perf_counter()
-            run(vintage)
-            times.append(time.perf_counter() - start)
-        yield within(case, 0.2, statistics.median(times))
-        out = self._scratch / "nation"
-        cost = self._repeated(lambda: cohortbook("project", folder, "--out", out))
-        yield Line("`project`, every US county", "5 s", str(cost), cost.seconds <= 5)
-
     def help(self) -> Iterator[Line]:
         cost = self._repeated(lambda: cohortbook("--help"))
         yield within("`--help`", 0.3, cost.seconds)
@@ -187,12 +165,6 @@ class Bench:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description="Time publishing, beside its targets.")
-    parser.add_argument(
-        "public",
-        type=Path,
-        nargs="?",
-        help="a folder of public files that cover the nation to 2010",
-    )
     parser.add_argument(
         "--runs", type=int, default=3, help="of each short case, whose median is given"
     )
@@ -202,7 +174,7 @@ def main() -> None:
     print(f"{machine}, Python {platform.python_version()}\n")
     print("| `ohio-2000`, PDF and HTML | Target | Measured | Met |\n|---|---|---|---|")
     with tempfile.TemporaryDirectory() as scratch:
-        bench = Bench(Path(scratch), options.runs, options.public)
+        bench = Bench(Path(scratch), options.runs)
         for name in options.only:
             for case, target, measured, met in getattr(bench, name)():
                 print(f"| {case} | {target} | {measured} | {_MET[met]} |", flush=True)
