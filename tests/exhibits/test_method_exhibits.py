@@ -3,6 +3,7 @@
 They are held against the result frames and against the Lancaster report.
 """
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -12,7 +13,15 @@ from cohortbook.exhibits.chapters import cohort_pyramids, national_mortality
 from cohortbook.exhibits.model import Panels, Table
 from cohortbook.exhibits.view import View
 from projection.helpers import logged, migration_rows, rate_rows, swap
-from vintages import ALDER, BIRCH, CEDAR, REGION, method_vintage, small_vintage
+from vintages import (
+    ALDER,
+    BIRCH,
+    CEDAR,
+    REGION,
+    cell_rows,
+    method_vintage,
+    small_vintage,
+)
 
 
 @pytest.fixture(scope="module")
@@ -184,6 +193,33 @@ def test_life_expectancy_from_survival_is_that_of_the_life_table(tmp_path):
     expected = table["ex"].to_numpy().reshape(2, -1)[:, 0]
     found = national_mortality.expectancy_at_birth(survival, 5)
     assert found == pytest.approx(expected)
+
+
+def test_life_expectancy_is_shown_for_the_areas_with_death_rates(tmp_path):
+    def expectancy(rate):
+        """With one death rate at all ages, the 17 closed groups are a geometric sum."""
+        qx = rate / (1 / 5 + rate * (1 / 2 + 5 / 12 * (rate - 0.095)))
+        reaching_85 = (1 - qx) ** 17
+        return 2.5 * (2 - qx) / qx * (1 - reaching_85) + reaching_85 / rate
+
+    by_sex = {REGION: (0.0125, 0.01), BIRCH: (0.02, 0.016)}
+    flat = {area: np.outer(rates, np.ones(18)) for area, rates in by_sex.items()}
+    tables = {"death_rates": cell_rows("death_rate", flat, year=2015)}
+    projection = cohortbook.project(small_vintage(tmp_path, tables))
+    shown = rows(exhibit(projection, "tbl-expectancy"))
+    assert shown.keys() == {"Westmark", "Birch County"}
+    assert shown["Westmark"] == pytest.approx([expectancy(0.0125), expectancy(0.01)])
+    assert shown["Birch County"] == pytest.approx([expectancy(0.02), expectancy(0.016)])
+
+
+@pytest.mark.parametrize(
+    ("pattern", "stage"), [("blended", "as blended"), ("own", "as the inputs give it")]
+)
+def test_the_note_on_migration_by_age_says_if_it_is_blended(tmp_path, pattern, stage):
+    migration = {"pattern": pattern, "apply": "rates"}
+    projection = cohortbook.project(method_vintage(tmp_path, migration=migration))
+    notes = " ".join(exhibit(projection, "tbl-schedules").notes)
+    assert f"Migration is {stage}," in notes
 
 
 def test_a_yearly_path_is_shown_as_the_five_year_rate_that_it_came_from(tmp_path):

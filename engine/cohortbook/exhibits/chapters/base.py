@@ -146,7 +146,7 @@ def schedules_table(view: View, area: int = REGION) -> Table:
 
 def _stage_of_pattern(view: View, area: int) -> str:
     """How far an area's rates of migration by age have been worked on, as a phrase."""
-    if view.settings.derives and view.run.assumptions.patterns.blended[area]:
+    if view.run.assumptions.patterns.blended[area]:
         return "as blended"
     if derived_for(view, *PATTERN_TABLES)[area]:
         return "as derived from the counts"
