@@ -236,15 +236,39 @@ class Estimation(Section):
         description="Let births and deaths by age up to this later year give the rates "
         "their shape.",
     )
+    estimates_through: Year | None = Field(
+        default=None,
+        description="With `step: 1`, control each year after the base, up to this one, "
+        "to its rows of `estimates`, `births`, `deaths` and `components`.",
+    )
     flows: Literal["timing", "observations"] = Field(
         default="timing",
         description="`migration_flows` only divide a decade's residual between its "
         "halves, or are observations of migration too.",
     )
+    skip_death_years: tuple[Year, ...] = Field(
+        default=(),
+        description="Calendar years whose deaths do not set the starting death rates, "
+        "such as a pandemic's.",
+    )
     cohort_rates: Literal["residual", "shrunk", "trend"] = Field(
         default="residual",
         description="Migration by age is each cohort's residual; or is shrunk toward "
         "areas of like size; or is shrunk and set to its level of two decades.",
+    )
+
+
+class Outlook(Section):
+    """The edition of `national_outlook` that the assumptions follow."""
+
+    publisher: Text = Field(
+        default="Census Bureau",
+        description="Whose outlook is followed, as the table spells the name.",
+    )
+    published_by: Year | None = Field(
+        default=None,
+        description="No edition of a later year is used. By default, the last year "
+        "with estimates: `estimates_through`, or else the base year.",
     )
 
 
@@ -279,10 +303,11 @@ class Fertility(Assumptions):
     rates: Literal["own", "region"] = Field(
         default="own", description="Whose observed rates an area uses."
     )
-    trend: Literal["linear", "constant", "national"] = Field(
+    trend: Literal["linear", "constant", "national", "outlook"] = Field(
         default="linear",
-        description="Extend the last two observed periods, keep the last, or keep its "
-        "ratio to `national_fertility`.",
+        description="Extend the last two observed periods, keep the last, keep its "
+        "ratio to `national_fertility`, or change it in step with total fertility in "
+        "`national_outlook`.",
     )
     trend_share: float = Field(
         default=0.5,
@@ -328,10 +353,11 @@ class Mortality(Assumptions):
         description="Use the `survival` table, the latest `cohort_deaths`, the latest "
         "`death_rates`, or `national_mortality`.",
     )
-    trend: Literal["constant", "national"] = Field(
+    trend: Literal["constant", "national", "outlook"] = Field(
         default="constant",
-        description="Keep the rates, or keep their ratio to those of "
-        "`national_mortality`.",
+        description="Keep the rates, keep their ratio to those of "
+        "`national_mortality`, or lower them in step with life expectancy in "
+        "`national_outlook`.",
     )
     lead: (
         Annotated[int, Field(ge=-LONGEST_TIME_SHIFT, le=LONGEST_TIME_SHIFT)]
@@ -358,11 +384,14 @@ class Mortality(Assumptions):
 class Migration(Assumptions):
     """Net migration. Rates are fractions per five years, whatever the step."""
 
-    path: Literal["cycle", "linear", "given", "decade", "sum", "damped"] = Field(
-        default="cycle",
-        description="What sets an area's total: two alternating lines, the "
-        "regression, the table `migration_rates`, `decade_rate`, the sum of its "
-        "migrants by age and sex, or a damped part of its rate of the last ten years.",
+    path: Literal["cycle", "linear", "given", "decade", "sum", "damped", "none"] = (
+        Field(
+            default="cycle",
+            description="What sets an area's total: two alternating lines, the "
+            "regression, the table `migration_rates`, `decade_rate`, the sum of its "
+            "migrants by age and sex, or a damped part of its rate of the last ten years. "
+            "With `none`, nobody moves.",
+        )
     )
     persistence: Share = Field(
         default=0.82,
@@ -496,6 +525,14 @@ class Migration(Assumptions):
         default=None,
         description="With `step: 1`, the ages whose rates follow the base year's age "
         "ratios, like 18-24.",
+    )
+    immigration: (
+        Annotated[int, Field(ge=-10_000_000, le=10_000_000)] | Literal["outlook"] | None
+    ) = Field(
+        default=None,
+        description="Project international migration apart, as each area's share of "
+        "this many net immigrants to the nation a year, or of those in "
+        "`national_outlook`. The path is then that of domestic migration.",
     )
     international: Factor | Literal["own"] | None = Field(
         default=None,
@@ -634,7 +671,8 @@ class Settings(Section):
     )
     base_year: Year = Field(description="The year of the base population.")
     end_year: Year = Field(
-        description="The last year projected, a multiple of five years later."
+        description="The last year projected. With `step: 5`, it is a multiple of five "
+        "years later."
     )
     method: Literal["ohio", "scripps", "lancaster", "recommended"] = Field(
         default="ohio",
@@ -643,6 +681,12 @@ class Settings(Section):
     step: Annotated[Literal[5, 1], BeforeValidator(_as_number)] = Field(
         default=5,
         description="The years in a period of the projection, and in an age group.",
+    )
+    tabulate: Literal["steps", "five_years"] = Field(
+        default="steps",
+        description="The data files and frames have every step and projected age; or "
+        "the population table's five-year groups, in the base year and every fifth "
+        "year counted back from the last.",
     )
     open_age: int | None = Field(
         default=None,
@@ -677,6 +721,7 @@ class Settings(Section):
     )
     tables: dict[Annotated[str, AfterValidator(_table_name)], TableEntry] = {}
     estimation: Estimation = Estimation()
+    outlook: Outlook = Outlook()
     group_quarters: GroupQuarters = GroupQuarters()
     fertility: Fertility = Fertility()
     mortality: Mortality = Mortality()
@@ -706,6 +751,22 @@ class Settings(Section):
         """Tell whether the vintage must supply a table, whatever its method."""
         kind = TABLES[table]
         return kind.required and not (kind.derived and self.derives)
+
+    @property
+    def last_observed(self) -> int:
+        """The last year whose totals and components are known, and not projected."""
+        return self.estimation.estimates_through or self.base_year
+
+    @property
+    def last_edition(self) -> int:
+        """The last year in which a national outlook that is used may be published."""
+        return self.outlook.published_by or self.last_observed
+
+    @property
+    def fifth_years(self) -> tuple[int, ...]:
+        """The base year, and every fifth year counted back from the last."""
+        later = range(self.end_year, self.base_year, -STEP)
+        return (self.base_year, *reversed(later))
 
     @property
     def years(self) -> tuple[int, ...]:

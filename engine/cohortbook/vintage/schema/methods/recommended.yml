@@ -1,14 +1,23 @@
 # Our own method: constant vital rates, and migration that is damped.
+step: 1
+open_age: 100
+tabulate: five_years
 order: births_midway
 
+estimation:
+  skip_death_years: [2020, 2021, 2022]
+
 fertility:
-  trend: constant
+  trend: outlook
 
 mortality:
   survival: life_table
+  trend: outlook
   load_households: true
 
 migration:
+  immigration: outlook
+
   path: damped
   floor: false
   # These four were fitted by benchmarks/calibrate.py to US counties launched in 2000
