@@ -37,7 +37,7 @@ def rate(trace: Tracer, n: int) -> Line:
     """The net migration rate of step `n`, after its limits or an override."""
     rates = trace.run.assumptions.migration
     settings = trace.settings
-    i = n * settings.step // STEP + 1
+    i = settings.period_of_step[n] + 1
     period = settings.five_year_periods[i - 1]
     five_year: Quantity
     if rates.overridden[n, trace.area]:
@@ -138,7 +138,7 @@ def _damped(trace: Tracer, i: int) -> Quantity:
     first = own + trace.let("Term for its size", formula, damped.size_term[area])
     if damped.natural_gap[area] and area != REGION:
         first = first - setting("natural_offset") * _natural_gap(trace, since, until)
-    decades = (i - 1) * STEP // RECENT_YEARS
+    decades = (trace.settings.fifth_years[i - 1] - until) // RECENT_YEARS
     if not decades:
         return first
     line = trace.let("Rate of the first ten years", first, damped.first[area])
@@ -180,7 +180,15 @@ def _regression_line(trace: Tracer, i: int) -> Quantity:
         divided(products, trace.let("Sum of squares of the dates", squares)),
         rates.regression.slope.estimate[trace.area],
     )
-    return level + slope * (STEP * (i - 0.5) - centre)
+    return level + slope * (_middle(trace, i) - centre)
+
+
+def _middle(trace: Tracer, i: int) -> float:
+    """The years from the base year to the middle of period `i`, which may be past."""
+    if i < 1:
+        return STEP * (i - 0.5)
+    start, end = trace.settings.fifth_years[i - 1 : i + 1]
+    return (start + end) / 2 - trace.settings.base_year
 
 
 def _target(trace: Tracer, earlier: Line) -> Line:

@@ -9,7 +9,6 @@ from cohortbook.demography.arrays import Array
 from cohortbook.demography.damping import credibility
 from cohortbook.demography.migration_path import mean_rate
 from cohortbook.vintage.areas import PARTS, REGION
-from cohortbook.vintage.schema.labels import STEP
 from cohortbook.vintage.vintage import Vintage
 
 RECENT_YEARS = 10
@@ -60,7 +59,7 @@ def damped_path(vintage: Vintage, history: History) -> Damped:
     nonrecurring = np.nan_to_num(mean_rate(history.nonrecurring, weights))
     gap = _natural_gap(mean_rate(history.natural, weights), people)
     own_weight = credibility(people, setting("half_weight_size"))
-    decades = np.arange(len(vintage.settings.five_year_periods)) * STEP // RECENT_YEARS
+    decades = (np.array(vintage.settings.fifth_years[:-1]) - base_year) // RECENT_YEARS
     return Damped(
         recent=recent,
         nonrecurring=nonrecurring,

@@ -110,12 +110,12 @@ def migration_rates(vintage: DerivedVintage) -> MigrationRates:
         limited=_each_step(vintage, limited),
         rate=_each_step(vintage, np.nan_to_num(rate)),
         given=given,
-        overridden=np.repeat(overridden, STEP // vintage.settings.step, axis=0),
+        overridden=overridden.take(vintage.settings.period_of_step, axis=0),
         on_path=on_path,
         summed=(path == "sum") & ~booming,
         booming=booming,
         decade_share=_decade_share(vintage),
-        shift=_each_step(vintage, shift[None])[0],
+        shift=_for_one_step(vintage, shift),
         damps=damps,
         damped=damped,
     )
@@ -123,9 +123,11 @@ def migration_rates(vintage: DerivedVintage) -> MigrationRates:
 
 def _trend(vintage: Vintage, history: History, regression: Regression) -> Array:
     """The line of `eq-regression` in the last two past periods and each future one."""
-    numbers = np.arange(-1, len(vintage.settings.five_year_periods) + 1)
-    middles = vintage.settings.base_year + STEP * (numbers[:, None] - 0.5)
-    return regression.at(middles - history.origin)
+    base_year = vintage.settings.base_year
+    past = (base_year - 2 * STEP, base_year - STEP)
+    ends = np.array([*past, *vintage.settings.fifth_years])
+    middles = (ends[:-1] + ends[1:]) / 2
+    return regression.at(middles[:, None] - history.origin)
 
 
 @dataclass(frozen=True)
@@ -202,10 +204,13 @@ def _override(vintage: Vintage, rates: Array) -> tuple[Array, Mask]:
 
 def _each_step(vintage: Vintage, rates: Array) -> Array:
     """Turn rates by five-year period into rates for each of the projection's steps."""
+    return _for_one_step(vintage, rates).take(vintage.settings.period_of_step, axis=0)
+
+
+def _for_one_step(vintage: Vintage, rates: Array) -> Array:
+    """Turn rates per five years into rates per step."""
     step = vintage.settings.step
-    if step == STEP:
-        return rates
-    return np.repeat(per_step(rates, STEP, step), STEP // step, axis=0)
+    return rates if step == STEP else per_step(rates, STEP, step)
 
 
 def _require_rates(vintage: Vintage, rate: Array, given: Mask) -> None:

@@ -2,6 +2,8 @@
 
 import datetime
 import re
+from bisect import bisect_left
+from itertools import pairwise
 from typing import Annotated, Literal, Self
 
 from pydantic import (
@@ -778,8 +780,14 @@ class Settings(Section):
 
     @property
     def five_year_periods(self) -> tuple[str, ...]:
-        starts = range(self.base_year, self.end_year, STEP)
-        return tuple(period_label(year, year + STEP) for year in starts)
+        """The periods between `fifth_years`. With `step: 1`, the first may be short."""
+        return tuple(period_label(*ends) for ends in pairwise(self.fifth_years))
+
+    @property
+    def period_of_step(self) -> tuple[int, ...]:
+        """For each step, the position in `five_year_periods` of the one it lies in."""
+        ends = self.fifth_years[1:]
+        return tuple(bisect_left(ends, year) for year in self.years[1:])
 
     @property
     def series(self) -> tuple[str, ...]:

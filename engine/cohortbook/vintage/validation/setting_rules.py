@@ -8,7 +8,7 @@ from cohortbook.vintage.areas import REGION
 from cohortbook.vintage.damage import Damage
 from cohortbook.vintage.reading.yaml_file import Place
 from cohortbook.vintage.schema.labels import STEP, period_years
-from cohortbook.vintage.schema.settings import LONGEST_HORIZON
+from cohortbook.vintage.schema.settings import LONGEST_HORIZON, Settings
 from cohortbook.vintage.validation.method_rules import blocks, open_age_faults
 from cohortbook.vintage.validation.needs import lacking_standards, unmet_needs
 from cohortbook.vintage.vintage import Vintage
@@ -46,12 +46,8 @@ def _dates(vintage: Vintage) -> Iterator[Problem]:
     """Find the years and periods that are not the projection's."""
     settings = vintage.settings
     horizon = settings.end_year - settings.base_year
-    if not 0 < horizon <= LONGEST_HORIZON or horizon % STEP:
-        message = (
-            f"it must follow {settings.base_year} by a multiple of {STEP} years, "
-            f"up to {LONGEST_HORIZON}."
-        )
-        yield vintage.lines.problem(("end_year",), message)
+    if not 0 < horizon <= LONGEST_HORIZON or horizon % settings.step:
+        yield vintage.lines.problem(("end_year",), _end_year_rule(settings))
         return
     periods = settings.five_year_periods
     for place, block in blocks(settings):
@@ -65,6 +61,15 @@ def _dates(vintage: Vintage) -> Iterator[Problem]:
             yield vintage.lines.problem((*place, "migration", "overrides"), message)
     for name in settings.scenarios:
         yield from _blended_periods(vintage, name)
+
+
+def _end_year_rule(settings: Settings) -> str:
+    if settings.step == 1:
+        return f"it must follow {settings.base_year} by 1 to {LONGEST_HORIZON} years."
+    return (
+        f"it must follow {settings.base_year} by a multiple of {STEP} years, "
+        f'up to {LONGEST_HORIZON}. With "step: 1", any year will do.'
+    )
 
 
 def _blended_periods(vintage: Vintage, scenario: str) -> Iterator[Problem]:
