@@ -80,6 +80,7 @@ def parsers(
         "period": cells.parse_period,
         "sex": cells.parse_sex,
         "scenario": str,
+        "publisher": _name,
         "age": _age_or_all if "measure" in kind.keys else cells.parse_age,
         "measure": partial(_measure, kind.measures),
     }
@@ -250,9 +251,9 @@ def _figure(value: Value, decimal: str, text: str) -> float:
         number = cells.parse_number(text, decimal)
     remedy = value.hint if value.hint and abs(number) > 1 else "Correct it"
     if number < value.low:
-        raise ValueError(f"{text} is below {value.low:,.0f}. {remedy}")
+        raise ValueError(f"{text} is below {value.low:,.12g}. {remedy}")
     if number > value.high:
-        raise ValueError(f"{text} is above {value.high:,.0f}. {remedy}")
+        raise ValueError(f"{text} is above {value.high:,.12g}. {remedy}")
     if value.whole and number != round(number):
         remedy = "Round it"
         if re.search(r"\d[.,]\d{3}$", text):

@@ -72,7 +72,9 @@ def _about(kind: TableKind) -> Iterator[str]:
     if kind.first_format > 1:
         yield f"**Format {kind.first_format}.**"
     yield kind.about
-    if kind.complete:
+    if kind.complete and kind.keys == ("sex", "age"):
+        yield "It needs a row for every sex and age."
+    elif kind.complete:
         whose = "An area" if "area" in kind.keys else "A year"
         yield f"{whose} that has any rows needs one for every sex and age."
 
@@ -83,7 +85,7 @@ def _holds(value: Value) -> str:
         return "Text"
     if value.holds:
         described = value.holds[0].upper() + value.holds[1:]
-    elif value.rate:
+    elif value.rate or value.low > 0:
         noun = "A rate" if value.low <= 0 else "A number"
         described = f"{noun} from {value.low:g} to {value.high:g}"
     else:

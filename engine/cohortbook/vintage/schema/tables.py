@@ -37,9 +37,10 @@ class TableKind:
     the table's own; `bands` of any width that do not overlap; or `any` at all.
 
     A `complete` table has every sex and age wherever it has one, and a `sparse` one may
-    lack any. A table that `looks_ahead` may have rows dated after the base year. One
-    with `wider_areas` may have rows for a state or the nation. In format 2, a `derived`
-    table is worked out from the counts for the areas that the vintage's own lacks.
+    lack any. A table that `looks_ahead` may have rows dated after the base year, or
+    has no dates. One with `wider_areas` may have rows for a state or the nation. In
+    format 2, a `derived` table is worked out from the counts for the areas that the
+    vintage's own lacks.
     """
 
     name: str
@@ -73,6 +74,11 @@ def _share(name: str, optional: bool = False) -> Value:
 
 def _label(name: str, low: int, high: int, holds: str) -> Value:
     return Value(name, low, high, whole=True, optional=True, holds=holds)
+
+
+def _expectancy(name: str) -> Value:
+    hint = "Give years of life expected at birth"
+    return Value(name, low=20, high=120, optional=True, hint=hint)
 
 
 def _one_of(measures: tuple[str, ...]) -> str:
@@ -430,6 +436,59 @@ _KINDS = (
         "between the years given, and level beyond them.",
         looks_ahead=True,
         derived=True,
+    ),
+    TableKind(
+        "national_outlook",
+        "National outlook",
+        ("publisher", "made", "year"),
+        (
+            Value(
+                "tfr",
+                low=0.5,
+                high=10,
+                optional=True,
+                hint="Give births per woman, not per thousand women",
+            ),
+            _expectancy("male_expectancy"),
+            _expectancy("female_expectancy"),
+            Value("net_immigration", low=-1e8, high=1e8, optional=True),
+        ),
+        "Published projections for the nation, each under its `publisher` and the year "
+        "in which it was `made`: total fertility, period life expectancy at birth, and "
+        "net immigrants a year. They serve `trend: outlook` and `immigration: "
+        "outlook`. Figures are linear between the years given, and level beyond them.",
+        looks_ahead=True,
+        first_format=2,
+    ),
+    TableKind(
+        "national_immigration",
+        "Net immigration to the nation",
+        ("series", "year"),
+        (_NET,),
+        "The nation's net international migrants, in the same years as `components`. "
+        "An area's share of them is its share of future `immigration`.",
+        first_format=2,
+    ),
+    TableKind(
+        "immigrant_ages",
+        "Ages of immigrants",
+        ("sex", "age"),
+        (
+            Value(
+                "share",
+                low=-1,
+                high=1,
+                rate=True,
+                hint="Give a fraction, so 0.05 for 5%",
+            ),
+        ),
+        "Each sex and age's share of the nation's net immigrants, in five-year groups "
+        "or single years of age. The shares add up to 1, and one is negative where "
+        "more leave than arrive.",
+        complete=True,
+        ages="own",
+        looks_ahead=True,
+        first_format=2,
     ),
     TableKind(
         "household_shares",

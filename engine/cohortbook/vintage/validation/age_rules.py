@@ -246,8 +246,9 @@ def _gap_faults(
         keys = {key: str(rows[key].iloc[0]) for key in _block_keys(table)}
         if "area" in keys:
             keys["area"] = vintage.areas.name(keys["area"])
+        block = ", ".join(keys.values()) or "the table"
         message = (
-            f"{', '.join(keys.values())} has no row for {some(cells)}. "
+            f"{block} has no row for {some(cells)}. "
             "Add each, with 0 where there is none."
         )
         yield vintage.problem_at(table, message, rows, "age")
