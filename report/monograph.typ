@@ -98,6 +98,9 @@ $highlighting-definitions$
   block(above: 0.7em, width: 100%, align(left, notes.map(par).join()))
 }
 
+// For a table that a chapter writes in Markdown, such as that of notation.
+#set table(stroke: (_, y) => (bottom: 0.4pt + if y == 0 { blue } else { wash }), inset: (x: 0.3em, y: 0.35em))
+
 #set figure.caption(position: top, separator: ". ")
 #show figure.caption: it => block(sticky: true, width: 100%, align(left, text(size: 10pt)[
   #text(weight: "semibold", fill: blue)[#it.supplement #(it.numbering)(0).] #it.body

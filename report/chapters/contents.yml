@@ -16,6 +16,7 @@ chapters:
   - uncertainty.md
   - sources.md
   - references.md
+  - notation.md
 appendices:
   - appendix-working.md
   - appendix-records.md

@@ -77,7 +77,7 @@ def test_a_regression_panel_is_in_percent_and_its_line_meets_its_table(exhibit):
 
     panels = {panel.title: panel for panel in exhibit("panels-regressions").panels}
     (_, path), (past,), (coefficients, _) = panels["Cuyahoga County"].lines
-    x = numbers(rows(past)["Time, x"])
+    x = numbers(rows(past)["Time"])
     rates = numbers(rows(past)["Rate (%)"])
     slope, intercept = np.polyfit(x, rates, 1)
 

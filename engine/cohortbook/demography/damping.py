@@ -12,7 +12,7 @@ LOWEST_RATIO = 0.05  # of an area's 1 + u to the region's
 def credibility(size: Array, half_weight: Array | float) -> Array:
     """The weight of a population's own record: size / (size + half_weight).
 
-    It is v in the monograph's `eq-damped`, and e in `eq-blended`.
+    It is v in the monograph's `eq-damped`, and cred in `eq-blended`.
     """
     return ratio(size, size + half_weight, 1.0)
 
@@ -20,9 +20,9 @@ def credibility(size: Array, half_weight: Array | float) -> Array:
 def steady_ratios(population: Array, region: Array) -> Array:
     """The growth of each cohort, against the region's, that keeps an area's shares.
 
-    j = the area's share of the region at the age reached / its share at the age before.
-    See the monograph's `eq-blended`. Births have no age before, so their ratio is one.
-    A person is added to each cell, so that none is empty.
+    steady = the area's share of the region at the age reached / its share at the age
+    before. See the monograph's `eq-blended`. Births have no age before, so their ratio
+    is one. A person is added to each cell, so that none is empty.
     """
     return _to_age_before(population + 1) / _to_age_before(region + 1)
 
@@ -39,11 +39,12 @@ def blended_rates(
     own_share: Array,
     steady_share: Array,
 ) -> Array:
-    """Shrink each area's migration rates u by sex and age toward the `region`'s, U.
+    """Shrink each area's migration rates u by sex and age toward the `region`'s.
 
-    1 + u* = (1 + U) d ** (a e) j ** b. The departure d is (1 + u) / (1 + U), over the
-    same ratio for all the area's survivors together. a is `own_share`, e the cohort's
-    credibility, j `steady` and b `steady_share`. See the monograph's `eq-blended`.
+    1 + u_blend = (1 + u_region) local ** (W_own cred) steady ** W_steady. The departure
+    `local` is (1 + u) / (1 + u_region), over the same ratio for all the area's
+    survivors together. W_own is `own_share`, cred the cohort's credibility, and
+    W_steady `steady_share`. See the monograph's `eq-blended`.
     """
     at_own_rates = total(survivors * (1 + rates))
     at_region_rates = total(survivors * (1 + region))
@@ -56,7 +57,8 @@ def blended_rates(
 def adjust_pro_rata(migrants: Array, expected: Array, net: Array) -> Array:
     """Adjust net migrants to each area's total by scaling all closing cohorts alike.
 
-    M = k (E + m) - E, where k = (sum(E) + net) / sum(E + m).
+    M = k_rata (E + μ) - E, where k_rata = (sum(E) + net) / sum(E + μ), and μ is
+    `migrants`. See the monograph's `eq-pro-rata`.
     """
     closing = expected + migrants
     return closing * ratio(total(expected) + net, total(closing), 1.0) - expected

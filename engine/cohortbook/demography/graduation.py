@@ -30,7 +30,7 @@ def graduate(groups: Array, width: int) -> Array:
 def split_open(population: Array, Lx: Array) -> Array:
     """Divide the open age group among the older ages of a longer life table.
 
-    P(x) = P(z+) L(x) / sum(L from z up). See the monograph's `eq-split`.
+    P(x) = P_open L(x) / sum(L of its ages). See the monograph's `eq-split`.
     """
     oldest = Lx[..., population.shape[AGE] - 1 :]
     divided = population[..., -1:] * ratio(oldest, oldest.sum(AGE, keepdims=True))

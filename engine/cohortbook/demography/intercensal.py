@@ -16,9 +16,9 @@ def close_on_censuses(
 ) -> Array:
     """Return an estimate with its error of closure taken to have built up evenly.
 
-    P = Q + g0 + t (g1 - g0), where g0 and g1 are the censuses less the estimates for
-    their dates, and t is the share of the decade that has `elapsed`. See the
-    monograph's `eq-intercensal`.
+    P = max(0, P_est + gap0 + τ (gap1 - gap0)), where the gaps are the censuses less the
+    estimates for their dates, and τ is the share of the decade that has `elapsed`. See
+    the monograph's `eq-intercensal`.
     """
     gap = opening_gap + elapsed * (closing_gap - opening_gap)
     return np.maximum(estimate + gap, 0)

@@ -7,7 +7,7 @@ import numpy as np
 from cohortbook.demography.arrays import AGE, Array, ratio
 
 RADIX = 100_000
-GOMPERTZ_SLOPE = 0.095  # Greville's ln c: the slope of log mortality against age
+GOMPERTZ_SLOPE = 0.095  # Greville's κ: the slope of log mortality against age
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,7 @@ def survival_ratios(Lx: Array, width: int) -> Array:
 def greville(mx: Array, width: int) -> Array:
     """The probability of dying within an age group, for death rates up to `peak_rate`.
 
-    q = m / (1/w + m (1/2 + w/12 (m - ln c))). See the monograph's `eq-greville`.
+    q = m / (1/w + m (1/2 + w/12 (m - κ))). See the monograph's `eq-greville`.
     """
     return mx / (1 / width + mx * (0.5 + width / 12 * (mx - GOMPERTZ_SLOPE)))
 
@@ -76,7 +76,7 @@ def life_table(death_rate: Array, width: int) -> LifeTable:
 def census_survival(cohort: Array, deaths: Array) -> Array:
     """The share of a counted cohort that did not die, or NaN if it is empty.
 
-    S = (C - d) / C. See the monograph's `eq-census-survival`.
+    S = (C - D_reg) / C. See the monograph's `eq-census-survival`.
     """
     return ratio(cohort - deaths, cohort, otherwise=np.nan)
 

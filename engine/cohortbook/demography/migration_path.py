@@ -11,7 +11,7 @@ from cohortbook.demography.arrays import Array, ratio
 def per_step(rate: Array, years: Array | float, step: int) -> Array:
     """Compound a rate observed over `years` to a span of `step` years.
 
-    r = (1 + u) ** (step / years) - 1. See the monograph's `eq-compound`.
+    r = max(0, 1 + r_seen) ** (step / years) - 1. See the monograph's `eq-compound`.
     """
     result: Array = np.maximum(1 + rate, 0) ** (step / years) - 1
     return result

@@ -18,9 +18,9 @@ class Spread:
 
 
 def shift_needed(pattern: Array, net: Array) -> Array:
-    """The plus-minus constant that takes a pattern m to each area's total.
+    """The plus-minus constant that takes a pattern μ to each area's total.
 
-    k = (net - sum(m)) / sum(|m|), which is infinite for an empty pattern. See the
+    k = (net - sum(μ)) / sum(|μ|), which is infinite for an empty pattern. See the
     monograph's `eq-plus-minus`.
     """
     gap = net - total(pattern)
@@ -28,7 +28,7 @@ def shift_needed(pattern: Array, net: Array) -> Array:
 
 
 def plus_minus(pattern: Array, shift: Array) -> Array:
-    """Scale gains and losses in opposite directions: M = m + k|m| (`eq-plus-minus`)."""
+    """Scale gains and losses in opposite directions: M = μ + k|μ| (`eq-plus-minus`)."""
     return pattern + shift * abs(pattern)
 
 

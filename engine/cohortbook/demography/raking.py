@@ -12,7 +12,7 @@ def prorate(parts: Array, control: Array, *fallbacks: Array) -> Array:
     """Scale the areas pro rata, so that they add up to `control` in each cell.
 
     Where they have nothing in a cell, the first of `fallbacks` that has something
-    gives their shares.
+    gives their shares. See the monograph's `eq-control`.
     """
     for fallback in fallbacks:
         parts = np.where(parts.sum(AREA, keepdims=True) > 0, parts, fallback)
@@ -27,7 +27,7 @@ def prorate_within(parts: Array, control: Array, limit: Array) -> Array:
 
 
 def rake(seed: Array, rows: Array, columns: Array) -> Array:
-    """Iterative proportional fitting of a table to its row and column totals."""
+    """Iterative proportional fitting of a table to its totals. See `eq-raking`."""
     table = seed.copy()
     for _ in range(_ROUNDS):
         table *= ratio(columns, table.sum(0))
@@ -42,7 +42,7 @@ def rake_within(limit: Array, rows: Array, columns: Array) -> Array:
     """Rake to row and column totals, with no cell above its `limit`.
 
     Each cell is limit × odds / (1 + odds), and it is the odds that are raked: they are
-    a row factor times a column factor.
+    a row factor times a column factor. See the monograph's `eq-raking-odds`.
     """
     odds = np.ones_like(limit)
     table = limit / 2

@@ -10,9 +10,9 @@ PRIOR_EVENTS = 10
 
 
 def standardized_ratio(observed: Array, expected: Array) -> Array:
-    """Return observed over expected events, shrunk toward one: (d + c) / (d̂ + c).
+    """Return observed over expected events, shrunk toward one.
 
-    See the monograph's `eq-scaling`.
+    φ = (D_reg + c) / (D_model + c). See the monograph's `eq-scaling`.
     """
     return np.asarray((observed + PRIOR_EVENTS) / (expected + PRIOR_EVENTS))
 

@@ -8,12 +8,12 @@ import numpy as np
 from cohortbook.demography.arrays import AGE, Array, Mask
 
 LOWEST_RATE = -0.99  # a cohort that leaves to the last person has no logarithm
-# h in `eq-college`, which keeps a handful of persons from setting a rate.
+# c_college in `eq-college`, which keeps a handful of persons from setting a rate.
 PRIOR_PERSONS = 25
 
 
 def per_year(logs: Array, width: int, ages: int) -> Array:
-    """Share each group's log ratio equally among single ages: e in `eq-smoothing`.
+    """Share each group's log ratio equally among single ages (`eq-smoothing`).
 
     They are the ages in the middle of its cohort's passage. The cohort that reaches
     20-24 passes 16 to 24, so its rate goes to 18 to 22. Births are exposed for half a
@@ -24,10 +24,10 @@ def per_year(logs: Array, width: int, ages: int) -> Array:
 
 
 def over_cohorts(logs: Array, width: int, groups: int) -> Array:
-    """The log ratio by age group that yearly log ratios j add up to.
+    """The log ratio by age group that yearly log ratios add up to.
 
-    For the group that starts at age a, it is sum(max(0, 1 - |x - a| / w) j(x)): the
-    mean over the cohort's members. See the monograph's `eq-remainder`.
+    For the group that starts at age a, it is sum(max(0, 1 - |x - a| / w) jump(x)):
+    the mean over the cohort's members. See the monograph's `eq-remainder`.
     """
     distance = np.abs(np.arange(logs.shape[AGE])[:, None] - width * np.arange(groups))
     return np.asarray(logs @ (np.maximum(width - distance, 0) / width))
@@ -51,7 +51,8 @@ def moving_average(values: Array, terms: Array) -> Array:
 def age_ratios(population: Array, survivors: Array) -> Array:
     """The log of the growth by migration that would keep each age at its present size.
 
-    j = ln((H(x) + h) / (S(x) H(x - 1) + h)). See the monograph's `eq-college`.
+    jump = ln((H(x) + c_college) / (S(x) H(x - 1) + c_college)). See the monograph's
+    `eq-college`.
     """
     return np.log((population + PRIOR_PERSONS) / (survivors + PRIOR_PERSONS))
 
@@ -61,10 +62,10 @@ def yearly_migration(
 ) -> Array:
     """Yearly migration rates by single age, from the age groups' `rates`.
 
-    `college` ages take their age `ratios` j. What those add up to is taken out of each
+    `college` ages take their age `ratios`. What those add up to is taken out of each
     group's rate (`eq-remainder`), so that students are not counted twice. The rest is
-    shared among single ages as e, and smoothed: u* = exp(j + moving average of e) - 1.
-    See the monograph's `eq-smoothing`.
+    shared among single ages in parts, and smoothed:
+    u_year = exp(jump + moving average of the parts) - 1. See `eq-smoothing`.
     """
     jumps = np.where(college, ratios, 0.0)
     logs = np.log1p(np.maximum(rates, LOWEST_RATE))

@@ -59,9 +59,9 @@ def project_households(
 ) -> Households | None:
     """Apply headship rates to a series. Return None if the vintage has none.
 
-    Households N are the household population over the average size, or else the sum of
+    Households HH are the household population over the average size, or else the sum of
     headship × population (`eq-households`). Families are what the nonfamily types leave
-    of N (`eq-household-types`). No count may exceed the one of which it is a part.
+    of HH (`eq-household-types`). No count may exceed the one of which it is a part.
     """
     if not vintage.has("headship"):
         return None

@@ -56,7 +56,7 @@ def applied_as(assumptions: Assumptions, as_rates: Mask) -> Assumptions:
 def _trajectory(
     vintage: Vintage, assumptions: Assumptions, as_rates: bool
 ) -> Trajectory:
-    """Project one way, and judge the change (P1 / P0) ** (10 / Y) - 1: `eq-review`."""
+    """Project one way, and judge the mean growth in ten years. See `eq-review`."""
     settings = vintage.settings
     start = assumptions.base.population.sum(CELLS)
     assumptions = applied_as(assumptions, np.full(len(start), as_rates))

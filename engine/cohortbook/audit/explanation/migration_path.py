@@ -113,7 +113,7 @@ def _booming(trace: Tracer, i: int) -> Quantity:
 
 
 def _damped(trace: Tracer, i: int) -> Quantity:
-    """r = p v (m - z) + (1 - v) q - o g, fading by the decade. See `eq-damped`."""
+    """The three terms of the damped rate, fading by the decade. See `eq-damped`."""
     rates = trace.run.assumptions.migration
     damped = rates.damped
     assert damped is not None

@@ -153,7 +153,7 @@ def _group_rate(trace: Tracer, sex: int, group: int) -> Line:
 
 
 def _blended(trace: Tracer, sex: int, group: int) -> Quantity:
-    """1 + u* = (1 + U) d ^ (a e) j ^ b. See `eq-blended`."""
+    """A cohort's rate u_blend, shrunk toward the region's. See `eq-blended`."""
     cell = trace.cell(sex, group)
     own = _observed_rate(trace, sex, group)
     region = _observed_rate(trace.region, sex, group)
@@ -199,7 +199,7 @@ def _to_age_before(trace: Tracer, sex: int, group: int) -> Quantity:
 
 
 def _yearly_rate(trace: Tracer, sex: int, age: int) -> Quantity:
-    """u* = exp(j + moving average of e) - 1. See `eq-smoothing`."""
+    """u_year = exp(jump + moving average of the parts) - 1. See `eq-smoothing`."""
     reach = trace.choice("migration", "smoothing") // 2
     mirrored = np.pad(range(len(trace.vintage.ages)), reach, mode="symmetric")
     window = mirrored[age : age + 2 * reach + 1].tolist()

@@ -19,9 +19,9 @@ WEIGHTS_FITTED_TO = 2020  # the last year that the default weights saw
 class Damped:
     """The terms of `eq-damped`, as rates per five years, by area."""
 
-    recent: Array  # m: net migration in the last ten years
-    nonrecurring: Array  # z: the part of it that is set aside
-    natural_gap: Array  # g: natural increase in those years, less that of all areas
+    recent: Array  # r_recent: net migration in the last ten years
+    nonrecurring: Array  # r_once: the part of it that is set aside
+    natural_gap: Array  # r_natural: natural increase then, less that of all areas
     weight: Array  # v: of the area's own record
     own_term: Array
     size_term: Array
@@ -42,10 +42,10 @@ class Damped:
 def damped_path(vintage: Vintage, history: History) -> Damped:
     """Work out each area's damped rate from the last ten years' observations.
 
-    r = p v (m - z) + (1 - v) q - o g, where v = P / (P + h). Every ten years, r is
-    multiplied by `fade`. See the monograph's `eq-damped`.
+    r = p v (r_recent - r_once) + (1 - v) r_small - o r_natural, where v = P / (P + h).
+    Every ten years, r is multiplied by `fade`. See the monograph's `eq-damped`.
 
-    m, z and g are means of the same observations with the same weights. Flows and
+    The past rates are means of the same observations with the same weights. Flows and
     stated rates have no nonrecurring part, and do not measure natural increase.
     """
 

@@ -79,10 +79,10 @@ def migration_patterns(
 
 
 def counts_and_rates(vintage: Vintage, household: Array) -> tuple[Array, Array, Mask]:
-    """Return net migrants N, their rates u, and where c limits a rate's denominator.
+    """Return net migrants N, their rates u, and where E_min limits a denominator.
 
-    Each is derived from the other where its table lacks it: u = N / max(c, H - N), and
-    N = H u / (1 + u). See `eq-migration-rates`. A region that has neither takes the
+    Each is derived from the other where its table lacks it: u = N / max(E_min, H - N),
+    and N = H u / (1 + u). See `eq-migration-rates`. A region that has neither takes the
     sum of its areas' counts.
     """
     counts = _observed(vintage, "migrants_by_age", "net_migrants")

@@ -35,7 +35,7 @@ class Mortality:
     def survival(self, n: int) -> Array:
         """Survival by (area, sex, age) in period `n`.
 
-        S' = 1 - scale × factor × (1 - min(1, S)), and never below zero. See
+        S_scaled = 1 - scale × φ × (1 - min(1, S)), and never below zero. See
         `eq-survival-national` and `eq-scaling`.
         """
         qx = 1 - np.minimum(self.unbounded[n], 1)
@@ -114,7 +114,7 @@ def _in_projected_ages(vintage: Vintage, to_nation: Array) -> Array:
 def _fit_to_deaths(vintage: Vintage, survival: Array, people: Base) -> Array:
     """The multiplier of each area's qx that gives it its share of registered deaths.
 
-    factor = (registered + c) / (modelled + c), where modelled deaths are first scaled
+    φ = (D_reg + c) / (D_model + c), where the modelled deaths are first scaled
     to the areas' registered sum. See `eq-scaling`. It is one without `scale_to_deaths`.
     """
     deaths = registered(vintage, "deaths")

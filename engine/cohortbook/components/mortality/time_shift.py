@@ -58,9 +58,9 @@ def time_shifts(
 def calibrate(
     vintage: Vintage, national: NationalMortality, population: Array, fitted: Mask
 ) -> Calibration:
-    """Try every time shift against the registered deaths d of the `fitted` areas.
+    """Try every time shift against the registered deaths of the `fitted` areas.
 
-    The best minimizes |sum(Y m) - d|, with Y the person-years and m the nation's
+    The best minimizes |sum(Y m) - D_reg|, with Y the person-years and m the nation's
     shifted death rates. See `eq-lead-fit`. The areas are pooled, since a small one has
     too few deaths to fix its own.
     """

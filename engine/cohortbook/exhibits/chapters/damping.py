@@ -103,7 +103,7 @@ def terms_table(view: View) -> Table | None:
         for n, weight in enumerate(damped.weight)
     ]
     heading = [
-        *columns(("Net, m", "Nonrecurring, z", "Natural gap, g"), "Recent rates (%)"),
+        *columns(("Net", "Nonrecurring", "Natural gap"), "Recent rates (%)"),
         Column("Weight, v"),
         *columns(("Own", "Size", "Natural", "Sum"), "Terms of the first rate (%)"),
     ]

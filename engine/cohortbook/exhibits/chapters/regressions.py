@@ -144,7 +144,7 @@ def _panel(view: View, area: int, past: Sequence[Any]) -> Panel:
 def _past_table(past: Sequence[Any]) -> Table:
     rows = [
         Row("Source", [each.source for each in past]),
-        Row("Time, x", [TENTHS(each.x) for each in past]),
+        Row("Time", [TENTHS(each.x) for each in past]),
         Row("Rate (%)", [FINE_POINTS(each.rate) for each in past]),
     ]
     heading = columns(dashed(each.period) for each in past)

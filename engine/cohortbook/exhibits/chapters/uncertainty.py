@@ -3,11 +3,17 @@
 import numpy as np
 
 from cohortbook.demography.arrays import Array, ratio
-from cohortbook.evaluation.intervals import LEVELS, intervals
+from cohortbook.evaluation.intervals import (
+    LEVELS,
+    PRIOR_AREAS,
+    SMALL,
+    SMALLEST,
+    intervals,
+)
 from cohortbook.exhibits.chapters.result_charts import past_population
 from cohortbook.exhibits.charts import plot
 from cohortbook.exhibits.model import Column, Figure, Row, Table, crossed
-from cohortbook.exhibits.numbers import COUNT, HUNDREDTHS, PERCENT, exact
+from cohortbook.exhibits.numbers import COUNT, HUNDREDTHS, PERCENT, RATE, exact
 from cohortbook.exhibits.view import Facts, View
 from cohortbook.vintage.areas import PARTS, REGION
 from cohortbook.vintage.schema.labels import DECADE
@@ -46,6 +52,12 @@ def area_facts(view: View, area: int) -> Facts:
 def facts(view: View) -> Facts:
     found = intervals(view.run)
     defaults = found.defaults
+    levels = [
+        {"name": name, "coefficients": RATE.each(coefficients), "shared": RATE(shared)}
+        for name, coefficients, shared in zip(
+            _LEVELS, defaults.coefficients, defaults.shared, strict=True
+        )
+    ]
     return {
         "whole": area_facts(view, REGION),
         "middling": area_facts(view, _median_area(view)),
@@ -58,6 +70,10 @@ def facts(view: View) -> Facts:
         "own": found.areas_scored,
         "own_scale": HUNDREDTHS(found.own_scale),
         "scale": HUNDREDTHS(found.scale),
+        "levels": levels,
+        "small": COUNT(SMALL),
+        "smallest": COUNT(SMALLEST),
+        "prior_areas": COUNT(PRIOR_AREAS),
     }
 
 

@@ -13,6 +13,7 @@ from cohortbook.exhibits.model import Exhibit, Figure, Panel, Panels, Table
 from cohortbook.publish.office import Office
 from cohortbook.publish.render import as_html, as_typst, layout
 from cohortbook.publish.render.job import FORMATS
+from cohortbook.publish.text import notation
 from cohortbook.publish.text.numbering import PLACED, Numbering, anchor
 from cohortbook.publish.text.prose import Chapters, Markdown, escape
 
@@ -69,7 +70,8 @@ class Composition:
         functions = {"show": self._show, "has": self._has, "see": self._see}
         chapters = Chapters(office.text_folders(folder), {**facts, **functions})
         files = _contents(chapters.source("contents.yml"))
-        filled = [(part, file, chapters.fill(file)) for part, file in files]
+        texts = _filled(chapters, [file for _, file in files])
+        filled = [(part, file, texts[file]) for part, file in files]
         _require_chapters(commentary, [text for _, _, text in filled])
         numbered = []
         for part, file, text in filled:
@@ -225,6 +227,16 @@ def _in_colors_of(office: Office, item: Exhibit) -> Exhibit:
     if isinstance(item, Panels):
         return Panels([recolored_panel(panel) for panel in item.panels])
     return recolored(item)
+
+
+def _filled(chapters: Chapters, files: Sequence[str]) -> dict[str, str]:
+    """Fill in each file, and last the notation, which lists the others' symbols."""
+    texts = {file: chapters.fill(file) for file in files if file != notation.CHAPTER}
+    if notation.CHAPTER in files:
+        registry = notation.read_registry(chapters.source(notation.REGISTRY))
+        symbols = notation.listed_symbols(registry, "\n".join(texts.values()))
+        texts[notation.CHAPTER] = chapters.fill(notation.CHAPTER, symbols=symbols)
+    return texts
 
 
 def _contents(text: str) -> list[tuple[str, str]]:

@@ -161,10 +161,13 @@ class Chapters:
         folder = next(folder for folder in self._folders if (folder / name).exists())
         return read_text(folder, name)
 
-    def fill(self, name: str) -> str:
-        """Return a chapter with its values in place. A fault raises RenderError."""
+    def fill(self, name: str, **values: object) -> str:
+        """Return a chapter with its values in place. A fault raises RenderError.
+
+        `values` are for this chapter alone.
+        """
         try:
-            text = self._environment.get_template(name).render()
+            text = self._environment.get_template(name).render(values)
         except TemplateNotFound as error:
             raise RenderError(
                 f"the chapter {error.name} is missing. "
