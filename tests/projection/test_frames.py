@@ -10,6 +10,8 @@ TESTS = "{0} {0}_standard_error {0}_t {0}_p {0}_lower {0}_upper"
 COLUMNS = {
     "population": "year sex age population",
     "components": "period births deaths net_migration group_quarters_change population",
+    "yearly": "year population births deaths net_migration group_quarters_change",
+    "single_ages": "year sex age population",
     "group_quarters": "year sex age group_quarters",
     "fertility": "period age asfr births",
     "survival": "period sex age survival",
@@ -24,6 +26,7 @@ COLUMNS = {
     "average_size one_person other_nonfamily families families_with_children",
     "adjustments": "rule kind component period sex age persons description",
 }
+EMPTY_FOR_OHIO = {"migration_origins", "households", "yearly", "single_ages"}
 
 
 def test_every_method_is_listed_here():
@@ -69,14 +72,12 @@ def test_components_has_each_period_once(ohio):
     )
 
 
-@pytest.mark.parametrize("method", ["migration_origins", "households"])
+@pytest.mark.parametrize("method", sorted(EMPTY_FOR_OHIO))
 def test_a_frame_is_empty_without_its_inputs(ohio, method):
     assert getattr(ohio, method)().empty
 
 
-@pytest.mark.parametrize(
-    "method", sorted(COLUMNS.keys() - {"migration_origins", "households"})
-)
+@pytest.mark.parametrize("method", sorted(COLUMNS.keys() - EMPTY_FOR_OHIO))
 def test_changing_a_frame_does_not_change_the_projection(ohio, method):
     frame = getattr(ohio, method)()
     before = frame.copy()

@@ -1,7 +1,7 @@
 """A projection as tidy pandas frames: the public face of a run."""
 
 import html
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import pandas as pd
 
@@ -9,6 +9,7 @@ from cohortbook.evaluation.earlier_launch import earlier_launch_rows
 from cohortbook.evaluation.intervals import LEVELS, intervals
 from cohortbook.projection.frames import SeriesFrames
 from cohortbook.projection.run import Run
+from cohortbook.vintage.schema.settings import Settings
 from cohortbook.vintage.schema.tables import TABLES
 
 
@@ -17,7 +18,8 @@ class Projection:
 
     Each method returns a new frame that starts with `scenario`, `area` and `name`. The
     main scenario comes first, and in each scenario the region. Counts are whole persons
-    and add up exactly.
+    and add up exactly. Years, periods and ages are those of the setting `tabulate`,
+    except in `yearly` and `single_ages`.
     """
 
     def __init__(self, run: Run) -> None:
@@ -42,6 +44,13 @@ class Projection:
         """`population` by year, sex and age, the base year included."""
         return self._joined(SeriesFrames.population)
 
+    def single_ages(self) -> pd.DataFrame:
+        """`population` in every year, by sex and single year of age.
+
+        It is empty unless the projection steps yearly.
+        """
+        return self._joined(SeriesFrames.single_ages)
+
     def group_quarters(self) -> pd.DataFrame:
         """The population held apart as `group_quarters`, by year, sex and age."""
         return self._joined(SeriesFrames.group_quarters)
@@ -52,6 +61,14 @@ class Projection:
         They are `births`, `deaths`, `net_migration` and `group_quarters_change`.
         """
         return self._joined(SeriesFrames.components)
+
+    def yearly(self) -> pd.DataFrame:
+        """Each year's `population`, and the components of the year that ends then.
+
+        The base year's components are missing values. The frame is empty unless the
+        projection steps yearly.
+        """
+        return self._joined(SeriesFrames.yearly)
 
     def fertility(self) -> pd.DataFrame:
         """`births` by period and mother's age, and their `asfr` after any control."""
@@ -69,7 +86,7 @@ class Projection:
         return self._joined(SeriesFrames.migrants)
 
     def migration_rates(self) -> pd.DataFrame:
-        """Net migration rates per step, by period.
+        """Net migration rates over each period.
 
         They are the regression's `trend`, the `assumed` rate, and the `realised` rate
         after any control.
@@ -119,19 +136,37 @@ class Projection:
         The levels are 80 and 95 percent. The base year has no rows, and this frame
         alone has no `name`.
         """
-        found = intervals(self._run)
-        return self._joined(
-            lambda frames: frames.intervals(LEVELS, *found.around(frames.run))
-        )
+        return self._joined(self._intervals)
 
     def adjustments(self) -> pd.DataFrame:
         """Every estimate, cap, floor, override and control, in `persons` affected."""
         return self._joined(SeriesFrames.adjustments)
 
+    def _intervals(self, frames: SeriesFrames) -> pd.DataFrame:
+        return frames.intervals(LEVELS, *intervals(self._run).around(frames.run))
+
     def _joined(self, frame: Callable[[SeriesFrames], pd.DataFrame]) -> pd.DataFrame:
         frames = [frame(SeriesFrames(run)) for run in self._run.series]
         with_rows = [part for part in frames if len(part)]
         return pd.concat(with_rows or frames[:1], ignore_index=True)
+
+
+def frame_by_series(projection: Projection, name: str) -> Iterator[pd.DataFrame]:
+    """Yield the frame of the method `name`, a series at a time, to save memory.
+
+    Its labels may be categories.
+    """
+    for run in projection._run.series:
+        frames = SeriesFrames(run, categorical=True)
+        if name == "intervals":
+            yield projection._intervals(frames)
+        else:
+            yield getattr(frames, name)()
+
+
+def settings_of(projection: Projection) -> Settings:
+    """Return the settings of a projection's main series."""
+    return projection._run.vintage.settings
 
 
 def derived_tables(projection: Projection) -> dict[str, pd.DataFrame]:

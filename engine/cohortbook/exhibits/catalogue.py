@@ -153,6 +153,8 @@ def facts(view: View) -> Facts:
         "years": {
             "first": view.years[0],
             "last": view.years[-1],
+            "last_observed": view.last_observed,
+            "has_estimates": view.has_estimates,
             "step": step,
             "step_length": duration(step),
         },
@@ -162,9 +164,13 @@ def facts(view: View) -> Facts:
             "count": len(view.periods),
             "years": view.step,
             "length": duration(view.step),
+            "short_first": view.short_first,
+            "first_length": duration(int(view.lengths[0])),
         },
         "ages": {"first": dashed(ages[0]), "open": ages[-1], "count": len(ages)},
         "yearly": view.yearly,
+        # Whether the data files are in five years too, beside yearly.csv.
+        "five_year_files": view.settings.tabulate == "five_years",
         "order": view.settings.order,
         # What the text calls the region.
         "whole": region.area_noun if view.single else region.noun,

@@ -178,6 +178,24 @@ class Series:
         )
 
 
+class YearlyMeans(Series):
+    """Counts in periods of unequal length, which compare only as yearly means.
+
+    It prints as "rises from 120 a year in 2024–2025 to 130 a year in 2045–2050". Its
+    `sum`, and the value at a label, are still totals.
+    """
+
+    def __init__(
+        self, labels: Sequence[object], totals: ArrayLike, years: ArrayLike
+    ) -> None:
+        super().__init__(labels, np.divide(totals, years), Format(suffix=" a year"))
+        self._totals = Series(labels, totals, COUNT)
+        self.sum = self._totals.sum
+
+    def __getitem__(self, label: object) -> Number:
+        return self._totals[label]
+
+
 def moves(
     value: Series | Number,
     up: str = "rises",

@@ -4,24 +4,31 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import compress
-from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from cohortbook.components.borrowing import projected_areas
 from cohortbook.components.migration.path import MigrationRates
 from cohortbook.demography.arrays import CELLS, Array, Mask, ratio
-from cohortbook.demography.graduation import fold
+from cohortbook.demography.migration_path import per_step
 from cohortbook.exhibits import credits
 from cohortbook.exhibits.credits import sentence as sentence
-from cohortbook.exhibits.model import Cell, Row
-from cohortbook.exhibits.numbers import COUNT, Format, Series, dashed, words
-from cohortbook.projection.integerizing import Integerized
+from cohortbook.exhibits.model import Cell, Column, Row, columns
+from cohortbook.exhibits.numbers import (
+    COUNT,
+    Format,
+    Series,
+    YearlyMeans,
+    dashed,
+    duration,
+    words,
+)
 from cohortbook.projection.run import Run
+from cohortbook.projection.tabulation import Tabulation
 from cohortbook.vintage.areas import PARTS, REGION
-from cohortbook.vintage.schema.labels import STEP, age_labels, youngest
+from cohortbook.vintage.schema.labels import STEP, youngest
 from cohortbook.vintage.schema.settings import Region
 from cohortbook.words import listed
 
@@ -93,8 +100,9 @@ class View:
     """A run's results in whole persons, summed to five-year periods and age groups.
 
     Stocks are by (year, area) and flows by (period, area). Years and ages are five
-    years apart whatever the run's step, so that a yearly run has tables of the same
-    size. The arrays of `run` keep the run's own steps and ages.
+    years apart whatever the run's step, except that the first period may be short.
+    Migration rates are per five years even then. The arrays of `run` keep the run's own
+    steps and ages, and `fives` regroups them.
     """
 
     step = STEP
@@ -115,69 +123,57 @@ class View:
             1 if self.single and not self.projected[REGION] else REGION
         )
 
-        # The run's steps in one period, which is also its ages in one group.
-        self.steps_per_period = STEP // self.settings.step
-        self.yearly = self.steps_per_period > 1
-        self.years = self.settings.years[:: self.steps_per_period]
-        self.periods = [dashed(period) for period in self.settings.five_year_periods]
+        self.fives = fives = Tabulation.in_fives(run)
+        self.yearly = self.settings.step == 1
+        self.years = fives.years
+        self.periods = [dashed(period) for period in fives.periods]
         self.span = f"{self.years[0]}–{self.years[-1]}"
+        self.lengths = fives.lengths  # of the periods, in years
+        self.middles: Array = np.array(self.years[:-1]) + self.lengths / 2
+        self.short_first = bool(self.lengths[0] < STEP)
+        # The years after the base year and up to this one are estimates.
+        self.last_observed = min(self.settings.last_observed, self.years[-1])
+        self.has_estimates = self.last_observed > self.years[0]
 
-        self.groups = age_labels(youngest(self.vintage.ages[-1]))
+        self.groups = fives.ages
         self.ages = [dashed(group) for group in self.groups]
         self.youngest = np.array([youngest(group) for group in self.groups])
-        fertile = self.vintage.mother_groups
-        self.mothers = [n for n, group in enumerate(self.groups) if group in fertile]
+        self.mothers = fives.mothers
 
-        self.integerized = persons = self._in_fives(run.integerized)
+        self.integerized = persons = fives.integerized
         self.cells: Array = persons.population.astype(float)
         self.population: Array = self.cells.sum(CELLS)
         self.group_quarters: Array = persons.group_quarters.sum(CELLS).astype(float)
         self.births: Array = persons.births.sum(-1).astype(float)
         self.deaths: Array = persons.deaths.sum(-1).astype(float)
         self.migrants: Array = persons.migrants.sum(CELLS).astype(float)
+        self.person_years = fives.person_years
+        self.totals = run.integerized.totals  # by (each of the run's years, area)
 
-        expected = np.stack([step.expected for step in run.steps])
-        self.expected: Array = self.mean_of_periods(self.in_groups(expected))
-        migrants = run.integerized.migrants.sum(CELLS)
-        step_rates = ratio(migrants, expected.sum(CELLS), np.nan)
+        # The survivors of each step, and their mean in each period.
+        expected = [step.expected for step in run.steps]
+        step_counts = fives.step_counts[:, None, None, None]
+        self.expected: Array = fives.by_age_reached(expected) / step_counts
+        survivors = [cells.sum(CELLS) for cells in expected]
+        step_rates = ratio(run.integerized.migrants.sum(CELLS), survivors, np.nan)
         self.migration_rate = self.compounded(step_rates)
-        people = run.integerized.population.sum(CELLS)
-        person_years = self.settings.step * (people[:-1] + people[1:]) / 2
-        self.person_years: Array = self.in_periods(person_years)
 
-    def _in_fives(self, results: Integerized) -> Integerized:
-        """Keep every fifth year's stocks, and sum the flows between them."""
-        shown = slice(None, None, self.steps_per_period)
-        return Integerized(
-            household=self.in_groups(results.household[shown]),
-            group_quarters=self.in_groups(results.group_quarters[shown]),
-            births=self.in_periods(self.in_groups(results.births)),
-            newborn=self.in_periods(results.newborn),
-            deaths=self.in_periods(results.deaths),
-            migrants=self.in_periods(self.in_groups(results.migrants)),
-        )
-
-    def in_groups(self, values: NDArray[Any]) -> NDArray[Any]:
-        """Sum the run's ages, on the last axis, to five-year groups."""
-        return fold(values, self.steps_per_period, len(self.groups))
-
-    def in_periods(self, values: NDArray[Any]) -> NDArray[Any]:
-        """Sum the run's steps, on the first axis, to five-year periods."""
-        return np.asarray(self._steps_of_periods(values).sum(1))
-
-    def mean_of_periods(self, values: Array) -> Array:
-        """Average the run's steps, on the first axis, within each period."""
-        return np.asarray(self.in_periods(values) / self.steps_per_period)
+    def finest_ages(self, area: int) -> Array:
+        """An area's population of both sexes by (year, age), at the run's own ages."""
+        results = self.run.integerized
+        cells = results.household[:, area] + results.group_quarters[:, area]
+        return np.asarray(self.fives.in_years(cells).sum(1), float)
 
     def compounded(self, rates: Array) -> Array:
-        """Compound rates per step to rates per period: prod(1 + rate) - 1."""
-        if not self.yearly:
-            return rates
-        return np.asarray(np.prod(1 + self._steps_of_periods(rates), 1) - 1)
+        """Turn rates by (step, area) into rates per five years, by (period, area).
 
-    def _steps_of_periods(self, values: NDArray[Any]) -> NDArray[Any]:
-        """Reshape (step, ...) to (period, step within it, ...)."""
-        return values.reshape(-1, self.steps_per_period, *values.shape[1:])
+        A short first period has the rate that five such years would give.
+        """
+        by_period = self.fives.compounded(rates)
+        if self.short_first:
+            first = per_step(by_period[0], float(self.lengths[0]), STEP)
+            return np.stack([first, *by_period[1:]])
+        return by_period
 
     @cached_property
     def path(self) -> MigrationRates:
@@ -190,7 +186,7 @@ class View:
             bounded=self.compounded(rates.bounded),
             limited=self.compounded(rates.limited),
             rate=self.compounded(rates.rate),
-            overridden=rates.overridden[:: self.steps_per_period],
+            overridden=self.fives.in_periods(rates.overridden) > 0,
         )
 
     @cached_property
@@ -219,6 +215,31 @@ class View:
     def by_period(self, values: ArrayLike, format: Format = COUNT) -> Series:
         return Series(self.periods, values, format)
 
+    def flows(self, counts: Array) -> Series:
+        """Events by period, for prose. If the first is short, they print as yearly."""
+        if self.short_first:
+            return YearlyMeans(self.periods, counts, self.lengths)
+        return self.by_period(counts)
+
+    def rates(self, rates: Array, format: Format) -> Series:
+        """Rates per five years, for prose. They say so if the first period is short."""
+        if self.short_first:
+            format = replace(format, suffix=f"{format.suffix} per {duration(STEP)}")
+        return self.by_period(rates, format)
+
+    def dated_columns(self, labels: Sequence[object]) -> list[Column]:
+        """Columns for the periods or their last years, as estimated or projected."""
+        return [
+            Column(str(label), "Projected" if end > self.last_observed else "Estimated")
+            for label, end in zip(labels, self.years[1:], strict=True)
+        ]
+
+    def period_columns(self) -> list[Column]:
+        """A column for each period, with headings above them if some are estimates."""
+        if self.years[1] > self.last_observed:
+            return columns(self.periods)
+        return self.dated_columns(self.periods)
+
     def by_year(self, values: ArrayLike, format: Format = COUNT) -> Series:
         return Series(self.years, values, format)
 
@@ -238,10 +259,14 @@ class View:
         chosen = self.vintage.choice(component, setting) == value
         return self.areas(np.asarray(chosen, dtype=bool))
 
+    @cached_property
+    def log(self) -> pd.DataFrame:
+        """The run's log of adjustments, as its data file has it."""
+        return Tabulation.as_published(self.run).adjustments
+
     def logged(self, rule: str) -> pd.DataFrame:
-        """The rows of the run's log of adjustments that one rule wrote."""
-        log = self.run.adjustments
-        return log[log["rule"] == rule]
+        """The rows of the log that one rule wrote."""
+        return self.log[self.log["rule"] == rule]
 
     def logged_areas(self, rule: str) -> AreaList:
         """List the areas that a rule adjusted."""

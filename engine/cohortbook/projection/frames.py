@@ -11,7 +11,9 @@ from numpy.typing import NDArray
 from cohortbook.components.borrowing import projected_areas
 from cohortbook.components.mortality.schedules import life_tables
 from cohortbook.demography.arrays import CELLS, Counts, ratio
+from cohortbook.projection.integerizing import Integerized
 from cohortbook.projection.run import Run
+from cohortbook.projection.tabulation import Tabulation
 from cohortbook.vintage.schema.labels import SEXES
 
 HOUSEHOLD_COLUMNS = (
@@ -28,53 +30,66 @@ LIFE_TABLE_COLUMNS = ("mx", "qx", "lx", "dx", "Lx", "Tx", "ex", "survival")
 
 
 class SeriesFrames:
-    """Lays out the arrays of one finished series as frames."""
+    """Lays out the arrays of one finished series as frames.
 
-    def __init__(self, run: Run) -> None:
+    With `categorical`, the columns of labels are categories, which take far less memory
+    than text.
+    """
+
+    def __init__(self, run: Run, categorical: bool = False) -> None:
         self.run = run
-        self._years = {"year": run.vintage.settings.years}
-        self._periods = {"period": run.vintage.settings.periods}
-        self._cells = {"sex": SEXES, "age": run.vintage.ages}
+        self._categorical = categorical
+        self._results = Tabulation.as_published(run)
+        self._years = {"year": self._results.years}
+        self._periods = {"period": self._results.periods}
+        self._cells = {"sex": SEXES, "age": self._results.ages}
 
     def population(self) -> pd.DataFrame:
-        people = self.run.integerized.population
+        people = self._results.integerized.population
         return self._frame(self._years | self._cells, population=people)
 
+    def single_ages(self) -> pd.DataFrame:
+        vintage = self.run.vintage
+        keys = {"year": vintage.settings.years, "sex": SEXES, "age": vintage.ages}
+        frame = self._frame(keys, population=self.run.integerized.population)
+        return frame if vintage.settings.step == 1 else frame.iloc[:0]
+
     def group_quarters(self) -> pd.DataFrame:
-        people = self.run.integerized.group_quarters
+        people = self._results.integerized.group_quarters
         return self._frame(self._years | self._cells, group_quarters=people)
 
     def components(self) -> pd.DataFrame:
+        counts = self._results.integerized
+        closing = counts.totals[1:]
+        return self._frame(self._periods, **_events(counts), population=closing)
+
+    def yearly(self) -> pd.DataFrame:
+        settings = self.run.vintage.settings
         counts = self.run.integerized
-        return self._frame(
-            self._periods,
-            births=counts.births.sum(-1),
-            deaths=counts.deaths.sum(-1),
-            net_migration=counts.migrants.sum(CELLS),
-            group_quarters_change=np.diff(counts.group_quarters.sum(CELLS), axis=0),
-            population=counts.population.sum(CELLS)[1:],
-        )
+        # The base year's events are unknown, and the integers of pandas can say so.
+        before_base = np.full((1, len(self.run.vintage.areas)), np.nan)
+        events = {
+            name: np.concatenate([before_base, flows])
+            for name, flows in _events(counts).items()
+        }
+        keys = {"year": settings.years}
+        frame = self._frame(keys, population=counts.totals, **events)
+        frame = frame.astype(dict.fromkeys(events, "Int64"))
+        return frame if settings.step == 1 else frame.iloc[:0]
 
     def fertility(self) -> pd.DataFrame:
-        vintage = self.run.vintage
-        mothers = [vintage.ages.index(age) for age in vintage.mother_ages]
-        years = vintage.settings.step
-        asfr = [ratio(step.births, years * step.women) for step in self.run.steps]
+        results = self._results
         return self._frame(
-            {**self._periods, "age": vintage.mother_ages},
-            asfr=np.stack(asfr)[..., mothers],
-            births=self.run.integerized.births[..., mothers],
+            {**self._periods, "age": [results.ages[n] for n in results.mothers]},
+            asfr=results.asfr,
+            births=results.integerized.births[..., results.mothers],
         )
 
     def survival(self) -> pd.DataFrame:
-        survival = [
-            ratio(step.expected, step.expected + step.deaths, np.nan)
-            for step in self.run.steps
-        ]
-        return self._frame(self._periods | self._cells, survival=np.stack(survival))
+        return self._frame(self._periods | self._cells, survival=self._results.survival)
 
     def migrants(self) -> pd.DataFrame:
-        migrants = self.run.integerized.migrants
+        migrants = self._results.integerized.migrants
         return self._frame(self._periods | self._cells, net_migrants=migrants)
 
     def migration_rates(self) -> pd.DataFrame:
@@ -88,7 +103,10 @@ class SeriesFrames:
         assumed = np.where(as_on_path, rates.rate, target)
         assumed[:, ~projected_areas(self.run.vintage)] = np.nan
         return self._frame(
-            self._periods, trend=rates.trend, assumed=assumed, realised=realised
+            self._periods,
+            trend=self._results.compounded(rates.trend),
+            assumed=self._results.compounded(assumed),
+            realised=self._results.compounded(realised),
         )
 
     def migration_history(self) -> pd.DataFrame:
@@ -126,10 +144,10 @@ class SeriesFrames:
         return self._frame(keys, **columns).dropna(subset="mx", ignore_index=True)
 
     def migration_origins(self) -> pd.DataFrame:
-        abroad = self.run.international
-        if abroad is None:
+        if self.run.international is None:
             return self._empty("period", ("international", "domestic"))
-        domestic = self.run.integerized.migrants.sum(CELLS) - abroad
+        abroad = self._results.in_periods(self.run.international)
+        domestic = self._results.integerized.migrants.sum(CELLS) - abroad
         return self._frame(self._periods, international=abroad, domestic=domestic)
 
     def households(self) -> pd.DataFrame:
@@ -140,17 +158,23 @@ class SeriesFrames:
         for n, band in enumerate(households.bands):
             suffix = band.replace("-", "_").replace("+", "_up")
             columns[f"householders_{suffix}"] = households.householders[..., n]
-        return self._frame(self._years, **columns)
+        shown = {name: self._results.in_years(each) for name, each in columns.items()}
+        return self._frame(self._years, **shown)
 
     def intervals(
         self, levels: Sequence[int], low: Counts, high: Counts
     ) -> pd.DataFrame:
         """The ends of the intervals, which are given by (year, area, level)."""
-        keys = {"year": self.run.vintage.settings.years[1:], "level": levels}
-        return self._frame(keys, low=low[1:], high=high[1:]).drop(columns="name")
+        results = self._results
+        frame = self._frame(
+            {"year": results.years[1:], "level": levels},
+            low=results.in_years(low)[1:],
+            high=results.in_years(high)[1:],
+        )
+        return frame.drop(columns="name")
 
     def adjustments(self) -> pd.DataFrame:
-        log = self.run.adjustments.assign(scenario=self.run.scenario)
+        log = self._results.adjustments.assign(scenario=self.run.scenario)
         first = ["scenario", "area", "name"]
         return log[[*first, *log.columns.drop(first)]]
 
@@ -166,14 +190,36 @@ class SeriesFrames:
         `columns` are arrays by (first key, area, other keys).
         """
         areas = self.run.vintage.areas
-        levels = [range(len(areas)), *map(list, keys.values())]
-        index = pd.MultiIndex.from_product(levels, names=["area", *keys])
-        frame = index.to_frame(index=False)
-        place = frame.pop("area").to_numpy()
-        labels = {
-            "scenario": self.run.scenario,
-            "area": pd.Index(areas.codes).take(place),
-            "name": pd.Index(areas.names).take(place),
+        shape = (len(areas), *map(len, keys.values()))
+        place, *places = np.indices(shape, np.int32, sparse=True)
+
+        def column(labels: Sequence[object], positions: NDArray[Any]) -> object:
+            return self._labels(labels, np.broadcast_to(positions, shape).ravel())
+
+        content = {
+            "scenario": column([self.run.scenario], np.zeros_like(place)),
+            "area": column(areas.codes, place),
+            "name": column(areas.names, place),
         }
-        values = {name: array.swapaxes(0, 1).ravel() for name, array in columns.items()}
-        return pd.DataFrame({**labels, **{key: frame[key] for key in keys}, **values})
+        for (key, labels), positions in zip(keys.items(), places, strict=True):
+            content[key] = column(labels, positions)
+        for name, array in columns.items():
+            content[name] = array.swapaxes(0, 1).flatten()
+        return pd.DataFrame(content, copy=False)
+
+    def _labels(self, labels: Sequence[object], positions: NDArray[Any]) -> object:
+        """A column of the `labels` that stand at some positions."""
+        index = pd.Index(list(labels))
+        if self._categorical and index.dtype.kind == "O":
+            return pd.Categorical(index).take(positions)
+        return index.array.take(positions)
+
+
+def _events(counts: Integerized) -> dict[str, Counts]:
+    """The components of change by (period, area), under their columns' names."""
+    return {
+        "births": counts.births.sum(-1),
+        "deaths": counts.deaths.sum(-1),
+        "net_migration": counts.migrants.sum(CELLS),
+        "group_quarters_change": np.diff(counts.group_quarters.sum(CELLS), axis=0),
+    }

@@ -27,6 +27,11 @@ class Integerized:
     def population(self) -> Counts:
         return self.household + self.group_quarters
 
+    @property
+    def totals(self) -> Counts:
+        """The population by (year, area)."""
+        return np.asarray(self.household.sum(CELLS) + self.group_quarters.sum(CELLS))
+
 
 def integerize(base: Base, steps: Sequence[Step], controlled: bool) -> Integerized:
     """Round stocks, births and migration. Deaths are what balances `eq-balance`."""

@@ -3,6 +3,7 @@
 from cohortbook.errors import InputError
 from cohortbook.evaluation.results import Projection
 from cohortbook.publish.document import Document, Folder
+from cohortbook.publish.release.data import SINGLE_AGES, has_yearly_files
 from cohortbook.publish.release.software import versions
 from cohortbook.publish.render.job import PROFILES, file_stem
 from cohortbook.publish.render.web import Site
@@ -16,6 +17,10 @@ _LINKS = (
     ("pdf", "Monograph (PDF)", "monograph.pdf"),
     ("data", "All tables (Excel)", "data/tables.xlsx"),
     ("data", "Population by age and sex (CSV)", "data/population.csv"),
+)
+_YEARLY_LINKS = (
+    ("data", "Every year (CSV)", "data/yearly.csv"),
+    ("data", "Single ages (Parquet)", f"data/{SINGLE_AGES}"),
 )
 
 
@@ -40,8 +45,11 @@ class Monograph(Document):
             profiles = {code: f"{PROFILES}/{file_stem(code)}.html" for code in codes}
         composition = _compose(subject, profiles)
         homes = composition.homes
+        offered = list(_LINKS)
+        if has_yearly_files(subject.settings):
+            offered += _YEARLY_LINKS
         site = Site(
-            links=[(words, to) for name, words, to in _LINKS if name in links],
+            links=[(words, to) for name, words, to in offered if name in links],
             noun=subject.view.region.area_noun,
             places=[(areas.name(code), homes[code]) for code in codes if code in homes],
         )

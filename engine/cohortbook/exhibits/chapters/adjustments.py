@@ -1,6 +1,5 @@
 """Summaries of the run's log of estimates, overrides, floors, caps and controls."""
 
-import numpy as np
 import pandas as pd
 
 from cohortbook.components.log import Rule
@@ -25,7 +24,7 @@ def facts(view: View) -> Facts:
     deaths = view.logged("deaths_controlled")["persons"].sum()
     migrants = view.logged("migrants_controlled")["persons"].sum()
     return {
-        "entries": COUNT(len(view.run.adjustments)),
+        "entries": COUNT(len(view.log)),
         "births": PERCENT(ratio(births, view.births[:, REGION].sum() - births)),
         "deaths": PERCENT(ratio(deaths, view.deaths[:, REGION].sum() - deaths)),
         "migrants": COUNT(migrants),
@@ -44,7 +43,7 @@ def persons_affected(view: View, entries: pd.DataFrame) -> "pd.Series[float]":
 
 def summary_table(view: View) -> Table | None:
     """A row for each rule that applied, under its kind. None if the log is empty."""
-    log = view.run.adjustments
+    log = view.log
     rows = []
     for kind, label in _KINDS.items():
         of_kind = log[log["kind"] == kind]
@@ -73,7 +72,7 @@ def _rule_row(view: View, entries: pd.DataFrame) -> Row:
 
 def limits_table(view: View) -> Table | None:
     """The persons that each override, floor and cap affected, by area and period."""
-    log = view.run.adjustments
+    log = view.log
     log = log[log["kind"].isin(("override", "floor", "cap")) & (log["period"] != "")]
     rows = []
     for description, entries in log.groupby("description", sort=False):
@@ -88,15 +87,14 @@ def limits_table(view: View) -> Table | None:
     subject = "Persons affected by overrides, floors and caps"
     title = view.titled(subject if view.single else f"{subject},{view.by_area}")
     note = "A dash means that the rule did not apply."
-    return Table(title, view.area_heading, columns(view.periods), rows, [note])
+    return Table(title, view.area_heading, view.period_columns(), rows, [note])
 
 
 def _persons_by_period(view: View, entries: pd.DataFrame) -> Array:
     """The persons of some log entries by (period, area); NaN where there is none."""
+    entries = entries.assign(period=entries["period"].replace(view.fives.period_of))
     sums = entries.groupby(["area", "period"], as_index=False)[["persons"]].sum()
-    by_step = view.vintage.array(sums, "persons", period=view.settings.periods).T
-    applied = view.in_periods(~np.isnan(by_step))
-    return np.where(applied, view.in_periods(np.nan_to_num(by_step)), np.nan)
+    return view.vintage.array(sums, "persons", period=view.fives.periods).T
 
 
 def controls_table(view: View) -> Table | None:
@@ -104,7 +102,7 @@ def controls_table(view: View) -> Table | None:
     # Group quarters are controlled afresh from the base in each step, so their
     # entries do not accumulate.
     group_quarters = view.logged("quarters_controlled")
-    in_last_step = group_quarters["period"] == view.settings.periods[-1]
+    in_last_step = group_quarters["period"].str.endswith(str(view.years[-1]))
     controls = {
         "Births": view.logged("births_controlled"),
         "Deaths": view.logged("deaths_controlled"),

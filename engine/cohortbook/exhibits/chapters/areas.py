@@ -37,9 +37,9 @@ class Places:
         return {
             "name": view.names[area],
             "population": view.by_year(view.population[:, area]),
-            "births": view.by_period(view.births[:, area]),
-            "deaths": view.by_period(view.deaths[:, area]),
-            "net_migration": view.by_period(view.migrants[:, area]),
+            "births": view.flows(view.births[:, area]),
+            "deaths": view.flows(view.deaths[:, area]),
+            "net_migration": view.flows(view.migrants[:, area]),
         }
 
 
@@ -114,6 +114,6 @@ def _panel(view: View, area: int) -> Panel:
     rows = view.age_rows(cells, COUNT, cells.sum(-1))
     by_age = Table("Population by age and sex", "Age", crossed(SEXES, view.years), rows)
     rows = component_rows(view, area)
-    change = Table("Components of change", "Both sexes", columns(view.periods), rows)
+    change = Table("Components of change", "Both sexes", view.period_columns(), rows)
     code = view.vintage.areas.codes[area]
     return Panel(code, view.names[area], [[by_age], [change]], view.area_note(area))

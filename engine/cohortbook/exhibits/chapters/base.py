@@ -17,6 +17,7 @@ from cohortbook.exhibits.numbers import (
     PERCENT,
     POINTS,
     RATE,
+    duration,
     exact,
     words,
 )
@@ -64,7 +65,7 @@ def base_table(view: View, area: int = REGION) -> Table:
         parts[in_households] = base.household[area]
         tables += ["group_quarters", "students"]
     with_totals = np.array([[cells.sum(0), *cells] for cells in parts.values()])
-    values = view.in_groups(with_totals)
+    values = view.fives.in_groups(with_totals)
     return Table(
         view.titled("Base population by age and sex", view.years[0], area),
         "Age",
@@ -88,7 +89,9 @@ def single_years_figure(view: View) -> Figure | None:
     if not view.yearly:
         return None
     people = view.run.integerized.population[0, REGION, :, :-1]
-    notes = [f"The open group, {view.ages[-1]}, is left out."]
+    notes = [f"The open group, {view.vintage.ages[-1]}, is left out."]
+    if view.logged_areas("open_group_split") and view.groups == view.vintage.groups:
+        notes.append(f"The division of those aged {view.ages[-1]} is estimated.")
     if graduated := view.logged_areas("ages_graduated"):
         notes.append(f"For {graduated}, single years are estimated from the groups.")
     title = view.titled("Base population by single year of age", view.years[0])
@@ -159,9 +162,9 @@ def _first_period_survival(view: View, area: int) -> Array:
     It is measured from the results, since a region that is the sum of its areas has
     no rates of its own.
     """
-    steps = view.run.steps[: view.steps_per_period]
-    survivors = view.in_groups(np.sum([step.expected[area] for step in steps], 0))
-    deaths = view.in_groups(np.sum([step.deaths[area] for step in steps], 0))
+    steps = view.run.steps[view.fives.steps[0]]
+    survivors = view.fives.in_groups(np.sum([step.expected[area] for step in steps], 0))
+    deaths = view.fives.in_groups(np.sum([step.deaths[area] for step in steps], 0))
     return ratio(survivors, survivors + deaths, np.nan)
 
 
@@ -169,7 +172,7 @@ def assumptions_table(view: View) -> Table:
     """Each projected area's fertility, mortality and migration, before any control."""
     assumed = view.run.assumptions
     tfr_by_step = total_fertility(assumed.fertility.asfr, view.settings.step)
-    tfr = view.mean_of_periods(tfr_by_step)
+    tfr = view.fives.mean_of_periods(tfr_by_step)
     factors = assumed.mortality.factor * assumed.mortality.scale
     migration = view.compounded(view.target_rate)
     ends = sorted({0, len(view.periods) - 1})
@@ -194,8 +197,9 @@ def assumptions_table(view: View) -> Table:
             row.append(POINTS(growth))
 
     region = view.region
+    per = duration(view.step) if view.short_first else "period"
     notes = [
-        f"{rates_are} per period. "
+        f"{rates_are} per {per}. "
         "The mortality factor multiplies the probabilities of dying."
     ]
     if view.projected[REGION]:

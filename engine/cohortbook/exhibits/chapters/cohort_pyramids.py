@@ -12,6 +12,7 @@ from cohortbook.exhibits.model import Figure, Table, crossed
 from cohortbook.exhibits.numbers import FINE_POINTS, PERCENT, exact
 from cohortbook.exhibits.view import SEXES, View
 from cohortbook.vintage.areas import REGION
+from cohortbook.words import year_range
 
 GENERATION = 20  # years of birth
 POSTWAR = 1945  # one generation starts here, so that the baby boom stays whole
@@ -28,13 +29,18 @@ _MIDDLE = 96.0
 _GAP = 12.0  # on each side of the middle, for the ages
 
 
+def _first_shown(view: View) -> int:
+    """The place of the first year whose age groups hold the cohorts of later ones."""
+    return 1 if view.short_first else 0
+
+
 def generations(view: View, year: int) -> list[tuple[int, str, list[int]]]:
     """Each generation in a year: its number, its years of birth and its age groups.
 
     The open age group is left out, since it may mix generations.
     """
-    base_year = view.years[0]
-    origin = base_year - view.step * round((base_year - POSTWAR) / view.step)
+    first_year = view.years[_first_shown(view)]
+    origin = first_year - view.step * round((first_year - POSTWAR) / view.step)
 
     def first_born(group: int) -> int:
         return year - view.step * (group + 1)
@@ -102,10 +108,11 @@ def _pyramid(view: View, year: int, shares: Array, levels: list[float]) -> str:
 
 
 def figure(view: View) -> Figure:
-    """The region's pyramids, two to a row, from the base year to the last."""
+    """The region's pyramids, two to a row, up to the last year."""
+    first = _first_shown(view)
     last = len(view.periods)
-    stride = math.ceil(last / (MOST_PYRAMIDS - 1))
-    shown = [*range(0, last, stride), last]
+    stride = max(math.ceil((last - first) / (MOST_PYRAMIDS - 1)), 1)
+    shown = [*range(first, last, stride), last]
     years = [view.years[n] for n in shown]
     shares = [ratio(view.cells[n, REGION], view.population[n, REGION]) for n in shown]
     levels = plot.ticks(0, max(np.max(shares), 0.001), 4, 1e-4)
@@ -126,7 +133,8 @@ def figure(view: View) -> Figure:
         )
     drawn = svg.picture(svg.WIDTH, _HEIGHT * math.ceil(len(years) / 2), 7.5, parts)
 
-    title = view.titled("Population by age, sex and generation")
+    span = year_range(years[0], years[-1])
+    title = view.titled("Population by age, sex and generation", span)
     heading = crossed((f"{year} (%)" for year in years), SEXES)
     note = (
         "Bars are shares of the whole population, and the first age of a group stands "

@@ -7,7 +7,7 @@ from itertools import product
 import numpy as np
 
 from cohortbook.demography.arrays import Array, ratio
-from cohortbook.exhibits.chapters.fertility import realised_rates, total_fertility_rates
+from cohortbook.exhibits.chapters.fertility import total_fertility_rates
 from cohortbook.exhibits.chapters.results import split_note
 from cohortbook.exhibits.chapters.series import in_order
 from cohortbook.exhibits.model import Row, Table, columns, crossed
@@ -61,7 +61,7 @@ def _theirs(view: View, measure: str, ages: tuple[str, ...]) -> Array:
 
 def _totals(view: View) -> list[_Pair]:
     """The measures for all ages together that the other projection gives."""
-    tfr = total_fertility_rates(view, realised_rates(view))
+    tfr = total_fertility_rates(view, view.fives.asfr)
     measures = {
         "population": ("Population", view.population[1:], COUNT),
         "births": ("Births", view.births, COUNT),
@@ -70,7 +70,7 @@ def _totals(view: View) -> list[_Pair]:
         "tfr": ("Total fertility rate", tfr, THOUSANDTHS),
     }
     if view.run.households:
-        households = view.run.households.households[:: view.steps_per_period]
+        households = view.fives.in_years(view.run.households.households)
         measures["households"] = ("Households", households[1:].astype(float), COUNT)
     pairs = [
         _Pair(label, ours[:, REGION], _theirs(view, measure, ("all",))[:, 0], format)
@@ -102,7 +102,7 @@ def totals_table(view: View) -> Table | None:
         return None
     title = view.titled("Totals in both projections")
     notes = view.sources("comparison")
-    return Table(title, "Measure", columns(view.periods), rows, notes)
+    return Table(title, "Measure", view.period_columns(), rows, notes)
 
 
 def _band_population(series: View, band: str) -> Array:
@@ -110,9 +110,7 @@ def _band_population(series: View, band: str) -> Array:
 
     It is NaN if the band cuts one of the run's age groups.
     """
-    by_age = series.run.integerized.population[:: series.steps_per_period, REGION].sum(
-        1
-    )
+    by_age = series.finest_ages(REGION)
     if band == "all":
         return np.asarray(by_age.sum(1), float)
     starts = np.array([youngest(age) for age in series.vintage.ages])
@@ -165,7 +163,7 @@ def by_age_table(view: View, measure: str) -> Table | None:
 
 def _fertility_rates(view: View) -> Array:
     asfr = np.full((len(view.periods), len(view.groups)), np.nan)
-    asfr[:, view.mothers] = realised_rates(view)[:, REGION]
+    asfr[:, view.mothers] = view.fives.asfr[:, REGION]
     return asfr
 
 

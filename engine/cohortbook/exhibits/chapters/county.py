@@ -69,7 +69,7 @@ def makers(view: View, area: int) -> dict[str, Callable[[], Exhibit | None]]:
 
 def facts(view: View, area: int) -> Facts:
     """An area's facts, under `county`. A profile has the monograph's facts as well."""
-    tfr = fertility.total_fertility_rates(view, fertility.realised_rates(view))
+    tfr = fertility.total_fertility_rates(view, view.fives.asfr)
     migration_rate = np.nan_to_num(view.migration_rate[:, area])
     migrants_by_age = view.integerized.migrants[:, area].sum((0, 1))
     share = ratio(view.population[:, area], view.population[:, REGION])
@@ -86,11 +86,11 @@ def facts(view: View, area: int) -> Facts:
         "name": view.names[area],
         "code": view.vintage.areas.codes[area],
         **results.facts(view, area),
-        "births": view.by_period(view.births[:, area]),
-        "deaths": view.by_period(view.deaths[:, area]),
+        "births": view.flows(view.births[:, area]),
+        "deaths": view.flows(view.deaths[:, area]),
         "tfr": view.by_period(tfr[:, area], THOUSANDTHS),
-        "net": view.by_period(view.migrants[:, area]),
-        "rate": view.by_period(migration_rate, FINE_PERCENT),
+        "net": view.flows(view.migrants[:, area]),
+        "rate": view.rates(migration_rate, FINE_PERCENT),
         "migrants_by_age": Series(view.ages, migrants_by_age, COUNT),
         "quarters": view.by_year(view.group_quarters[:, area]),
         "share": view.by_year(share, PERCENT),

@@ -36,25 +36,9 @@ def total_fertility_rates(view: View, asfr: Array) -> Array:
     return total_fertility(asfr, view.step)
 
 
-def _women(view: View) -> Array:
-    """Women exposed to childbearing, by (period, area, mother's age).
-
-    With yearly steps, this is the mean of the period's years.
-    """
-    by_step = view.in_groups(np.stack([step.women for step in view.run.steps]))
-    return view.mean_of_periods(by_step)[..., view.mothers]
-
-
 def _births(view: View) -> Array:
     """Integerized births, by (period, area, mother's age)."""
     return view.integerized.births[..., view.mothers].astype(float)
-
-
-def realised_rates(view: View) -> Array:
-    """Births per woman per year after any control, by (period, area, mother's age)."""
-    by_step = view.in_groups(np.stack([step.births for step in view.run.steps]))
-    births = view.in_periods(by_step)[..., view.mothers]
-    return ratio(births, view.step * _women(view))
 
 
 def _when_exposed(view: View) -> str:
@@ -97,7 +81,7 @@ def _mother_rows(view: View, values: Array, format: Format) -> list[Row]:
 def facts(view: View) -> Facts:
     """The region's fertility and births, and the choices and rules behind them."""
     settings = view.settings.fertility
-    asfr = realised_rates(view)[:, REGION]
+    asfr = view.fives.asfr[:, REGION]
     ages = _mother_ages(view)
     by_age = {age: view.by_period(asfr[:, n], RATE) for n, age in enumerate(ages)}
     last_age = ages[-1].rpartition("–")[2]
@@ -111,8 +95,8 @@ def facts(view: View) -> Facts:
     return {
         "tfr": view.by_period(total_fertility_rates(view, asfr), THOUSANDTHS),
         "observed": observed,
-        "births": view.by_period(view.births[:, REGION]),
-        "women": view.by_period(_women(view)[:, REGION].sum(-1)),
+        "births": view.flows(view.births[:, REGION]),
+        "women": view.by_period(view.fives.women[:, REGION].sum(-1)),
         "ages": f"{view.youngest[view.mothers[0]]}–{last_age}",
         "ages_rising": [age for age, series in by_age.items() if series.direction > 0],
         "ages_falling": [age for age, series in by_age.items() if series.direction < 0],
@@ -145,13 +129,13 @@ def facts(view: View) -> Facts:
 def rates_table(view: View) -> Table:
     """The region's past and projected fertility rates by age."""
     past_periods, past_rates = _region_past(view)
-    rates = np.concatenate([past_rates, realised_rates(view)[:, REGION]])
+    rates = np.concatenate([past_rates, view.fives.asfr[:, REGION]])
     rows = _mother_rows(view, rates, RATE)
     tfr = total_fertility_rates(view, rates)
     rows.append(Row("TFR", THOUSANDTHS.each(tfr), strong=True))
     past = "Estimated" if view.settings.tables["fertility"].estimated else "Observed"
     heading = columns(map(dashed, past_periods), past)
-    heading += columns(view.periods, "Projected")
+    heading += view.dated_columns(view.periods)
     span = span_of([*past_periods, *view.periods])
     title = view.titled("Age-specific and total fertility rates", span)
     return Table(title, "Age", heading, rows, [_TFR_NOTE, *view.sources("fertility")])
@@ -163,16 +147,16 @@ def births_table(view: View) -> Table:
     rows.append(Row("Total", COUNT.each(view.births[:, REGION]), strong=True))
     title = view.titled("Projected births by age of mother")
     notes = [f"Age is that {_when_exposed(view)}.", *view.region_note()]
-    return Table(title, "Age", columns(view.periods), rows, notes)
+    return Table(title, "Age", view.period_columns(), rows, notes)
 
 
 def working_table(view: View, area: int = REGION) -> Table:
     """An area's women, the rates that they are exposed to, and their births."""
-    women = _women(view)[:, area]
-    asfr = realised_rates(view)[:, area]
+    women = view.fives.women[:, area]
+    asfr = view.fives.asfr[:, area]
     births = _births(view)[:, area]
     tfr = total_fertility_rates(view, asfr)
-    general = ratio(births.sum(-1), view.step * women.sum(-1), np.nan)
+    general = ratio(births.sum(-1), view.lengths * women.sum(-1), np.nan)
     crude = ratio(births.sum(-1), view.person_years[:, area], np.nan)
     exposed = f"Women exposed, {_when_exposed(view)}"
     rows = [
@@ -194,7 +178,7 @@ def working_table(view: View, area: int = REGION) -> Table:
         "the crude rate, per 1,000 of the mean population."
     )
     title = view.titled("Women, fertility rates and births", area=area)
-    return Table(title, "Age", columns(view.periods), rows, [note])
+    return Table(title, "Age", view.period_columns(), rows, [note])
 
 
 def observed_table(view: View) -> Table | None:
@@ -239,7 +223,7 @@ def projected_table(view: View) -> Table | None:
     """Each area's total fertility rate by period. None if there is only one area."""
     if view.single:
         return None
-    tfr = total_fertility_rates(view, realised_rates(view))
+    tfr = total_fertility_rates(view, view.fives.asfr)
     controlled = f"Rates are those after scaling to the {view.region.noun}'s births."
     return Table(
         view.titled(f"Projected total fertility rates by {view.region.area_noun}"),

@@ -95,7 +95,7 @@ def _observed(view: View) -> _Change | None:
 
 
 def _projected(view: View) -> _Change:
-    """Projected change by decade from the base year. The last may be cut short."""
+    """Projected change by pairs of periods. The first and last may be short."""
     starts = np.arange(0, len(view.periods), DECADE // view.step)
     dates = [*starts, len(view.periods)]
     natural_increase = view.births - view.deaths
@@ -144,6 +144,8 @@ def decades_table(view: View) -> Table | None:
             rows.append(Row(f"{name_of(series)} series{mark}"))
         rows += _projected(series).rows()
     notes = [_RATE_NOTE]
+    if view.short_first:
+        notes.append("The first period is shorter than a decade.")
     if view.group_quarters.any():
         notes.append("The total change includes that in group quarters.")
     title = view.titled("Projected population and components of change by decade")
@@ -192,5 +194,5 @@ def _figure(
         [key, *notes],
         past=per_decade(observed),
         labels=charts.middles([*observed.periods, *projected.periods]),
-        chart=plot.Plot(projected_from=view.years[0]),
+        chart=plot.Plot(projected_from=view.last_observed),
     )

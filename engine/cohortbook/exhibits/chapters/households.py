@@ -78,14 +78,14 @@ def _projected(view: View, area: int = REGION) -> Measures:
     counts = {}
     for name in _COUNTED:
         every_year = getattr(_households(view), name)[:, area]
-        counts[name] = every_year[:: view.steps_per_period].astype(float)
+        counts[name] = view.fives.in_years(every_year).astype(float)
     return _with_derived(counts)
 
 
 def _householders(view: View) -> Measures:
     """The region's projected householders, by age band."""
     households = _households(view)
-    counts = households.householders[:: view.steps_per_period, REGION].astype(float)
+    counts = view.fives.in_years(households.householders[:, REGION]).astype(float)
     return dict(zip(households.bands, counts.T, strict=True))
 
 
@@ -209,7 +209,7 @@ def rates_table(view: View) -> Table:
     They come from the results, since a region that sums its areas has no rates.
     """
     householders = _householders(view)
-    by_age = view.run.integerized.population[:: view.steps_per_period, REGION].sum(1)
+    by_age = view.finest_ages(REGION)
     starts = [youngest(band) // view.settings.step for band in householders]
     by_band = np.add.reduceat(by_age, starts, axis=1)
     rows = []
@@ -308,4 +308,6 @@ def _figure(
     title = view.titled(subject, f"{min([*starts, view.years[0]])}–{view.years[-1]}")
     notes = ["Past figures are solid and projected ones broken."] if starts else []
     chart = plot.Plot(height=165)
+    if view.has_estimates:
+        chart.projected_from = view.last_observed
     return charts.over_time(title, projected, format, notes, past=known, chart=chart)

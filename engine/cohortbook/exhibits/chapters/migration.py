@@ -11,9 +11,10 @@ from cohortbook.demography.yearly_rates import LOWEST_RATE, PRIOR_PERSONS
 from cohortbook.exhibits import choices
 from cohortbook.exhibits.chapters import plus_minus, review
 from cohortbook.exhibits.chapters.adjustments import persons_affected
+from cohortbook.exhibits.chapters.result_charts import charted, charted_note
 from cohortbook.exhibits.chapters.results import sex_rows
 from cohortbook.exhibits.charts import lines as charts
-from cohortbook.exhibits.model import Figure, Row, Table, columns, crossed
+from cohortbook.exhibits.model import Figure, Row, Table, crossed
 from cohortbook.exhibits.numbers import (
     COUNT,
     FINE_PERCENT,
@@ -22,6 +23,7 @@ from cohortbook.exhibits.numbers import (
     POINTS,
     Series,
     dashed,
+    duration,
     exact,
 )
 from cohortbook.exhibits.view import SEXES, Facts, View, span_of
@@ -34,11 +36,11 @@ def facts(view: View) -> Facts:
     rate = np.nan_to_num(view.migration_rate[:, REGION])
     by_age = view.integerized.migrants[:, REGION].sum((0, 1))
     by_origin = {
-        origin.lower(): view.by_period(net) for origin, net in origins(view).items()
+        origin.lower(): view.flows(net) for origin, net in origins(view).items()
     }
     return {
-        "net": view.by_period(view.migrants[:, REGION]),
-        "rate": view.by_period(rate, FINE_PERCENT),
+        "net": view.flows(view.migrants[:, REGION]),
+        "rate": view.rates(rate, FINE_PERCENT),
         "by_age": Series(view.ages, by_age, COUNT),
         "origins": by_origin,
         "international": choices.other_than(view, "migration", "international", None),
@@ -187,7 +189,7 @@ def origins(view: View, area: int = REGION) -> dict[str, Array]:
     """Domestic and international net migrants by period. Empty if not divided."""
     if view.run.international is None:
         return {}
-    abroad = view.in_periods(view.run.international)[:, area].astype(float)
+    abroad = view.fives.in_periods(view.run.international)[:, area].astype(float)
     return {"Domestic": view.migrants[:, area] - abroad, "International": abroad}
 
 
@@ -197,9 +199,10 @@ def origins_figure(view: View) -> Figure | None:
     if not by_origin:
         return None
     flows = {"Total": view.migrants[:, REGION], **by_origin}
+    flows = {name: charted(view, net) for name, net in flows.items()}
     dates = charts.middles(view.periods)
     lines = {name: charts.points(list(dates), net) for name, net in flows.items()}
-    notes = ["Each value is the total for a period, and stands at its middle."]
+    notes = [charted_note(view)]
     notes += view.sources("national_migration")
     title = view.titled("Domestic and international net migration")
     return charts.over_time(title, lines, COUNT, notes, labels=dates)
@@ -230,15 +233,16 @@ def totals_table(view: View, area: int = REGION) -> Table:
     if view.yearly:
         note = (
             "The expected population is the mean of the period's years, and the rate "
-            "compounds their rates."
+            "compounds their rates"
         )
+        note += f" to {duration(view.step)}." if view.short_first else "."
     else:
         note = (
             "The rate is net migrants over the whole period as a percentage of the "
             "population expected without them."
         )
     title = view.titled("Projected net migration", area=area)
-    return Table(title, "Measure", columns(view.periods), rows, [note])
+    return Table(title, "Measure", view.period_columns(), rows, [note])
 
 
 def migrants_table(view: View, area: int = REGION) -> Table:
@@ -253,7 +257,7 @@ def migrants_table(view: View, area: int = REGION) -> Table:
 def migrant_rates_table(view: View, area: int = REGION) -> Table:
     """An area's net migrants by age and sex, in percent of the expected population."""
     migrants = view.integerized.migrants[:, area]
-    expected = view.expected[:, area] * view.steps_per_period
+    expected = view.expected[:, area] * view.fives.step_counts[:, None, None]
     all_ages = ratio(migrants.sum(-1), expected.sum(-1), np.nan)
     rows = view.age_rows(ratio(migrants, expected, np.nan), POINTS, all_ages)
     unit = "percent a year" if view.yearly else "percent"

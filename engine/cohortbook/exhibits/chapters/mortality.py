@@ -72,7 +72,7 @@ def facts(view: View) -> Facts:
     with_deaths = list(view.vintage.past("deaths")["area"].unique())
     registered = np.isin(view.vintage.areas.codes, with_deaths)
     return {
-        "deaths": view.by_period(view.deaths[:, REGION]),
+        "deaths": view.flows(view.deaths[:, REGION]),
         "crude_rate": view.by_period(crude_rate[:, REGION], PER_THOUSAND),
         "source": view.settings.mortality.survival,
         "uses": {

@@ -86,7 +86,7 @@ def _projected_expectancy(view: View) -> Array:
         for step in view.run.steps
     ]
     by_step = expectancy_at_birth(np.stack(survival), view.settings.step)
-    return view.mean_of_periods(by_step)[:, REGION]
+    return view.fives.mean_of_periods(by_step)[:, REGION]
 
 
 def outlook_table(view: View) -> Table | None:

@@ -41,10 +41,21 @@ def worksheet_area(view: View) -> int:
     return REGION if has_target[REGION] else 1
 
 
-def _first_steps(view: View) -> tuple[tuple[Step, ...], list[str]]:
-    """The first step of each period, and the labels of those steps."""
-    labels = [dashed(step) for step in view.settings.periods[:: view.steps_per_period]]
-    return view.run.steps[:: view.steps_per_period], labels
+def _shown(view: View) -> list[int]:
+    """The places among the run's steps of the first that is projected in each period.
+
+    If all are estimates, the last step is shown.
+    """
+    observed = view.last_observed - view.years[0]
+    firsts = [max(steps.start, observed) for steps in view.fives.steps]
+    last = len(view.run.steps) - 1
+    return sorted({min(first, last) for first in firsts})
+
+
+def _first_steps(view: View) -> tuple[list[Step], list[str]]:
+    """The steps that are shown, and their labels."""
+    steps = [view.run.steps[n] for n in _shown(view)]
+    return steps, [dashed(view.settings.periods[n]) for n in _shown(view)]
 
 
 def factors_table(view: View) -> Table | None:
@@ -55,7 +66,7 @@ def factors_table(view: View) -> Table | None:
     area = worksheet_area(view)
     steps, labels = _first_steps(view)
     expected = [step.expected[area].sum() for step in steps]
-    rate = view.target_rate[:: view.steps_per_period, area]
+    rate = view.target_rate[_shown(view), area]
     target = [step.spread.migrants[area].sum() for step in steps]
     pattern = np.stack([step.pattern[area] for step in steps])
     k = np.array([step.spread.shift[area].item() for step in steps])
@@ -82,7 +93,7 @@ def worksheet_table(view: View) -> Table:
     steps, labels = _first_steps(view)
     pattern = steps[0].pattern[area]
     adjusted = [step.spread.migrants[area] for step in steps]
-    values = view.in_groups(np.stack([pattern, *adjusted]))
+    values = view.fives.in_groups(np.stack([pattern, *adjusted]))
     notes = ["Cells are rounded one by one, so they may not add up to their totals."]
     if any((step.pattern[area] != pattern).any() for step in steps):
         as_rates = view.run.assumptions.patterns.as_rates[area]

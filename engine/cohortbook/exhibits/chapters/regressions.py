@@ -45,7 +45,7 @@ def _rate_chart(
     past = history.rate[area, observed]
     start = history.start[area, observed]
     end = history.end[area, observed]
-    middles = np.array(view.years[:-1]) + view.step / 2
+    middles = view.middles
 
     # Each past rate is a level line across its period, with a marker at the middle.
     gaps = np.full_like(past, np.nan)
@@ -82,7 +82,7 @@ def _alt_text(view: View, area: int, past: Array) -> str:
     projected = np.nan_to_num(view.migration_rate[:, area])
     text = (
         f"Line chart of net migration rates for {view.names[area]}. "
-        f"The projected rate {view.by_period(projected, FINE_PERCENT)}."
+        f"The projected rate {view.rates(projected, FINE_PERCENT)}."
     )
     if len(past):
         lowest = FINE_PERCENT(past.min())
@@ -99,7 +99,7 @@ def rates_figure(view: View, area: int = REGION) -> Figure:
     shown = "Past and projected" if len(rows) else "Projected"
     span = f"{first}–{view.years[-1]}"
     title = view.titled(f"{shown} net migration rates", span, area)
-    chart = plot.Plot(percent=True, projected_from=view.years[0])
+    chart = plot.Plot(percent=True, projected_from=view.last_observed)
     figure = _rate_chart(view, area, title, chart, with_regression=False)
     note = (
         f"Rates are per {words(view.step)} years, "
@@ -131,7 +131,7 @@ def panels(view: View, only: int | None = None) -> Panels | None:
 def _panel(view: View, area: int, past: Sequence[Any]) -> Panel:
     """An area's chart and working. `past` holds its rows of the migration history."""
     observed = bool(view.path.regression.observations[area])
-    chart = plot.Plot(266, 165, 7.5, percent=True, projected_from=view.years[0])
+    chart = plot.Plot(266, 165, 7.5, percent=True, projected_from=view.last_observed)
     figure = _rate_chart(view, area, "Net migration rates", chart, observed)
     lines: list[list[Table | Figure]] = [[figure, _path_table(view, area)]]
     if observed:

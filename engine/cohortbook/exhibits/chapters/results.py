@@ -33,8 +33,7 @@ def adult_age(view: View) -> int:
 
 def _finest_ages(view: View, area: int) -> tuple[Array, Array]:
     """Where each of the run's ages starts, and an area's population by (year, age)."""
-    cells = view.run.integerized.population[:: view.steps_per_period, area]
-    by_age = cells.sum(1).astype(float)
+    by_age = view.finest_ages(area)
     return np.arange(by_age.shape[1], dtype=float) * view.settings.step, by_age
 
 
@@ -85,7 +84,7 @@ def facts(view: View, area: int = REGION) -> Facts:
     median = median_age(view, area)
     return {
         "population": view.by_year(population),
-        "natural": view.by_period((view.births - view.deaths)[:, area]),
+        "natural": view.flows((view.births - view.deaths)[:, area]),
         "young": view.by_year(ratio(young, population), PERCENT),
         "old": view.by_year(ratio(old, population), PERCENT),
         "young_count": view.by_year(young),
@@ -98,8 +97,8 @@ def facts(view: View, area: int = REGION) -> Facts:
 
 
 def year_columns(view: View) -> list[Column]:
-    """A column for the base year, and one for each projected year."""
-    return [*columns(view.years[:1], "Base"), *columns(view.years[1:], "Projected")]
+    """A column for the base year, and one for each later year."""
+    return [*columns(view.years[:1], "Base"), *view.dated_columns(view.years[1:])]
 
 
 def sex_rows(by_sex: ArrayLike, format: Format) -> list[Row]:
@@ -129,8 +128,11 @@ def components_table(view: View, area: int = REGION) -> Table:
     population = view.population[:, area]
     growth = ratio(np.diff(population), population[:-1], np.nan)
     rows = [*component_rows(view, area), Row("Change (%)", FINE_POINTS.each(growth))]
+    if view.short_first:
+        yearly = (1 + growth) ** (1 / view.lengths) - 1
+        rows.append(Row("Change a year (%)", FINE_POINTS.each(yearly)))
     title = view.titled("Projected population and components of change", area=area)
-    return Table(title, "Component", columns(view.periods), rows, view.area_note(area))
+    return Table(title, "Component", view.period_columns(), rows, view.area_note(area))
 
 
 def components_by_sex_table(view: View, area: int = REGION) -> Table:
@@ -168,7 +170,7 @@ def components_by_sex_table(view: View, area: int = REGION) -> Table:
         "Both sexes together balance exactly; either alone may be out by rounding.",
     ]
     title = view.titled("Births, deaths and natural increase by sex", area=area)
-    return Table(title, "Measure", columns(view.periods), rows, notes)
+    return Table(title, "Measure", view.period_columns(), rows, notes)
 
 
 def ages_table(view: View, area: int = REGION) -> Table:

@@ -62,8 +62,8 @@ def _series_facts(view: View, series: View) -> Facts:
     scenario = view.settings.scenarios[series.run.scenario]
     sections = {name: getattr(scenario, name) for name in SCENARIO_COMPONENTS}
     texts = [scenario.description, *(section.note for section in sections.values())]
-    main_rules = set(view.run.adjustments["description"])
-    own_rules = set(series.run.adjustments["description"]) - main_rules
+    main_rules = set(view.log["description"])
+    own_rules = set(series.log["description"]) - main_rules
     return {
         "name": series.run.scenario,
         "main": series is view,
@@ -160,7 +160,7 @@ def _components_table(view: View, place: int) -> Table:
         change = np.diff(series.group_quarters[:, REGION])
         rows.append(Row("Change in group quarters", COUNT.each(change), strong=True))
     title = view.titled(f"Components of change in the {series.run.scenario} series")
-    return Table(title, "Component", columns(view.periods), rows, view.region_note())
+    return Table(title, "Component", view.period_columns(), rows, view.region_note())
 
 
 def _population_table(view: View, place: int) -> Table:

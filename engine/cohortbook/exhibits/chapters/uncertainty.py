@@ -10,7 +10,11 @@ from cohortbook.evaluation.intervals import (
     SMALLEST,
     intervals,
 )
-from cohortbook.exhibits.chapters.result_charts import past_population
+from cohortbook.exhibits.chapters.result_charts import (
+    past_population,
+    projected_population,
+    projected_years,
+)
 from cohortbook.exhibits.charts import plot
 from cohortbook.exhibits.model import Column, Figure, Row, Table, crossed
 from cohortbook.exhibits.numbers import COUNT, HUNDREDTHS, PERCENT, RATE, exact
@@ -23,9 +27,8 @@ _HEADING = crossed((f"{level} interval" for level in _LEVELS), ("Low", "High"))
 
 
 def _ends(view: View) -> Array:
-    """The intervals' ends, by (year, area, level, low or high)."""
-    ends = np.stack(intervals(view.run).around(view.run), axis=-1)
-    return ends[:: view.steps_per_period].astype(float)
+    """The intervals' ends, by (each of the run's years, area, level, low or high)."""
+    return np.stack(intervals(view.run).around(view.run), axis=-1).astype(float)
 
 
 def _median_area(view: View) -> int:
@@ -79,13 +82,14 @@ def facts(view: View) -> Facts:
 
 def fan_figure(view: View, area: int = REGION) -> Figure:
     """An area's total population, with a band for each interval."""
-    ends = _ends(view)[:, area]
-    people = view.population[:, area]
+    years = projected_years(view)
+    ends = _ends(view)[[view.settings.years.index(year) for year in years], area]
+    people = projected_population(view, area)
     past = past_population(view, area)
-    chart = plot.Plot(projected_from=view.years[0], from_zero=False)
+    chart = plot.Plot(projected_from=view.last_observed, from_zero=False)
     for n in reversed(range(len(LEVELS))):
-        chart.band(view.years, ends[:, n, 0], ends[:, n, 1], f"{_LEVELS[n]} interval")
-    chart.line(view.years, people, plot.PROJECTED, "Projected")
+        chart.band(years, ends[:, n, 0], ends[:, n, 1], f"{_LEVELS[n]} interval")
+    chart.line(years, people, plot.PROJECTED, "Projected")
     chart.line(list(past), list(past.values()), plot.PAST)
 
     inner, outer = [
@@ -94,14 +98,14 @@ def fan_figure(view: View, area: int = REGION) -> Figure:
     ]
     alt = (
         f"Fan chart of the population of {view.names[area]}, "
-        f"which {view.by_year(people)}. "
+        f"which {view.by_year(view.population[:, area])}. "
         f"In {view.years[-1]}, {inner} lies within {outer}."
     )
     span = f"{min(past)}–{view.years[-1]}"
     title = view.titled("Total population with its intervals", span, area)
     rows = [
         Row(str(year), COUNT.each([people[n], *ends[n].ravel()]))
-        for n, year in enumerate(view.years)
+        for n, year in enumerate(years)
     ]
     notes = [
         "The darker band is the narrower interval. The scale may not start at zero.",
@@ -126,9 +130,12 @@ def table(view: View) -> Table:
         for total, limits, span in zip(people, ends, spans, strict=True)
     ]
     heading = [Column("Projected"), *_HEADING, Column("Span")]
+    others = (
+        "the other years" if view.settings.tabulate == "five_years" else "every year"
+    )
     notes = [
         f"The span is that of the {_LEVELS[0]} interval, as a share of the projection.",
-        "The file data/intervals.csv has every year.",
+        f"The file data/intervals.csv has {others}.",
     ]
     subject = f"Intervals for the total population{view.by_area}"
     title = view.titled(subject, view.years[-1])

@@ -55,6 +55,7 @@ class _Series:
     y: Array  # by (edge, x) for a band
     pen: Pen
     label: str
+    widths: Array  # of bars, in years
 
 
 @dataclass
@@ -87,17 +88,27 @@ class Plot:
         self,
         x: ArrayLike,
         y: ArrayLike,
-        years: float,
+        years: ArrayLike,
         label: str = "",
         color: str = GREEN,
     ) -> None:
-        """Add bars, each as wide as `years`."""
-        self._add("bars", x, y, Pen(color, width=years), label)
+        """Add bars, as wide as `years`: one width, or one for each bar."""
+        self._add("bars", x, y, Pen(color), label, years)
 
-    def _add(self, kind: str, x: ArrayLike, y: ArrayLike, pen: Pen, label: str) -> None:
+    def _add(
+        self,
+        kind: str,
+        x: ArrayLike,
+        y: ArrayLike,
+        pen: Pen,
+        label: str,
+        widths: ArrayLike = 0.0,
+    ) -> None:
         values = np.asarray(y, float)
         if np.isfinite(values).any():
-            self._series.append(_Series(kind, np.asarray(x, float), values, pen, label))
+            dates = np.asarray(x, float)
+            each = np.broadcast_to(np.asarray(widths, float), dates.shape)
+            self._series.append(_Series(kind, dates, values, pen, label, each))
 
     def svg(self, first: float, last: float) -> str:
         """Draw the chart from one year to another."""
@@ -221,8 +232,11 @@ def _drawn(series: _Series, across: Scale, up: Scale) -> str:
     points = placed(series.y)
     known = [point for point in points if _is_known(point)]
     if series.kind == "bars":
-        half = (across(series.pen.width) - across(0)) / 2
-        bars = [svg.box(x - half, y, x + half, up(0)) for x, y in known]
+        bars = []
+        for (x, y), years in zip(points, series.widths.tolist(), strict=True):
+            half = (across(years) - across(0)) / 2
+            if _is_known((x, y)):
+                bars.append(svg.box(x - half, y, x + half, up(0)))
         return _filled("".join(bars), series)
     runs = [list(run) for is_known, run in groupby(points, _is_known) if is_known]
     stride = math.ceil(len(known) / MOST_MARKERS) if series.pen.width else 1

@@ -1,6 +1,6 @@
-"""The CSV files of `data/`, and their description."""
+"""The files of `data/`, and their description."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
@@ -10,14 +10,23 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from cohortbook.errors import RenderError
-from cohortbook.evaluation.results import Projection, derived_tables
+from cohortbook.evaluation.results import (
+    Projection,
+    derived_tables,
+    frame_by_series,
+    settings_of,
+)
 from cohortbook.publish.release import datapackage
 from cohortbook.publish.release.manifest import is_release
+from cohortbook.publish.release.parquet import parquet_columns, write_parquet
 from cohortbook.publish.release.records import csv_text, stable_text
 from cohortbook.staging import explained, filling
+from cohortbook.vintage.schema.settings import Settings
 from cohortbook.vintage.schema.tables import TABLES
 
+Frames = Iterable[pd.DataFrame]
 FOLDER = "data"
+SINGLE_AGES = "single_ages.parquet"
 # The frames that are written, and their descriptions. `verify` compares those with an
 # earlier release's, so they cannot be reworded.
 FRAMES = {
@@ -68,13 +77,25 @@ FRAMES = {
         "types and householders' ages."
     ),
 }
-# Each file that may be written, and how its first line starts.
-_HEADERS = {f"{name}.csv": "scenario,area," for name in FRAMES} | {
+# What is added or described otherwise where those sum a yearly run to five years.
+_YEARLY_FRAMES = {
+    "migration_rates": (
+        "Over each period, of which the first may be short: the regression's `trend`, "
+        "the `assumed` rate, and the `realised` rate after any control."
+    ),
+    "yearly": (
+        "Each year's `population`, and the `births`, `deaths`, `net_migration` and "
+        "`group_quarters_change` of the year that ends then. The base year has none."
+    ),
+    "single_ages": "`population` in every year, by sex and single year of age.",
+}
+# Each CSV file that may be written, and how its first line starts.
+_HEADERS = {f"{name}.csv": "scenario,area," for name in (*FRAMES, "yearly")} | {
     f"derived_{name}.csv": ",".join(kind.keys)
     for name, kind in TABLES.items()
     if kind.derived
 }
-_FILES = (*_HEADERS, datapackage.FILE)
+_FILES = (*_HEADERS, SINGLE_AGES, datapackage.FILE)
 # These are written only where they have rows.
 _OPTIONAL = ("migration_origins", "households")
 # In these, an area may have several rows for one period.
@@ -82,29 +103,41 @@ _UNKEYED = ("migration_history", "adjustments")
 _ROWS_AT_ONCE = 50_000
 
 
-def write_data(projection: Projection, folder: Path) -> None:
-    """Write the projection's frames and derived tables as CSV, and datapackage.json."""
-    folder.mkdir(parents=True, exist_ok=True)
+def has_yearly_files(settings: Settings) -> bool:
+    """Whether a run has years and ages that the usual files leave out."""
+    return settings.step == 1 and settings.tabulate == "five_years"
 
-    def write(name: str, description: str, frame: pd.DataFrame) -> dict[str, object]:
-        content = b"".join(_csv(frame))
-        (folder / f"{name}.csv").write_bytes(content)
-        keyed = name not in _UNKEYED
-        return datapackage.resource(name, description, frame, content, keyed)
+
+def write_data(projection: Projection, folder: Path) -> None:
+    """Write the projection's frames and derived tables, and datapackage.json."""
+    folder.mkdir(parents=True, exist_ok=True)
+    settings = settings_of(projection)
+    descriptions = dict(FRAMES)
+    if has_yearly_files(settings):
+        descriptions |= _YEARLY_FRAMES
+
+    def write(name: str, description: str, frames: Frames) -> dict[str, object] | None:
+        if name == "single_ages":
+            path = folder / SINGLE_AGES
+            heading = write_parquet(frames, path)
+        else:
+            path = folder / f"{name}.csv"
+            heading, rows = _write_csv(frames, path)
+            if not rows and name in _OPTIONAL:
+                path.unlink()
+                return None
+        return datapackage.resource(path, description, heading, name not in _UNKEYED)
 
     def write_frame(name: str) -> dict[str, object] | None:
-        frame = getattr(projection, name)()
-        if frame.empty and name in _OPTIONAL:
-            return None
-        return write(name, FRAMES[name], frame)
+        return write(name, descriptions[name], frame_by_series(projection, name))
 
     with ThreadPoolExecutor(2) as pool:
-        resources = [resource for resource in pool.map(write_frame, FRAMES) if resource]
-    for name, rows in derived_tables(projection).items():
+        resources = list(pool.map(write_frame, descriptions))
+    for name, table in derived_tables(projection).items():
         description = f"{TABLES[name].title}, as derived from the vintage's counts."
-        resources.append(write(f"derived_{name}", description, rows))
-    region = projection.components()["name"].iloc[0]
-    package = datapackage.package(f"Population projections for {region}", resources)
+        resources.append(write(f"derived_{name}", description, [table]))
+    title = f"Population projections for {settings.region.name}"
+    package = datapackage.package(title, [each for each in resources if each])
     (folder / datapackage.FILE).write_bytes(package)
 
 
@@ -135,29 +168,54 @@ def _refuse_foreign_files(folder: Path) -> None:
         path = folder / name
         if not path.exists():
             continue
-        with path.open("rb") as file:
-            start = file.read(100)
-        has_our_header = name in _HEADERS and start.startswith(_HEADERS[name].encode())
-        if not (has_our_header or datapackage.is_ours(start)):
+        if not _is_ours(path):
             raise RenderError(
                 f"{path} was not written by cohortbook. Move it, or use another folder."
             )
 
 
-def _csv(frame: pd.DataFrame) -> Iterator[bytes]:
-    """Yield a frame as CSV, in pieces.
+def _is_ours(path: Path) -> bool:
+    """Whether one of `_FILES` starts as ours do."""
+    if path.name == SINGLE_AGES:
+        return parquet_columns(path)[:2] == ["scenario", "area"]
+    with path.open("rb") as file:
+        start = file.read(100)
+    if path.name in _HEADERS:
+        return start.startswith(_HEADERS[path.name].encode())
+    return datapackage.is_ours(start)
+
+
+def _write_csv(frames: Frames, path: Path) -> tuple[pd.DataFrame, int]:
+    """Write frames of the same columns in one file.
+
+    Return an empty frame with their columns and types, and the number of rows.
+    """
+    heading = pd.DataFrame()
+    rows = 0
+    with path.open("wb") as file:
+        for frame in frames:
+            if not file.tell():
+                file.write(f"{','.join(frame.columns)}\n".encode())
+            if not rows:
+                heading = frame.iloc[:0].copy()
+            file.writelines(_csv_rows(frame))
+            rows += len(frame)
+    return heading, rows
+
+
+def _csv_rows(frame: pd.DataFrame) -> Iterator[bytes]:
+    """Yield a frame's rows as CSV, in pieces.
 
     For speed there is no loop over rows. Each distinct value is formatted once, cells
     are laid side by side as bytes of a fixed width, and their padding is then dropped.
     """
-    yield f"{','.join(frame.columns)}\n".encode()
     columns = []
     for name in frame.columns:
         end = "\n" if name == frame.columns[-1] else ","
-        places, distinct = pd.factorize(np.asarray(frame[name].array))
-        texts = [*_texts(distinct), ""]  # a missing value has the place -1
+        places, distinct = pd.factorize(frame[name])
+        texts = [*_texts(np.asarray(distinct)), ""]  # a missing value has the place -1
         cells = np.array([f"{text}{end}".encode() for text in texts])
-        columns.append((cells, places))
+        columns.append((cells, places.astype(np.min_scalar_type(-len(texts)))))
     for start in range(0, len(frame), _ROWS_AT_ONCE):
         rows = slice(start, start + _ROWS_AT_ONCE)
         chosen = [cells[places[rows]] for cells, places in columns]

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from pathlib import Path
 
 import pandas as pd
 
@@ -38,33 +39,39 @@ _FIELDS = {
 }
 _TYPES = {"i": "integer", "u": "integer", "f": "number", "b": "boolean"}
 _KEYS = ("scenario", "area", "year", "period", "sex", "age", "level")
+_CSV = {
+    "profile": "tabular-data-resource",
+    "format": "csv",
+    "mediatype": "text/csv",
+    "encoding": "utf-8",
+}
+_DIALECT = {"delimiter": ",", "lineTerminator": "\n"}
+_PARQUET = {
+    "profile": "data-resource",
+    "format": "parquet",
+    "mediatype": "application/vnd.apache.parquet",
+}
 
 
 def resource(
-    name: str, description: str, frame: pd.DataFrame, content: bytes, keyed: bool
+    path: Path, description: str, heading: pd.DataFrame, keyed: bool
 ) -> dict[str, object]:
-    """Return the description of one CSV file, whose bytes are `content`.
+    """Return the description of a CSV or Parquet file with the columns of `heading`.
 
     In a `keyed` file, no two rows have the same scenario, area, time, sex, age and
     level.
     """
-    fields = [_field(frame, column) for column in frame.columns]
+    fields = [_field(heading, column) for column in heading.columns]
     schema: dict[str, object] = {"fields": fields, "missingValues": [""]}
     if keyed:
-        schema["primaryKey"] = [column for column in _KEYS if column in frame]
-    return {
-        "name": name,
-        "path": f"{name}.csv",
-        "description": description,
-        "profile": "tabular-data-resource",
-        "format": "csv",
-        "mediatype": "text/csv",
-        "encoding": "utf-8",
-        "bytes": len(content),
-        "hash": f"sha256:{hashlib.sha256(content).hexdigest()}",
-        "dialect": {"delimiter": ",", "lineTerminator": "\n"},
-        "schema": schema,
-    }
+        schema["primaryKey"] = [column for column in _KEYS if column in heading]
+    with path.open("rb") as file:
+        digest = hashlib.file_digest(file, "sha256").hexdigest()
+    named = {"name": path.stem, "path": path.name, "description": description}
+    content = {"bytes": path.stat().st_size, "hash": f"sha256:{digest}"}
+    if path.suffix == ".parquet":
+        return {**named, **_PARQUET, **content, "schema": schema}
+    return {**named, **_CSV, **content, "dialect": _DIALECT, "schema": schema}
 
 
 def _field(frame: pd.DataFrame, column: str) -> dict[str, str]:
@@ -76,10 +83,12 @@ def _field(frame: pd.DataFrame, column: str) -> dict[str, str]:
 
 def package(title: str, resources: list[dict[str, object]]) -> bytes:
     """Return the content of datapackage.json."""
+    # A tabular package may hold only CSV files.
+    tabular = all(each["format"] == "csv" for each in resources)
     content = {
         "name": _NAME,
         "title": title,
-        "profile": "tabular-data-package",
+        "profile": "tabular-data-package" if tabular else "data-package",
         "resources": resources,
     }
     return json.dumps(content, indent=2, ensure_ascii=False).encode() + b"\n"

@@ -13,6 +13,7 @@ _PACKAGES = (
     "cohortbook",
     "numpy",
     "pandas",
+    "pyarrow",
     "scipy",
     "pypandoc_binary",
     "typst",
