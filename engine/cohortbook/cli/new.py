@@ -2,6 +2,8 @@
 
 import sys
 from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager
 from enum import StrEnum
 from functools import partial
 from pathlib import Path
@@ -16,9 +18,11 @@ from cohortbook.sources.states import STATES, State, find_state
 
 if TYPE_CHECKING:
     from cohortbook.sources.new_vintage import Report
+    from cohortbook.sources.readers.recognise import Collection
     from cohortbook.sources.request import Request
 
 BLANK_BASE_YEAR = 2020
+_announce = partial(say, error=True)
 
 
 class Method(StrEnum):
@@ -42,14 +46,19 @@ def new(
     base_year: Annotated[
         int | None,
         typer.Option(
-            metavar="YEAR", min=1000, max=2799, help="The base population's year."
+            metavar="YEAR",
+            min=1000,
+            max=2799,
+            help="The base population's year. By default, the latest with ages by "
+            "county, followed by any later estimates.",
         ),
     ] = None,
     end_year: Annotated[
         int | None,
         typer.Option(
             metavar="YEAR",
-            help="By default, 30 years on; 40 under scripps and lancaster.",
+            help="By default, 30 years on, rounded down to a fifth year under "
+            "recommended; 40 under scripps and lancaster.",
         ),
     ] = None,
     method: Annotated[Method, typer.Option(help="The method.")] = Method.recommended,
@@ -81,6 +90,25 @@ def new(
             metavar="YEAR", help="Allow births and deaths by age up to this later year."
         ),
     ] = None,
+    estimates_through: Annotated[
+        int | None,
+        typer.Option(
+            metavar="YEAR", help="Tie the years up to this one to the yearly estimates."
+        ),
+    ] = None,
+    outlook_through: Annotated[
+        int | None,
+        typer.Option(
+            metavar="YEAR",
+            min=1000,
+            max=2799,
+            help="Allow national outlooks published up to this year.",
+        ),
+    ] = None,
+    scenarios: Annotated[
+        bool,
+        typer.Option("--scenarios", help="Add low, high and zero-migration series."),
+    ] = False,
     blank: Annotated[
         bool,
         typer.Option("--blank", help="Write empty templates for data of your own."),
@@ -88,6 +116,7 @@ def new(
 ) -> None:
     """Build a vintage from the public files of the Census Bureau, CDC, IRS and SSA."""
     from cohortbook.sources.request import Request, usual_end
+    from cohortbook.staging import require_empty
 
     with plain_errors():
         if more and not sources:
@@ -96,29 +125,41 @@ def new(
                 "source."
             )
         if blank:
-            if sources or county or crosswalk or pool_unmatched or rates_through:
+            through = rates_through or estimates_through or outlook_through
+            if sources or county or crosswalk or pool_unmatched or through:
                 raise CohortbookError(
-                    "--blank reads no files. Give it only --state, the years and "
-                    "--method."
+                    "--blank reads no files. Give it only --state, --base-year, "
+                    "--end-year, --method and --scenarios."
                 )
-            _blank(folder, base_year or BLANK_BASE_YEAR, end_year, method, state)
+            base_year = base_year or BLANK_BASE_YEAR
+            _blank(folder, base_year, end_year, method, state, scenarios)
             return
         place = _place(state, county or [])
-        if base_year is None:
-            raise CohortbookError(
-                "Give the year of the base population, as in --base-year 2020."
+
+        def request_from(base: int, through: int | None) -> Request:
+            return Request(
+                state=place,
+                base_year=base,
+                end_year=usual_end(base, method) if end_year is None else end_year,
+                method=method.value,
+                counties=tuple(county or ()),
+                crosswalk=crosswalk,
+                pool_unmatched=pool_unmatched,
+                rates_through=rates_through,
+                estimates_through=through,
+                outlook_through=outlook_through,
+                scenarios=scenarios,
             )
-        request = Request(
-            state=place,
-            base_year=base_year,
-            end_year=usual_end(base_year, method) if end_year is None else end_year,
-            method=method.value,
-            counties=tuple(county or ()),
-            crosswalk=crosswalk,
-            pool_unmatched=pool_unmatched,
-            rates_through=rates_through,
-        )
-        _build(folder, request, [*(sources or ()), *(more or ())])
+
+        # A request that names its base year is checked before any file is read.
+        request = request_from(base_year, estimates_through) if base_year else None
+        require_empty(folder)
+        paths = [*(sources or ()), *(more or ())]
+        files = _read(paths or _download(place, base_year, method))
+        with _explaining(files):
+            if request is None:
+                request = request_from(*_today(files, place, method, estimates_through))
+            _build(folder, request, files)
 
 
 def _place(state: str | None, counties: list[str]) -> State:
@@ -140,43 +181,79 @@ def _blank(
     end_year: int | None,
     method: Method,
     state: str | None,
+    scenarios: bool,
 ) -> None:
     from cohortbook.sources.blank import write_blank
     from cohortbook.sources.request import check_years, usual_end
 
     if end_year is None:
         end_year = usual_end(base_year, method)
-    check_years(base_year, end_year)
+    check_years(base_year, end_year, method)
     place = find_state(state) if state else None
-    write_blank(folder, base_year, end_year, method.value, place)
+    write_blank(folder, base_year, end_year, method.value, place, scenarios)
     say(
         f"Wrote blank templates in {folder}. Start with vintage.yml, then run: "
         f"cohortbook check {folder}"
     )
 
 
-def _build(folder: Path, request: "Request", paths: list[Path]) -> None:
-    from cohortbook.sources.new_vintage import build
+def _download(place: State, base_year: int | None, method: Method) -> list[Path]:
+    from cohortbook.sources.download_plan import plan
+    from cohortbook.sources.downloads import download
+    from cohortbook.sources.request import steps_yearly
+
+    wanted = plan(place, base_year, _announce, single_ages=steps_yearly(method))
+    return download(wanted, _announce, bars=sys.stderr.isatty())
+
+
+def _read(paths: list[Path]) -> "Collection":
     from cohortbook.sources.readers.recognise import collect
-    from cohortbook.staging import require_empty
 
-    require_empty(folder)
-    announce = partial(say, error=True)
-    if not paths:
-        from cohortbook.sources.downloads import download, plan
+    _announce("Reading the files ...")
+    return collect(paths)
 
-        wanted = plan(request.state, request.base_year)
-        paths = download(wanted, announce, bars=sys.stderr.isatty())
-    announce("Reading the files ...")
-    files = collect(paths)
-    announce("Selecting the counts ...")
+
+@contextmanager
+def _explaining(files: "Collection") -> Iterator[None]:
+    """List the files that could not be read before an error, which they may explain."""
     try:
-        report = build(folder, request, files, try_out=cohortbook.project)
+        yield
     except CohortbookError:
         for line in _passed_over(files.passed_over):
-            announce(line)
+            _announce(line)
         raise
-    _tell(folder, report)
+
+
+def _today(
+    files: "Collection", place: State, method: Method, through: int | None
+) -> tuple[int, int | None]:
+    """Return the latest base year, and the last year of estimates to follow it.
+
+    That is `through`, if the user gave one.
+    """
+    from cohortbook.sources.latest import latest_years
+    from cohortbook.sources.request import steps_yearly
+
+    latest = latest_years(files.sources, place)
+    say(f"The base year is {latest.ages}, the latest with ages by county.")
+    if through is not None or latest.estimates == latest.ages:
+        return latest.ages, through
+    left_out = f"The estimates through {latest.estimates} are left out"
+    if not steps_yearly(method):
+        say(f"{left_out}, since method {method} steps by five years.")
+    elif not latest.in_july:
+        say(f"{left_out}, since no file gives the ages on July 1, {latest.ages}.")
+    else:
+        say(f"The years through {latest.estimates} follow the Bureau's estimates.")
+        return latest.ages, latest.estimates
+    return latest.ages, None
+
+
+def _build(folder: Path, request: "Request", files: "Collection") -> None:
+    from cohortbook.sources.new_vintage import build
+
+    _announce("Selecting the counts ...")
+    _tell(folder, build(folder, request, files, try_out=cohortbook.project))
 
 
 def _tell(folder: Path, report: "Report") -> None:

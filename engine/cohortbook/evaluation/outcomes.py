@@ -16,7 +16,6 @@ from cohortbook.projection.run import Run
 from cohortbook.sources.available import AvailableFiles
 from cohortbook.sources.counties import CELL_COUNT, CELL_SHAPE, five_year_cells
 from cohortbook.sources.crosswalk import last_redrawn, read_changes
-from cohortbook.sources.downloads import LATEST_VINTAGE
 from cohortbook.sources.readers.reading import BASE, CENSUS, JULY
 from cohortbook.sources.readers.recognise import Source, collect
 from cohortbook.sources.selection import Extract, best_figures
@@ -137,16 +136,14 @@ def _files_to_get(vintage: Vintage) -> str:
     own = f"add rows dated after {base_year} to the table totals or population"
     if not states <= set(STATES) or any(len(code) != 5 for code in codes):
         return f"To score it, {own}."
-    if base_year >= LATEST_VINTAGE:
-        files = f"co-est{base_year + 1}-alldata.csv or a later one"
-    elif base_year < 2010:
+    if base_year < 2010:
         files = (
             "co-est00int-tot.csv for totals, and table P12 of the 2010 census for ages"
         )
     else:
         state = states.pop() if len(states) == 1 else "all"
         files = (
-            f"co-est{LATEST_VINTAGE}-alldata.csv for totals, and "
-            f"cc-est{LATEST_VINTAGE}-agesex-{state}.csv for ages"
+            f"co-estYEAR-alldata.csv for totals, and cc-estYEAR-agesex-{state}.csv "
+            f"for ages, of a vintage after {base_year}"
         )
     return f"After --from, give the Census Bureau's {files}; or {own}."

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from cohortbook.sources.counts.national import MEASURES, shipped_standard
+from cohortbook.sources.scenarios import with_alternatives
 from cohortbook.sources.settings_text import comment, described
 from cohortbook.sources.states import State
 from cohortbook.sources.writing import (
@@ -31,6 +32,9 @@ _FURTHER_TABLES = {
     "group_quarters": "Prisons, colleges and barracks",
     "births_by_age": "Births by the mother's age",
     "deaths_by_age": "Deaths by age and sex",
+    "national_outlook": "The nation's projected fertility, mortality and immigration",
+    "national_immigration": "The nation's past net immigration",
+    "immigrant_ages": "Its shares by age and sex",
 }
 # The tables of rates that each method reads. Listing them lets a user who has rates
 # fill in those files and no others.
@@ -78,13 +82,20 @@ _HEADING = (
 
 
 def write_blank(
-    folder: Path, base_year: int, end_year: int, method: str, state: State | None
+    folder: Path,
+    base_year: int,
+    end_year: int,
+    method: str,
+    state: State | None,
+    scenarios: bool = False,
 ) -> None:
     """Write vintage.yml, the shipped standard rates, and headers for other tables."""
     settings = method_settings(method, base_year, end_year)
     settings["region"] = _UNNAMED_REGION
     if state:
         settings["region"] = {"code": state.code, "name": state.name}
+    if scenarios:
+        settings["scenarios"] = with_alternatives(settings.get("scenarios"))
     how, standards = _HEADING
     lines = [
         *comment(how.format(period=period_label(base_year - STEP, base_year))),

@@ -96,7 +96,9 @@ def counties_only(figures: pd.DataFrame) -> pd.DataFrame:
 
 def find_counties(files: AvailableFiles, request: Request) -> Counties:
     """Find each state's base population, whose counties become the vintage's."""
-    candidates = _candidates(files, request.base_year)
+    # Later estimates are dated July 1, so only a July population can lead into them.
+    bases = (JULY,) if request.estimates_through else (CENSUS, BASE, JULY)
+    candidates = _candidates(files, request.base_year, bases)
     lacking = [state for state in request.state.members if state not in candidates]
     if lacking:
         raise _no_base(files, request, lacking)
@@ -116,10 +118,12 @@ def find_counties(files: AvailableFiles, request: Request) -> Counties:
     )
 
 
-def _candidates(files: AvailableFiles, year: int) -> dict[str, list[_Candidate]]:
-    """List each state's populations: the census, the estimates base, and July's."""
+def _candidates(
+    files: AvailableFiles, year: int, bases: tuple[str, ...]
+) -> dict[str, list[_Candidate]]:
+    """List each state's populations in a year, in the order of their `bases`."""
     candidates: dict[str, list[_Candidate]] = {}
-    for basis in (CENSUS, BASE, JULY):
+    for basis in bases:
         for source, rows in files.of("ages"):
             cells = five_year_cells(rows, year, basis)
             states = [code[:2] for code in cells.index]
@@ -142,6 +146,13 @@ def _no_base(
     files: AvailableFiles, request: Request, states: list[str]
 ) -> CohortbookError:
     names = some(STATES[state].name for state in states)
+    if request.estimates_through:
+        return CohortbookError(
+            f"No file gives the counties of {names} by age and sex on July 1, "
+            f"{request.base_year}, which --estimates-through starts from. Add the "
+            "county estimates by age and sex (cc-est…-agesex) after --from, or leave "
+            "that option out."
+        )
     message = (
         f"No file gives the counties of {names} by age and sex in {request.base_year}. "
         "Add the census's table P12 or the county estimates by age and sex "

@@ -10,16 +10,14 @@ import pooch
 import requests
 
 from cohortbook.errors import CohortbookError
-from cohortbook.sources.states import State
-from cohortbook.vintage.schema.labels import NATION
 
 FILES = "https://www2.census.gov"
 API = "https://api.census.gov"
-LATEST_VINTAGE = 2024
 RETRIES = 2
 TIMEOUT = 60  # seconds without an answer
+_OPENING = 1000  # bytes by which an answer is told from a web page
 _OFFLINE = "no connection"
-_ESTIMATES = "/programs-surveys/popest/datasets"
+_ABSENT = (403, 404, 410)  # the statuses of a file that is not there
 
 
 @dataclass(frozen=True)
@@ -35,54 +33,6 @@ class Download:
     def url(self) -> str:
         host = os.environ.get("COHORTBOOK_CENSUS_URL", self.host)
         return host.rstrip("/") + self.path
-
-
-def plan(state: State, base_year: int) -> list[Download]:
-    """The files to download for a state, or the nation, and a base year."""
-    if not 2000 <= base_year <= LATEST_VINTAGE:
-        raise CohortbookError(
-            f"Downloads cover base years 2000 to {LATEST_VINTAGE}. "
-            "Give the files with --from."
-        )
-    files = [
-        Download(path.rpartition("/")[2], FILES, f"{_ESTIMATES}/{path}")
-        for path in _estimates_paths(state, base_year)
-    ]
-    for year in (base_year - 10, base_year):
-        if year in (2000, 2010, 2020):
-            files.append(_census_table(state, year, "P012" if year == 2000 else "P12"))
-    if base_year in (2010, 2020):
-        files.append(_census_table(state, base_year, "PCO1"))
-    return files
-
-
-def _estimates_paths(state: State, base_year: int) -> list[str]:
-    place = "all" if state.code == NATION else state.code
-    paths = [
-        "1980-1990/counties/totals/comp8090.zip",
-        "2010/2010-eval-estimates/co-est2010-alldata.csv",
-    ]
-    if base_year < 2020:
-        paths.append("2000-2010/intercensal/county/co-est00int-agesex-5yr.csv")
-    if base_year > 2000:
-        paths.append("2000-2010/intercensal/county/co-est00int-tot.csv")
-    if base_year > 2010:
-        paths.append("2010-2020/counties/totals/co-est2020-alldata.csv")
-        paths.append(f"2010-2020/counties/asrh/CC-EST2020-AGESEX-{place.upper()}.csv")
-    if base_year >= 2020:
-        latest = f"2020-{LATEST_VINTAGE}/counties"
-        paths.append(f"{latest}/totals/co-est{LATEST_VINTAGE}-alldata.csv")
-        paths.append(f"{latest}/asrh/cc-est{LATEST_VINTAGE}-agesex-{place}.csv")
-    return paths
-
-
-def _census_table(state: State, year: int, table: str) -> Download:
-    """A table from the API. It is not `needed`, since the API may ask for a key."""
-    product = "dhc" if year == 2020 else "sf1"
-    within = "" if state.code == NATION else f"&in=state:{state.code}"
-    path = f"/data/{year}/dec/{product}?get=group({table})&for=county:*{within}"
-    name = f"census-{year}-{table}-{state.postal}.json"
-    return Download(name, API, path, needed=False)
 
 
 def cache_folder() -> Path:
@@ -101,7 +51,7 @@ def download(
     failures: dict[Download, str] = {}
     offline_hosts = set()
     for item in wanted:
-        if _is_cached(cache / item.name):
+        if is_cached(item):
             continue
         if item.host in offline_hosts:
             failures[item] = _OFFLINE
@@ -133,11 +83,29 @@ def _digest(path: Path) -> str:
         return hashlib.file_digest(stream, "sha256").hexdigest()
 
 
-def _is_cached(path: Path) -> bool:
-    """Whether the file is there, and still has the hash recorded at its download."""
+def is_cached(item: Download) -> bool:
+    """Whether the cache has a file, with the hash recorded at its download."""
+    path = cache_folder() / item.name
     if not path.is_file() or not _hash_file(path).is_file():
         return False
     return _hash_file(path).read_bytes() == _digest(path).encode()
+
+
+def is_published(item: Download) -> bool | None:
+    """Ask the server whether it has a file. Return None if it does not say."""
+    try:
+        with requests.get(item.url, stream=True, timeout=TIMEOUT) as answer:
+            if answer.status_code in _ABSENT:
+                return False
+            answer.raise_for_status()
+            return _is_data(next(answer.iter_content(_OPENING), b""))
+    except requests.RequestException:
+        return None
+
+
+def _is_data(opening: bytes) -> bool:
+    """Tell a file's first bytes from an empty answer or a web page."""
+    return opening.lstrip()[:1] not in (b"", b"<")
 
 
 def _fetch(item: Download, cache: Path, bars: bool) -> str:
@@ -156,8 +124,7 @@ def _fetch(item: Download, cache: Path, bars: bool) -> str:
     try:
         path.unlink(missing_ok=True)
         store.fetch(item.name, downloader=http)
-        opening = path.read_bytes()[:1000].lstrip()
-        if not opening or opening.startswith(b"<"):  # nothing, or a web page
+        if not _is_data(path.read_bytes()[:_OPENING]):
             path.unlink()
             hint = "; the API may need CENSUS_API_KEY" if item.host == API else ""
             return f"the answer was not data{hint}"

@@ -11,7 +11,7 @@ import pandas as pd
 
 from cohortbook.sources.available import AvailableFiles
 from cohortbook.sources.counties import find_counties
-from cohortbook.sources.counts import national
+from cohortbook.sources.counts import national, outlook
 from cohortbook.sources.counts.births_by_sex import births_by_sex_table
 from cohortbook.sources.counts.components import components_table, events_tables
 from cohortbook.sources.counts.events_by_age import events_by_age_table
@@ -26,7 +26,8 @@ from cohortbook.sources.crosswalk import last_redrawn, read_changes
 from cohortbook.sources.provenance import CountTable, Provenance
 from cohortbook.sources.readers.recognise import Collection, Source
 from cohortbook.sources.region import area_names, region_of
-from cohortbook.sources.request import Request
+from cohortbook.sources.request import Request, defaults_of, follows_outlook
+from cohortbook.sources.scenarios import long_run_immigration, with_alternatives
 from cohortbook.sources.selection import SourceSelection
 from cohortbook.sources.settings_text import comment, described
 from cohortbook.sources.writing import (
@@ -75,7 +76,12 @@ def build(
     by raising an error.
     """
     available = AvailableFiles(
-        files.sources, request.state, request.base_year, request.last_vital_year
+        files.sources,
+        request.state,
+        request.base_year,
+        request.last_vital_year,
+        request.last_observed,
+        defaults_of(request.method).estimation.skip_death_years,
     )
     counties = find_counties(available, request)
     changes = read_changes(request.crosswalk)
@@ -84,6 +90,10 @@ def build(
     settings = Settings.model_validate(content)
     selected = _count_tables(selection, request, settings)
     tables = [table for table in selected if table and len(table.rows)]
+    if request.scenarios:
+        rows = {table.name: table.rows for table in tables}
+        immigration = long_run_immigration(settings, rows)
+        content["scenarios"] = with_alternatives(content.get("scenarios"), immigration)
     title = f"{settings.region.name}, {year_range(request.base_year, request.end_year)}"
     with new_folder(folder) as stage:
         write_tables(stage, tables)
@@ -112,6 +122,10 @@ def _settings(selection: SourceSelection, request: Request) -> dict[str, Any]:
     estimation["base_month"] = counties.month
     if request.rates_through:
         estimation["rates_through"] = request.rates_through
+    if request.estimates_through:
+        estimation["estimates_through"] = request.estimates_through
+    if request.outlook_through:
+        settings["outlook"] = {"published_by": request.outlook_through}
     if request.counties:
         settings["project_only"] = counties.chosen_codes
     if request.counties or len(counties.codes) == 1:
@@ -123,23 +137,30 @@ def _count_tables(
     selection: SourceSelection, request: Request, settings: Settings
 ) -> Iterator[CountTable | None]:
     """Yield every table that the files can fill, and that the method can use."""
-    earlier = earlier_populations(selection, request)
+    is_blended = settings.migration.pattern == "blended"
+    earlier = earlier_populations(selection, request, or_censuses=is_blended)
     yield _areas_table(selection, request, settings)
     population = population_table(selection, request, earlier, settings.step == 1)
-    totals = totals_tables(selection, earlier)
+    totals = totals_tables(selection, earlier, request.last_observed)
     yield population
     yield from totals
     yield _geography_table(selection, settings, [population, *totals])
     if settings.hold_group_quarters_apart:
         yield group_quarters_table(selection, request, earlier)
-    yield from events_tables(selection)
+    yield from events_tables(selection, request.last_observed)
     yield events_by_age_table(selection, request, "births")
     yield events_by_age_table(selection, request, "deaths")
-    yield components_table(selection)
+    components = components_table(selection, request.last_observed)
+    yield components
     yield flows_table(selection)
     if settings.fertility.male_share == "own":
         yield births_by_sex_table(selection, request)
     yield from _national_tables(selection.files, request, settings)
+    if follows_outlook(settings):
+        yield outlook.national_outlook_table(settings.last_edition)
+    if settings.migration.immigration is not None:
+        yield outlook.national_immigration_table(components)
+        yield outlook.immigrant_ages_table(settings.last_edition)
 
 
 def _national_tables(

@@ -5,10 +5,10 @@ from pathlib import Path
 from typing import Any
 
 from cohortbook.sources.provenance import CountTable
+from cohortbook.sources.scenarios import around_trend
 from cohortbook.sources.settings_text import block, comment
 from cohortbook.vintage.reading.files import table_hash
 from cohortbook.vintage.reading.settings_file import PROVENANCE
-from cohortbook.vintage.schema.labels import DECADE, period_label
 from cohortbook.vintage.schema.methods import method_defaults
 from cohortbook.vintage.schema.settings import FORMAT_VERSION, Settings
 from cohortbook.vintage.schema.tables import TABLES
@@ -16,8 +16,6 @@ from cohortbook.vintage.schema.tables import TABLES
 # A line through two periods is weak evidence about later decades. After this many
 # years, the last observed change has been repeated once.
 TREND_YEARS = 10
-SERIES_APART_YEARS = 20  # then the low and high series return toward the trend
-RETURNING_WEIGHTS = (0.75, 0.25)  # of a series' own rates in the next decade, and after
 _PROVENANCE_HEADING = (
     "Where each table came from. The monograph prints every source and estimated, so "
     "keep them true: after editing a table, update its source and delete its sha256. "
@@ -43,35 +41,8 @@ def method_settings(method: str, base_year: int, end_year: int) -> dict[str, Any
     if settings["fertility"]["trend"] == "linear" and hold_from < end_year:
         settings["fertility"]["hold_from"] = hold_from
     if settings.get("estimation", {}).get("cohort_rates") == "trend":
-        settings["scenarios"] = _three_series(base_year, end_year)
+        settings["scenarios"] = around_trend(base_year, end_year)
     return settings
-
-
-def _three_series(base_year: int, end_year: int) -> dict[str, object]:
-    """Return a trend series of migration, with a low and a high one around it."""
-    turn = base_year + SERIES_APART_YEARS
-    spans = [(turn, min(turn + DECADE, end_year)), (turn + DECADE, end_year)]
-    blend = {
-        period_label(start, end): weight
-        for (start, end), weight in zip(spans, RETURNING_WEIGHTS, strict=True)
-        if start < end
-    }
-
-    def beside_trend(shift: str, side: str) -> dict[str, object]:
-        series: dict[str, object] = {
-            "description": f"Net migration {side} the trend.",
-            "migration": {"shift": shift},
-        }
-        if blend:
-            series["blend"] = blend
-        return series
-
-    trend = {"description": "Net migration at its recent mean level.", "main": True}
-    return {
-        "low": beside_trend("low", "below"),
-        "trend": trend,
-        "high": beside_trend("high", "above"),
-    }
 
 
 def blocks_last(settings: Mapping[str, object]) -> dict[str, object]:

@@ -26,6 +26,7 @@ from cohortbook.sources.selection import Selected, SourceSelection
 from cohortbook.vintage.rows import tidy_rows
 from cohortbook.vintage.schema.labels import DECADE, SEXES, STEP
 
+_APRIL = (CENSUS, BASE)
 _BASES = {
     BASE: (
         "the Census Bureau's estimates base for April 1, {year}, which is the census "
@@ -36,27 +37,39 @@ _BASES = {
 
 
 def earlier_populations(
-    selection: SourceSelection, request: Request
+    selection: SourceSelection, request: Request, or_censuses: bool
 ) -> dict[int, Selected]:
     """Select the population by age ten years before each launch, or else five.
 
-    A launch that has no base population of its own needs nothing earlier.
+    With `or_censuses`, the last two censuses come before the second choice. A launch
+    that has no base population of its own needs nothing earlier.
     """
     found: dict[int, Selected] = {}
+    in_july = JULY in selection.counties.bases
+    bases = (JULY, *_APRIL) if in_july else (*_APRIL, JULY)
     for launch in request.launches:
         if launch not in (request.base_year, *found):
             break
-        for year in (launch - DECADE, launch - STEP):
-            if population := _by_age(selection, year):
-                found[year] = population
+        choices = [([launch - DECADE], bases), ([launch - STEP], bases)]
+        if or_censuses and launch % DECADE:
+            census = launch // DECADE * DECADE
+            # Cohorts are followed over exactly ten years, so both must be of one month.
+            pair = [census - DECADE, census]
+            choices[1:1] = [(pair, (JULY,)), (pair, _APRIL)]
+        for years, choice in choices:
+            populations = {year: _by_age(selection, year, choice) for year in years}
+            if all(populations.values()):
+                found = {
+                    year: each for year, each in populations.items() if each
+                } | found
                 break
     return found
 
 
-def _by_age(selection: SourceSelection, year: int) -> Selected | None:
+def _by_age(
+    selection: SourceSelection, year: int, bases: tuple[str, ...]
+) -> Selected | None:
     """Select whole persons by (county, sex, age), if each chosen county has them."""
-    in_july = JULY in selection.counties.bases
-    bases = (JULY, CENSUS, BASE) if in_july else (CENSUS, BASE, JULY)
     extracts = [partial(five_year_cells, year=year, basis=basis) for basis in bases]
     found = selection.select("ages", extracts, CELL_COUNT)
     known = np.asarray(~np.isnan(found.values).any(1))
@@ -127,7 +140,7 @@ def _base_caveats(bases: frozenset[str], year: int) -> list[str]:
 def _finer_files(selection: SourceSelection, year: int) -> list[FileRows]:
     """List the files that divide a year's five-year groups, the finest first."""
     counties = selection.counties
-    bases = (JULY,) if JULY in counties.bases else (CENSUS, BASE)
+    bases = (JULY,) if JULY in counties.bases else _APRIL
     finer = []
     for source, rows in selection.files.of("ages"):
         rows = rows[rows["year"] == year]

@@ -51,23 +51,31 @@ def first_year(base_year: int) -> int:
 
 
 def totals_tables(
-    selection: SourceSelection, by_age: Mapping[int, Selected]
+    selection: SourceSelection, by_age: Mapping[int, Selected], last_observed: int
 ) -> list[CountTable]:
-    """Return `censuses` and `estimates`, given the earlier populations `by_age`."""
+    """Return `censuses` and `estimates`, given the earlier populations `by_age`.
+
+    The last series of estimates goes on to `last_observed`.
+    """
     counties = selection.counties
     first_census = first_year(counties.year) // DECADE * DECADE
     years = range(first_census, counties.year + 1, DECADE)
     decades = [
-        _select_decade(selection, year)
+        _select_decade(selection, year, last_observed)
         for year in years
         if decimal_date(year, CENSUS_MONTH) < counties.date
     ]
     _require_censuses(counties, decades)
     _require_earlier_total(counties, decades)
+    if last_observed > counties.year:
+        lacking = np.isnan(decades[-1].estimates.values[:, -1])
+        require_later(counties, lacking, "totals", last_observed)
     return [_censuses(counties, decades, by_age), _estimates(counties, decades, by_age)]
 
 
-def _select_decade(selection: SourceSelection, year: int) -> _Decade:
+def _select_decade(
+    selection: SourceSelection, year: int, last_observed: int
+) -> _Decade:
     def count(basis: str, rows: pd.DataFrame) -> pd.DataFrame:
         totals = _at_dates([(year, basis)], "population", rows).dropna()
         return totals.assign(revised=float(basis == BASE))
@@ -75,7 +83,7 @@ def _select_decade(selection: SourceSelection, year: int) -> _Decade:
     def whole_series(rows: pd.DataFrame) -> pd.DataFrame:
         return _at_dates([(year, BASE), *dates], "population", rows).dropna()
 
-    julys = range(year, min(year + DECADE, selection.counties.year) + 1)
+    julys = range(year, min(year + DECADE, last_observed) + 1)
     dates = [(july, JULY) for july in julys]
     counts = [partial(count, CENSUS), partial(count, BASE)]
     residents = partial(_group_quarters, year, dates)
@@ -139,7 +147,11 @@ def _censuses(
 def _estimates(
     counties: Counties, decades: list[_Decade], by_age: Mapping[int, Selected]
 ) -> CountTable:
-    """Return each series' base and Julys, blank where `population` has them."""
+    """Return each series' base and Julys, blank where `population` has them.
+
+    A series that goes on past the base year keeps its own total for that year, since
+    each vintage revises the last.
+    """
     frames = []
     provenance = Provenance()
     for decade in decades:
@@ -149,7 +161,8 @@ def _estimates(
         if counties.month == ESTIMATES_MONTH:
             for n, year in enumerate(decade.julys):
                 repeats = _repeats(julys[:, n], decade.estimates, by_age.get(year))
-                julys[repeats | (year == counties.year), n] = np.nan
+                ends_at_base = year == counties.year == decade.julys[-1]
+                julys[repeats | ends_at_base, n] = np.nan
         keys = {"area": counties.codes, "series": [decade.year]}
         base_keys = {**keys, "year": [decade.year], "month": [CENSUS_MONTH]}
         july_keys = {**keys, "year": decade.julys, "month": [ESTIMATES_MONTH]}
@@ -160,6 +173,19 @@ def _estimates(
     rows = pd.concat(frames).sort_values("area", kind="stable")
     caveat = "These are the Census Bureau's estimates, not counts."
     return CountTable("estimates", rows, provenance, (caveat,))
+
+
+def require_later(
+    counties: Counties, lacking: Mask, figures: str, through: int
+) -> None:
+    """Refuse to go on if a chosen county is `lacking` figures after the base year."""
+    if (lacking := lacking & counties.chosen).any():
+        raise CohortbookError(
+            f"No file gives the {figures} of {some(counties.named(lacking))} through "
+            f"{through}. Add the county estimates of that year or a later one "
+            f"(co-est{through}-alldata.csv) after --from, or give --base-year "
+            f"{counties.year} with an earlier --estimates-through, or none."
+        )
 
 
 def _require_censuses(counties: Counties, decades: list[_Decade]) -> None:

@@ -52,9 +52,10 @@ def _fertility_against_births(vintage: Vintage) -> Iterator[Problem]:
     area = places_in(vintage.areas.codes, rates["area"])
     group = places_in(vintage.groups, rates["age"])
     rates = rates.assign(crude=rates["asfr"] * _shares_of_women(vintage)[area, group])
-    by_period = rates.groupby(["area", "period"], as_index=False)
+    by_period = rates.groupby(["area", "period", "start", "end"], as_index=False)
     rows = by_period.agg(crude=("crude", "sum"), first=("row", "min"))
-    rows = rows.merge(vintage.tables["births"], on=["area", "period"])
+    rows["births"] = _events(vintage, "births", rows)
+    rows = rows.dropna(subset="births")
 
     area = places_in(vintage.areas.codes, rows["area"])
     middle = ((rows["start"] + rows["end"]) / 2).to_numpy(float)
@@ -112,12 +113,17 @@ def _residuals(vintage: Vintage) -> Iterator[Problem]:
 
 
 def _events(vintage: Vintage, table: str, spans: pd.DataFrame) -> Array:
-    """Return the events in each span, or NaN unless their periods fill it exactly."""
+    """Return the events in each span: its own row's, or those of rows that fill it.
+
+    They are NaN if there are neither.
+    """
     numbered = spans[["area", "start", "end"]].reset_index()
     pairs = numbered.merge(vintage.tables[table], on="area", suffixes=("_of_span", ""))
     starts_inside = pairs["start"] >= pairs["start_of_span"]
     pairs = pairs[starts_inside & (pairs["end"] <= pairs["end_of_span"])]
     pairs = pairs.assign(years=pairs["end"] - pairs["start"])
+    is_own = pairs["years"] == pairs["end_of_span"] - pairs["start_of_span"]
+    pairs = pairs[is_own | ~pairs["index"].isin(pairs["index"][is_own])]
     sums = pairs.groupby("index")[["years", table]].sum().reindex(spans.index)
     filled = sums["years"] == spans["end"] - spans["start"]
     return sums[table].where(filled).to_numpy(float)

@@ -18,6 +18,7 @@ from cohortbook.vintage.damage import Damage
 from cohortbook.vintage.rows import places_in, rows_with, spread_out
 from cohortbook.vintage.schema.limits import MOST_PROBLEMS
 from cohortbook.vintage.validation.contradictions import STANDARD_ERRORS
+from cohortbook.vintage.validation.later_estimates import observed_rows
 from cohortbook.vintage.validation.plausibility import FEWEST_MIGRANTS
 from cohortbook.vintage.vintage import Vintage
 
@@ -65,7 +66,9 @@ def count_doubts(vintage: Vintage, damage: Damage) -> Iterator[Problem]:
 def _all_totals(vintage: Vintage) -> pd.DataFrame:
     """Return every past total with its `table` and `row`, and each sum of ages."""
     columns = ["area", "year", "population", "row"]
-    parts = [vintage.past(table)[columns].assign(table=table) for table in _TOTALS]
+    parts = [
+        observed_rows(vintage, name)[columns].assign(table=name) for name in _TOTALS
+    ]
     for year in vintage.census_years:
         sums = vintage.in_year("population", year).sum(CELLS)
         rows = {"area": vintage.areas.codes, "year": year, "population": sums, "row": 0}
@@ -163,7 +166,7 @@ def _odd_events(
     vintage: Vintage, table: str, totals: pd.DataFrame
 ) -> Iterator[Problem]:
     """Doubt births or deaths whose crude rate is extreme, or unlike its neighbors."""
-    rows = vintage.past(table)
+    rows = observed_rows(vintage, table)
     rows = rows.assign(date=(rows["start"] + rows["end"]) / 2)
     rows = rows.assign(people=_people_at(vintage, totals, rows))
     rows = rows[rows["people"] > 0]
@@ -198,7 +201,7 @@ def _beyond_chance(rows: pd.DataFrame, table: str, rate: "pd.Series[float]") -> 
 
 def _odd_components(vintage: Vintage, totals: pd.DataFrame) -> Iterator[Problem]:
     """Doubt a year's net migration that is more than the whole population."""
-    rows = vintage.past("components")
+    rows = observed_rows(vintage, "components")
     at_start = _people_at(vintage, totals, rows.assign(date=rows["year"] - 1))
     at_end = _people_at(vintage, totals, rows.assign(date=rows["year"]))
     rows = rows.assign(people=np.maximum(at_start, at_end))

@@ -8,7 +8,7 @@ import pandas as pd
 from cohortbook.errors import Problem, some
 from cohortbook.vintage.damage import Damage
 from cohortbook.vintage.rows import rows_with
-from cohortbook.vintage.schema.labels import CENSUS_MONTH, DECADE
+from cohortbook.vintage.schema.labels import CENSUS_MONTH, DECADE, STEP, period_label
 from cohortbook.vintage.schema.limits import MOST_PROBLEMS
 from cohortbook.vintage.schema.settings import YOUNGEST_OPEN_AGE
 from cohortbook.vintage.vintage import Vintage
@@ -34,6 +34,7 @@ def count_faults(vintage: Vintage, damage: Damage) -> Iterator[Problem]:
         "censuses": _census_faults,
         "estimates": _series_faults,
         "components": _series_faults,
+        "national_immigration": _series_faults,
         "births_by_age": _cell_faults,
         "deaths_by_age": _cell_faults,
         "standard_fertility": _years_without_births,
@@ -118,14 +119,15 @@ def _unprojected_mothers(vintage: Vintage) -> Iterator[Problem]:
 
 
 def _no_deaths(vintage: Vintage) -> Iterator[Problem]:
-    """Death rates are scaled to each period's deaths, so a period must have some."""
+    """Death rates are scaled to each five years' deaths, so those must have some."""
     rows = vintage.past("deaths")
-    for period, own in rows.groupby("period"):
-        is_everywhere = len(own) >= len(vintage.areas) - 1
-        is_recent = own["end"].iloc[0] > vintage.settings.base_year - DECADE
-        if is_everywhere and is_recent and not own["deaths"].any():
+    periods_back = (vintage.settings.base_year - rows["end"]) // STEP
+    for _, own in rows[periods_back < DECADE // STEP].groupby(periods_back):
+        is_everywhere = own["area"].nunique() >= len(vintage.areas) - 1
+        if is_everywhere and not own["deaths"].any():
+            period = period_label(own["start"].min(), own["end"].max())
             message = (
-                f"no area has a death in {period!s}, which gives no death rates. "
+                f"no area has a death in {period}, which gives no death rates. "
                 "Fill in the figures, or remove the rows."
             )
             yield vintage.problem_at("deaths", message, own, "deaths")

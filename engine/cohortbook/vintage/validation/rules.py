@@ -9,7 +9,9 @@ from cohortbook.vintage.schema.limits import MOST_PROBLEMS
 from cohortbook.vintage.schema.tables import TABLES
 from cohortbook.vintage.validation import age_rules, base_rules
 from cohortbook.vintage.validation.count_rules import count_faults
+from cohortbook.vintage.validation.later_estimates import later_estimate_faults
 from cohortbook.vintage.validation.method_rules import method_faults
+from cohortbook.vintage.validation.national_rules import national_faults
 from cohortbook.vintage.validation.setting_rules import setting_faults
 from cohortbook.vintage.vintage import Vintage
 
@@ -37,6 +39,8 @@ def find_faults(vintage: Vintage, damage: Damage) -> list[Problem]:
         faults += _noted(age_rules.fertility_gaps(vintage, table), table, damage)
     faults += _within_rows(vintage)
     faults += count_faults(vintage, damage)
+    faults += later_estimate_faults(vintage, damage)
+    faults += national_faults(vintage, damage)
     if has_groups:
         faults += method_faults(vintage, damage)
     if damage.spares("areas", "base_year"):

@@ -8,6 +8,7 @@ from cohortbook.errors import Problem
 from cohortbook.vintage.damage import Damage
 from cohortbook.vintage.schema.labels import DECADE, NATION, STEP, UNIDENTIFIED
 from cohortbook.vintage.schema.tables import TABLES
+from cohortbook.vintage.validation.later_estimates import TIED_TO, last_year_used
 from cohortbook.vintage.vintage import Vintage
 
 _RATES_OF = {"births": "fertility", "deaths": "death_rates"}
@@ -42,7 +43,7 @@ def _may_be_empty(vintage: Vintage, table: str) -> bool:
 
 def unused_rows(vintage: Vintage, damage: Damage) -> Iterator[Problem]:
     settings = ("base_year", "exceptions", "migration", "hold_group_quarters_apart")
-    if damage.spares("areas", *settings):
+    if damage.spares("areas", "estimation", *settings):
         yield from _late_rows(vintage)
         yield from _students(vintage)
     if vintage.settings.derives and damage.spares("base_year", "population"):
@@ -54,22 +55,22 @@ def unused_rows(vintage: Vintage, damage: Damage) -> Iterator[Problem]:
 
 
 def _late_rows(vintage: Vintage) -> Iterator[Problem]:
-    """Find rows dated after the base year, in tables that do not look ahead."""
-    base_year = vintage.settings.base_year
+    """Find rows dated after the last year used, in tables that do not look ahead."""
     for table, rows in vintage.tables.items():
         date = "end" if "end" in rows else "year"
         if TABLES[table].looks_ahead or date not in rows:
             continue
-        late = rows[rows[date] > base_year]
+        last = last_year_used(vintage.settings, table)
+        late = rows[rows[date] > last]
         remedy = "Remove them, or move the base year"
+        if table in TIED_TO and vintage.settings.derives and vintage.settings.step == 1:
+            remedy = 'Remove them, or set "estimates_through" under "estimation"'
         if table == "migration_rates":
             is_given = vintage.choice("migration", "path") == "given"
             late = late[~late["area"].isin(np.array(vintage.areas.codes)[is_given])]
             remedy = 'Set "path: given" for their areas, or remove them'
         if len(late):
-            message = (
-                f"{len(late):,} row(s) dated after {base_year} are not used. {remedy}."
-            )
+            message = f"{len(late):,} row(s) dated after {last} are not used. {remedy}."
             yield vintage.problem_at(table, message, late)
 
 
@@ -79,6 +80,10 @@ def _unused_ages(vintage: Vintage) -> Iterator[Problem]:
     rows = vintage.tables["population"]
     earlier = rows[rows["year"] < base_year]
     usable = (base_year - DECADE, base_year - STEP)
+    census = base_year // DECADE * DECADE
+    between_censuses = {census - DECADE, census} <= set(earlier["year"].unique())
+    if between_censuses and vintage.settings.migration.pattern == "blended":
+        return
     if len(earlier) and not earlier["year"].isin(usable).any():
         message = (
             f"only the totals of {earlier['year'].max()} are used, since cohorts are "
