@@ -16,6 +16,7 @@ from cohortbook.errors import Problem
 from cohortbook.vintage.areas import PARTS, REGION
 from cohortbook.vintage.damage import Damage
 from cohortbook.vintage.rows import places_in, rows_with, spread_out
+from cohortbook.vintage.schema.labels import STEP, period_label
 from cohortbook.vintage.schema.limits import MOST_PROBLEMS
 from cohortbook.vintage.validation.contradictions import STANDARD_ERRORS
 from cohortbook.vintage.validation.later_estimates import observed_rows
@@ -41,6 +42,8 @@ class Leeway:
 
 TOTALS_LEEWAY = Leeway(1.25, 1.05)
 EVENTS_LEEWAY = Leeway(1.5, 1.04)
+# The Census Bureau's own figure for a small county can double for a year.
+YEARLY_LEEWAY = Leeway(2.5, 1.04)
 
 
 def count_doubts(vintage: Vintage, damage: Damage) -> Iterator[Problem]:
@@ -165,18 +168,19 @@ def _people_at(vintage: Vintage, totals: pd.DataFrame, rows: pd.DataFrame) -> Ar
 def _odd_events(
     vintage: Vintage, table: str, totals: pd.DataFrame
 ) -> Iterator[Problem]:
-    """Doubt births or deaths whose crude rate is extreme, or unlike its neighbors."""
-    rows = observed_rows(vintage, table)
-    rows = rows.assign(date=(rows["start"] + rows["end"]) / 2)
-    rows = rows.assign(people=_people_at(vintage, totals, rows))
-    rows = rows[rows["people"] > 0]
-    rows = rows.assign(person_years=rows["people"] * (rows["end"] - rows["start"]))
-    rows = rows.assign(rate=rows[table] / rows["person_years"])
-    rows = _with_neighbors(rows, "rate", EVENTS_LEEWAY)
+    """Doubt births or deaths whose crude rate is extreme, or unlike its neighbors.
 
-    extreme = _beyond_chance(rows, table, rows["rate"].clip(*CRUDE_RATES[table]))
-    unlike = rows["odd"] & _beyond_chance(rows, table, rows["nearest"])
-    odd = rows.assign(extreme=extreme)[extreme | unlike]
+    Single years differ more than longer periods do, so they have more leeway, and are
+    looked at again five at a time.
+    """
+    rows = observed_rows(vintage, table)
+    is_yearly = rows["end"] - rows["start"] == 1
+    rated = _with_rates(vintage, table, totals, rows, YEARLY_LEEWAY)
+    odd = rated[rated["odd"] & (rated["end"] - rated["start"] == 1)]
+    sound_years = rows[is_yearly & ~rows["row"].isin(odd["row"])]
+    periods = pd.concat([rows[~is_yearly], _in_fives(vintage, table, sound_years)])
+    rated = _with_rates(vintage, table, totals, periods, EVENTS_LEEWAY)
+    odd = pd.concat([odd, rated[rated["odd"]]]).sort_values("row")
     for row in odd.head(MOST_PROBLEMS).to_dict("records"):
         if row["extreme"]:
             against = f"of its {row['people']:,.0f} people"
@@ -189,6 +193,39 @@ def _odd_events(
             f"{against}. Check it against its source."
         )
         yield vintage.problem(table, message, row["row"], table)
+
+
+def _in_fives(vintage: Vintage, table: str, years: pd.DataFrame) -> pd.DataFrame:
+    """Add up yearly rows into the five-year periods that they fill, under the first."""
+    periods_back = (vintage.settings.base_year - years["end"]) // STEP
+    fives = years.groupby(["area", periods_back.rename("back")]).agg(
+        row=("row", "min"),
+        start=("start", "min"),
+        end=("end", "max"),
+        years=("end", "size"),
+        **{table: (table, "sum")},
+    )
+    fives = fives[fives["years"] == STEP].reset_index()
+    return fives.assign(period=list(map(period_label, fives["start"], fives["end"])))
+
+
+def _with_rates(
+    vintage: Vintage,
+    table: str,
+    totals: pd.DataFrame,
+    rows: pd.DataFrame,
+    leeway: Leeway,
+) -> pd.DataFrame:
+    """Give rows of events their crude `rate`, and mark the `odd` and the `extreme`."""
+    rows = rows.assign(date=(rows["start"] + rows["end"]) / 2)
+    rows = rows.assign(people=_people_at(vintage, totals, rows))
+    rows = rows[rows["people"] > 0]
+    rows = rows.assign(person_years=rows["people"] * (rows["end"] - rows["start"]))
+    rows = rows.assign(rate=rows[table] / rows["person_years"])
+    rows = _with_neighbors(rows, "rate", leeway)
+    extreme = _beyond_chance(rows, table, rows["rate"].clip(*CRUDE_RATES[table]))
+    unlike = rows["odd"] & _beyond_chance(rows, table, rows["nearest"])
+    return rows.assign(extreme=extreme, odd=extreme | unlike)
 
 
 def _beyond_chance(rows: pd.DataFrame, table: str, rate: "pd.Series[float]") -> Mask:
