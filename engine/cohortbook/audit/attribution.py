@@ -11,7 +11,6 @@ from typing import Any
 
 import pandas as pd
 
-from cohortbook.demography.arrays import CELLS
 from cohortbook.errors import InputError
 from cohortbook.projection.run import run
 from cohortbook.vintage.damage import Damage
@@ -52,7 +51,10 @@ PARTS = {
         "national_migration",
         "components",
         "migration_outlook",
+        "national_immigration",
+        "immigrant_ages",
     ),
+    "outlook": ("outlook", "national_outlook"),
     "group_quarters": ("group_quarters", "students", "hold_group_quarters_apart"),
     "base": ("population", "totals", "censuses", "estimates"),
     "method": ("control", "order", "open_age", "estimation", "geography"),
@@ -136,8 +138,8 @@ def _change_each_alone(
 
 def _population(vintage: Vintage, year: int) -> "pd.Series[int]":
     result = run(vintage)
-    people = result.integerized.population[vintage.settings.years.index(year)]
-    return pd.Series(people.sum(CELLS), index=list(result.vintage.areas.codes))
+    people = result.integerized.totals[vintage.settings.years.index(year)]
+    return pd.Series(people, index=list(result.vintage.areas.codes))
 
 
 def _main_settings(vintage: Vintage) -> Settings:

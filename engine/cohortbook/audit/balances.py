@@ -8,6 +8,8 @@ from cohortbook.evaluation.results import Projection
 from cohortbook.exhibits.model import Row, Table, columns
 from cohortbook.exhibits.numbers import COUNT
 from cohortbook.projection.run import Run
+from cohortbook.publish.release.data import has_yearly_files
+from cohortbook.vintage.schema.labels import STEP, period_years, youngest
 
 Gaps = dict[str, "pd.Series[float]"]
 _FLOWS = ["births", "deaths", "net_migration", "group_quarters_change"]
@@ -49,6 +51,41 @@ def gaps(run: Run) -> Gaps:
         "Births by age of mother add up to births": birth_gaps,
         "Migrants by age and sex add up to net migration": migrant_gaps,
         "No population, births or deaths are negative": counts.clip(upper=0),
+        **(_yearly_gaps(projection) if has_yearly_files(run.vintage.settings) else {}),
+    }
+
+
+def _yearly_gaps(projection: Projection) -> Gaps:
+    """The discrepancies within the yearly files, and between them and the others."""
+    series = ["scenario", "area"]
+    yearly = projection.yearly()
+    change = yearly["births"] - yearly["deaths"] + yearly["net_migration"]
+    change += yearly["group_quarters_change"]
+    change_gaps = change - yearly.groupby(series)["population"].diff()
+
+    components = projection.components()
+    ends = components["period"].map(lambda period: period_years(period)[1]).unique()
+    events = yearly.dropna()
+    period = pd.Series(np.searchsorted(ends, events["year"]), events.index)
+    by_period = events.groupby([*series, period], sort=False)[_FLOWS].sum()
+    period_gaps = by_period.to_numpy(int) - components[_FLOWS].to_numpy()
+
+    single = projection.single_ages()
+    by_year = single.groupby([*series, "year"], sort=False)["population"].sum()
+    people = projection.population()
+    shown = single[single["year"].isin(people["year"].unique())]
+    first_ages = {age: youngest(age) for age in shown["age"].unique()}
+    group = (shown["age"].map(first_ages) // STEP).clip(
+        upper=people["age"].nunique() - 1
+    )
+    cells = shown.groupby([*series, "year", "sex", group], sort=False)
+    total_gaps = yearly["population"] - by_year.to_numpy()
+    group_gaps = people["population"] - cells["population"].sum().to_numpy()
+    return {
+        "Each year's components add up to its change": change_gaps.dropna().astype(int),
+        "Years add up to each period's components": pd.Series(period_gaps.ravel()),
+        "Single ages add up to each year's total": total_gaps,
+        "Single ages add up to each age group": group_gaps,
     }
 
 

@@ -16,6 +16,8 @@ from cohortbook.audit.changes import (
 from cohortbook.audit.edition import Edition, open_edition
 from cohortbook.publish.document import Folder
 from cohortbook.vintage.reading.settings_file import PROVENANCE
+from cohortbook.vintage.schema.labels import STEP, period_label
+from cohortbook.vintage.vintage import Vintage
 
 COMPONENTS = {
     "births": "Births",
@@ -31,7 +33,8 @@ class Difference:
     What changed is in `rows` (the input tables), `settings`, `provenance` and
     `software_and_office`. The effects are in `totals`, by area and year, and in
     `components`, by area and period. They are new less old, for the two main series,
-    in the `areas` and `years` that both have.
+    in the `areas` and `years` that both have. Two yearly projections whose five-year
+    periods are out of step are compared year by year.
     """
 
     def __init__(self, old: Folder, new: Folder) -> None:
@@ -51,10 +54,14 @@ class Difference:
             "the office's files", self.old.office_files, self.new.office_files
         )
 
-        totals = {"old": _totals(self.old), "new": _totals(self.new)}
+        each_year = _out_of_step(*self.vintages)
+        totals = {
+            "old": _totals(self.old, each_year),
+            "new": _totals(self.new, each_year),
+        }
         self.totals = pd.concat(totals, axis=1, join="inner")
         self.totals["change"] = self.totals["new"] - self.totals["old"]
-        components = _components(self.new) - _components(self.old)
+        components = _components(self.new, each_year) - _components(self.old, each_year)
         self.components = components.dropna().astype(int)
 
         self.years = sorted(map(int, self.totals.index.unique("year")))
@@ -162,13 +169,30 @@ class Difference:
         return list(dict.fromkeys(found))
 
 
-def _totals(edition: Edition) -> "pd.Series[int]":
-    rows = _main_series(edition.population)
+def _out_of_step(old: Vintage, new: Vintage) -> bool:
+    """Whether two projections both step yearly, but tabulate different years."""
+    before = old.settings
+    after = new.settings
+    if before.step != 1 or after.step != 1:
+        return False
+    shifted = (after.end_year - before.end_year) % STEP != 0
+    return shifted or before.tabulate != after.tabulate
+
+
+def _totals(edition: Edition, each_year: bool) -> "pd.Series[int]":
+    if each_year and edition.yearly is not None:
+        rows = _main_series(edition.yearly).astype({"year": int, "population": int})
+    else:
+        rows = _main_series(edition.population)
     return rows.groupby(["area", "year"])["population"].sum()
 
 
-def _components(edition: Edition) -> pd.DataFrame:
-    rows = _main_series(edition.components)
+def _components(edition: Edition, each_year: bool) -> pd.DataFrame:
+    if each_year and edition.yearly is not None:
+        rows = _main_series(edition.yearly).dropna()
+        rows = rows.assign(period=[period_label(end - 1, end) for end in rows["year"]])
+    else:
+        rows = _main_series(edition.components)
     return rows.set_index(["area", "period"])[list(COMPONENTS)]
 
 

@@ -30,6 +30,7 @@ class Edition:
     vintage: Vintage
     population: pd.DataFrame
     components: pd.DataFrame
+    yearly: pd.DataFrame | None  # if the two above leave out some years
     software: dict[str, str]  # versions by name
     office_files: dict[str, str]  # likewise
     altered: dict[str, Finding]  # the files that no longer match the manifest
@@ -56,6 +57,8 @@ class _Unpublished(Edition):
         projection = Projection(run(self.vintage))
         self.population = projection.population()
         self.components = projection.components()
+        has_yearly = data.has_yearly_files(self.vintage.settings)
+        self.yearly = projection.yearly() if has_yearly else None
         self.software = versions()
         self.office_files = {}
         self.altered = {}
@@ -78,6 +81,8 @@ class _Published(Edition):
         self.vintage = load(folder / INPUTS)
         self.population = self._read_data("population")
         self.components = self._read_data("components")
+        has_yearly = f"{data.FOLDER}/yearly.csv" in self._manifest.files
+        self.yearly = self._read_data("yearly", blanks=True) if has_yearly else None
         self.software = self._manifest.software
         self.office_files = {
             name: f"version {digest[:8]}"
@@ -107,12 +112,15 @@ class _Published(Edition):
             raise _damaged(path)
         return text
 
-    def _read_data(self, name: str) -> pd.DataFrame:
+    def _read_data(self, name: str, blanks: bool = False) -> pd.DataFrame:
+        """Read a file of counts, of which some may be missing if it has `blanks`."""
         path = self.folder / data.FOLDER / f"{name}.csv"
         try:
             frame = pd.read_csv(path, dtype=_TEXT_COLUMNS, keep_default_na=False)
-            counts = [column for column in frame if column not in _TEXT_COLUMNS]
-            frame = frame.astype(dict.fromkeys(counts, "int64"))
+            counts = [column for column in frame.columns if column not in _TEXT_COLUMNS]
+            if blanks:
+                frame[counts] = frame[counts].replace("", None)
+            frame = frame.astype(dict.fromkeys(counts, "Int64" if blanks else "int64"))
         except (OSError, ValueError):
             raise _damaged(path) from None
         if frame.empty or not {"scenario", "area", "population"} <= set(frame.columns):

@@ -72,15 +72,21 @@ class YearlyEvents(NamedTuple):
     ratio: Indicator
 
 
+def _first_projected(view: View) -> int:
+    """The place of the first step after the estimates, or else of the last step."""
+    return min(view.settings.years.index(view.last_observed), len(view.run.steps) - 1)
+
+
 def indicators(view: View) -> list[Indicator]:
     """Total fertility, life expectancy, the sex ratio and growth, as projected."""
     settings = view.settings
-    first_period = dashed(settings.periods[0])
+    first_period = dashed(settings.periods[_first_projected(view)])
     last_period = dashed(settings.periods[-1])
+    first = view.run.steps[_first_projected(view)]
     last = view.run.steps[-1]
     found = []
 
-    for period, step in {first_period: view.run.steps[0], last_period: last}.items():
+    for period, step in {first_period: first, last_period: last}.items():
         tfr = ratio(step.births, step.women).sum(-1)
         found.append(Indicator("Total fertility", period, tfr, HUNDREDTHS, (1.0, 3.5)))
 
@@ -109,8 +115,9 @@ def modelled_against_registered(view: View, events: str) -> YearlyEvents:
     person-years of the period of registration.
     """
     vintage = view.vintage
-    step = view.run.steps[0]
-    person_years = view.settings.step * (view.population[0] + step.population) / 2
+    n = _first_projected(view)
+    step = view.run.steps[n]
+    person_years = view.settings.step * (view.totals[n] + step.population) / 2
     projected = getattr(step, events).reshape(len(person_years), -1).sum(-1)
     crude_rate = ratio(projected, person_years)
 

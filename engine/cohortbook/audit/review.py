@@ -24,6 +24,7 @@ _GENERAL_SETTINGS = (
     "end_year",
     "method",
     "step",
+    "tabulate",
     "open_age",
     "order",
     "control",
@@ -97,7 +98,7 @@ def _settings_table(view: View) -> Table:
             rows.append(row(settings[name], name))
     sections = list(COMPONENTS)
     if view.settings.derives:
-        sections.insert(0, "estimation")
+        sections = ["estimation", "outlook", *sections]
     if view.run.households:
         sections.append("households")
     for section in sections:

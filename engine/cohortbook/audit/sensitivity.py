@@ -6,11 +6,12 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from cohortbook.demography.arrays import CELLS, Array, ratio
+from cohortbook.demography.arrays import Array, ratio
 from cohortbook.exhibits.model import Column, Row, Table, columns
 from cohortbook.exhibits.numbers import COUNT, FINE_POINTS, POINTS
 from cohortbook.exhibits.view import View
 from cohortbook.projection.run import run
+from cohortbook.projection.tabulation import Tabulation
 from cohortbook.vintage.areas import REGION
 from cohortbook.vintage.schema.settings import AreaException, Settings
 from cohortbook.vintage.vintage import Vintage
@@ -77,18 +78,19 @@ def outcomes(vintage: Vintage) -> Outcomes:
     for name, trial in TRIALS.items():
         if group_quarters_grow or trial.component != "group_quarters":
             result = run(replace(vintage, settings=trial.apply(vintage.settings)))
-            found[name] = result.integerized.population.sum(CELLS).astype(float)
+            found[name] = result.integerized.totals.astype(float)
     return found
 
 
 def region_table(view: View, tried: Outcomes) -> Table:
     """Each trial's effect on the region, at each third of the horizon."""
-    published = view.run.integerized.population.sum(CELLS)[:, REGION]
-    years = view.settings.years
+    results = Tabulation.as_published(view.run)
+    published = results.in_years(view.totals)[:, REGION]
+    years = results.years
     shown = sorted({max(len(years) // 3, 1), 2 * len(years) // 3, len(years) - 1})
     rows = [Row("As published", [*COUNT.each(published[shown]), ""], strong=True)]
     for name, people in tried.items():
-        change = people[:, REGION] - published
+        change = results.in_years(people)[:, REGION] - published
         share = FINE_POINTS(ratio(change[-1], published[-1], np.nan))
         rows.append(Row(" ".join(name), [*COUNT.each(change[shown]), share]))
     heading = columns([years[n] for n in shown], "Population, and change from it")

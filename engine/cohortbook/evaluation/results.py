@@ -12,6 +12,8 @@ from cohortbook.projection.run import Run
 from cohortbook.vintage.schema.settings import Settings
 from cohortbook.vintage.schema.tables import TABLES
 
+_AREAS_AT_ONCE = 100
+
 
 class Projection:
     """The results of a vintage. Get one from `cohortbook.project`.
@@ -151,15 +153,18 @@ class Projection:
         return pd.concat(with_rows or frames[:1], ignore_index=True)
 
 
-def frame_by_series(projection: Projection, name: str) -> Iterator[pd.DataFrame]:
-    """Yield the frame of the method `name`, a series at a time, to save memory.
+def frame_in_parts(projection: Projection, name: str) -> Iterator[pd.DataFrame]:
+    """Yield the frame of the method `name`, in parts, to save memory.
 
-    Its labels may be categories.
+    A part is one series, or some of its areas. Its labels may be categories.
     """
     for run in projection._run.series:
         frames = SeriesFrames(run, categorical=True)
         if name == "intervals":
             yield projection._intervals(frames)
+        elif name == "single_ages":
+            for first in range(0, len(run.vintage.areas), _AREAS_AT_ONCE):
+                yield frames.single_ages(slice(first, first + _AREAS_AT_ONCE))
         else:
             yield getattr(frames, name)()
 

@@ -27,6 +27,7 @@ HOUSEHOLD_COLUMNS = (
     "families_with_children",
 )
 LIFE_TABLE_COLUMNS = ("mx", "qx", "lx", "dx", "Lx", "Tx", "ex", "survival")
+EVERY_AREA = slice(None)
 
 
 class SeriesFrames:
@@ -48,10 +49,12 @@ class SeriesFrames:
         people = self._results.integerized.population
         return self._frame(self._years | self._cells, population=people)
 
-    def single_ages(self) -> pd.DataFrame:
+    def single_ages(self, areas: slice = EVERY_AREA) -> pd.DataFrame:
         vintage = self.run.vintage
+        counts = self.run.integerized
+        people = counts.household[:, areas] + counts.group_quarters[:, areas]
         keys = {"year": vintage.settings.years, "sex": SEXES, "age": vintage.ages}
-        frame = self._frame(keys, population=self.run.integerized.population)
+        frame = self._frame(keys, areas, population=people)
         return frame if vintage.settings.step == 1 else frame.iloc[:0]
 
     def group_quarters(self) -> pd.DataFrame:
@@ -183,14 +186,19 @@ class SeriesFrames:
         return self._frame({key: ()}, **dict.fromkeys(columns, no_rows))
 
     def _frame(
-        self, keys: Mapping[str, Sequence[object]], **columns: NDArray[Any]
+        self,
+        keys: Mapping[str, Sequence[object]],
+        areas: slice = EVERY_AREA,
+        /,
+        **columns: NDArray[Any],
     ) -> pd.DataFrame:
-        """A row for each area and combination of `keys`.
+        """A row for each of `areas` and each combination of `keys`.
 
         `columns` are arrays by (first key, area, other keys).
         """
-        areas = self.run.vintage.areas
-        shape = (len(areas), *map(len, keys.values()))
+        codes = self.run.vintage.areas.codes[areas]
+        names = self.run.vintage.areas.names[areas]
+        shape = (len(codes), *map(len, keys.values()))
         place, *places = np.indices(shape, np.int32, sparse=True)
 
         def column(labels: Sequence[object], positions: NDArray[Any]) -> object:
@@ -198,8 +206,8 @@ class SeriesFrames:
 
         content = {
             "scenario": column([self.run.scenario], np.zeros_like(place)),
-            "area": column(areas.codes, place),
-            "name": column(areas.names, place),
+            "area": column(codes, place),
+            "name": column(names, place),
         }
         for (key, labels), positions in zip(keys.items(), places, strict=True):
             content[key] = column(labels, positions)

@@ -36,26 +36,35 @@ class Integerized:
 def integerize(base: Base, steps: Sequence[Step], controlled: bool) -> Integerized:
     """Round stocks, births and migration. Deaths are what balances `eq-balance`."""
     rounder = _Rounder(controlled)
-    household = [nearest(base.household)]
-    group_quarters = [nearest(base.group_quarters)]
-    births = []
-    newborn = []
-    deaths = []
-    migrants = []
-    for step in steps:
-        household.append(rounder.cells(step.household))
-        group_quarters.append(rounder.cells(step.group_quarters))
-        births.append(rounder.cells(step.births))
-        born = births[-1].sum(-1)
+    household = _blank(len(steps) + 1, base.household)
+    group_quarters = _blank(len(steps) + 1, base.household)
+    births = _blank(len(steps), steps[0].births)
+    newborn = _blank(len(steps), steps[0].newborn)
+    deaths = _blank(len(steps), steps[0].newborn)
+    migrants = _blank(len(steps), base.household)
+    household[0] = nearest(base.household)
+    group_quarters[0] = nearest(base.group_quarters)
+    for n, step in enumerate(steps):
+        household[n + 1] = rounder.cells(step.household)
+        if n and np.array_equal(step.group_quarters, steps[n - 1].group_quarters):
+            group_quarters[n + 1] = group_quarters[n]
+        else:
+            group_quarters[n + 1] = rounder.cells(step.group_quarters)
+        births[n] = rounder.cells(step.births)
+        born = births[n].sum(-1)
         net = rounder.totals(step.migrants, low=-np.inf)
-        died = household[-2].sum(CELLS) + born + net - household[-1].sum(CELLS)
+        died = household[n].sum(CELLS) + born + net - household[n + 1].sum(CELLS)
         # Where hardly anyone dies, this can be negative. Migration takes that up.
         shortfall = rounder.shortfall(died)
-        newborn.append(rounder.cells(step.newborn, born))
-        deaths.append(rounder.cells(step.deaths.sum(-1), died + shortfall))
-        migrants.append(rounder.cells(step.migrants, net + shortfall, low=-np.inf))
-    series = (household, group_quarters, births, newborn, deaths, migrants)
-    return Integerized(*map(np.stack, series))
+        newborn[n] = rounder.cells(step.newborn, born)
+        deaths[n] = rounder.cells(step.deaths.sum(-1), died + shortfall)
+        migrants[n] = rounder.cells(step.migrants, net + shortfall, low=-np.inf)
+    return Integerized(household, group_quarters, births, newborn, deaths, migrants)
+
+
+def _blank(count: int, like: Array) -> Counts:
+    """Room for `count` arrays of whole persons, each shaped as `like`."""
+    return np.empty((count, *like.shape), np.int64)
 
 
 @dataclass(frozen=True)

@@ -89,7 +89,7 @@ class Vintage:
         The standard's count too, unless the region or every area has rates of its own.
         """
         groups = set(self.ages_in("fertility"))
-        has_own = np.isin(self.areas.codes, self.tables["fertility"]["area"].unique())
+        has_own = pd.Index(self.areas.codes).isin(self.tables["fertility"]["area"])
         if not (has_own[REGION] or has_own[PARTS].all()):
             groups.update(self.ages_in("standard_fertility"))
         return tuple(sorted(groups, key=youngest))

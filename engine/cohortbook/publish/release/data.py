@@ -13,7 +13,7 @@ from cohortbook.errors import RenderError
 from cohortbook.evaluation.results import (
     Projection,
     derived_tables,
-    frame_by_series,
+    frame_in_parts,
     settings_of,
 )
 from cohortbook.publish.release import datapackage
@@ -129,7 +129,7 @@ def write_data(projection: Projection, folder: Path) -> None:
         return datapackage.resource(path, description, heading, name not in _UNKEYED)
 
     def write_frame(name: str) -> dict[str, object] | None:
-        return write(name, descriptions[name], frame_by_series(projection, name))
+        return write(name, descriptions[name], frame_in_parts(projection, name))
 
     with ThreadPoolExecutor(2) as pool:
         resources = list(pool.map(write_frame, descriptions))

@@ -1,11 +1,10 @@
 """Writing a frame that is too long for CSV as Parquet."""
 
 from collections.abc import Iterable
+from itertools import chain
 from pathlib import Path
 
 import pandas as pd
-
-_ROWS_IN_A_GROUP = 500_000
 
 
 def write_parquet(frames: Iterable[pd.DataFrame], path: Path) -> pd.DataFrame:
@@ -18,13 +17,22 @@ def write_parquet(frames: Iterable[pd.DataFrame], path: Path) -> pd.DataFrame:
     import pyarrow as pa
     import pyarrow.parquet as pq
 
-    tables = [pa.Table.from_pandas(frame, preserve_index=False) for frame in frames]
-    table = pa.concat_tables(tables).replace_schema_metadata()
-    with path.open("wb") as file:
-        pq.write_table(
-            table, file, _ROWS_IN_A_GROUP, compression="zstd", store_schema=False
-        )
-    return pd.DataFrame(table.slice(0, 0).to_pandas())
+    text = pa.dictionary(pa.int32(), pa.string())
+    parts = iter(frames)
+    first = next(parts)
+    schema = pa.schema(
+        (name, text if dtype.kind == "O" else pa.from_numpy_dtype(dtype))
+        for name, dtype in first.dtypes.items()
+    )
+    with (
+        path.open("wb") as file,
+        pq.ParquetWriter(
+            file, schema, compression="zstd", store_schema=False
+        ) as writer,
+    ):
+        for frame in chain([first], parts):
+            writer.write_table(pa.Table.from_pandas(frame, schema, nthreads=1))
+    return first.iloc[:0]
 
 
 def parquet_columns(path: Path) -> list[str]:
