@@ -3,6 +3,7 @@ front:
   - summary.md
 chapters:
   - introduction.md
+  - trends.md
   - method.md
   - base.md
   - fertility.md

@@ -396,8 +396,11 @@ def test_a_derived_table_credits_the_publishers_of_what_it_used(tmp_path):
     assert notes[0] == "Source: Statistics Office; Health Office; our calculations."
 
 
-def test_a_booming_area_has_no_regression_panel(folders):
-    assert "panels-regressions" not in exhibits(folders["lancaster without outlooks"])
+def test_a_booming_area_is_not_said_to_follow_its_regression(folders):
+    shown = exhibits(folders["lancaster without outlooks"])["panels-regressions"]
+    notes = " ".join(note for panel in shown.panels for note in panel.notes)
+    assert "The rate of a past boom, within its limit, drives the result" in notes
+    assert "The regression drives" not in notes
 
 
 def test_a_stored_launch_is_told_from_a_fresh_one(tmp_path):

@@ -34,7 +34,7 @@ APPENDICES = [
     "Life tables, 2000",
     "Census survival rates",
     "Past migration by county",
-    "Migration regressions",
+    "Migration charts and regressions",
     "Age distribution",
     "Projections by county",
     "Adjustments log",

@@ -29,6 +29,7 @@ from cohortbook.exhibits.chapters import (
     review,
     series,
     summary,
+    trends,
     uncertainty,
 )
 from cohortbook.exhibits.chapters.flow_chart import flow_chart
@@ -107,6 +108,7 @@ _EXHIBITS: dict[str, Maker] = {
     "tbl-damping": damping.terms_table,
     **derivation.MAKERS,
     **evaluation.MAKERS,
+    **trends.MAKERS,
     "fig-fan": uncertainty.fan_figure,
     "fig-fan-area": uncertainty.median_area_figure,
     "tbl-intervals": uncertainty.table,
@@ -183,10 +185,12 @@ def facts(view: View) -> Facts:
         "fertility": fertility.facts(view),
         "mortality": mortality.facts(view),
         "migration": migration.facts(view),
+        "regressions": regressions.facts(view),
         "results": results.facts(view),
         "areas": areas.facts(view),
         "series": series.facts(view),
         "households": households.facts(view),
+        "trends": trends.facts(view),
         "history": history.facts(view),
         "damping": damping.facts(view),
         "derived": derivation.facts(view),

@@ -19,6 +19,8 @@ _NOT_PROJECTED = (
     "tbl-expectancy",
     "tbl-census-survival",
     "tbl-backtest",
+    "tbl-trends",
+    "fig-trends",
     "fig-single-years",
     "fig-flow",
     "fig-backtest",

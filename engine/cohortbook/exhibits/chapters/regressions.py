@@ -2,15 +2,19 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
 from cohortbook.components.migration.history import SOURCE_TABLES
-from cohortbook.demography.arrays import Array
+from cohortbook.components.yearly_history import yearly_history
+from cohortbook.demography.arrays import CELLS, Array, ratio
+from cohortbook.demography.migration_path import per_step
 from cohortbook.demography.regression import CONFIDENCE
 from cohortbook.exhibits import palette
+from cohortbook.exhibits.chapters.migration_drivers import drivers
 from cohortbook.exhibits.charts import plot
 from cohortbook.exhibits.model import Figure, Panel, Panels, Row, Table, columns
 from cohortbook.exhibits.numbers import (
@@ -23,16 +27,53 @@ from cohortbook.exhibits.numbers import (
     THOUSANDTHS,
     Format,
     dashed,
+    duration,
     exact,
     words,
 )
-from cohortbook.exhibits.view import View
+from cohortbook.exhibits.view import Facts, View
 from cohortbook.vintage.areas import REGION
+from cohortbook.vintage.schema.labels import STEP
 
-_RATE_HEADING = "Net migration rate (%)"
+_RATE_HEADING = f"Net migration (% per {duration(STEP)})"
+_YEARLY = plot.Pen(palette.GREY, width=0.6)
 # The regression is fitted to fractions and printed in percent.
 _ESTIMATE = Format(4, 100)
 _SQUARES = Format(3, 100**2)
+
+
+@dataclass(frozen=True)
+class _Rates:
+    """What the charts show beside `View.path`, as rates per five years."""
+
+    assumed: Array  # (period, area): the total that was targeted, before any control
+    years: range
+    yearly: Array  # (area, year): the yearly estimates of net migration, or NaN
+
+
+@lru_cache(maxsize=1)  # every county's profile asks for the same view's
+def _rates(view: View) -> _Rates:
+    targets = [
+        ratio(step.net, step.expected.sum(CELLS), np.nan) for step in view.run.steps
+    ]
+    last = view.last_observed
+    on_record = view.vintage.written.tables["components"]["year"].to_numpy(int)
+    years = range(on_record.min(initial=last - 1), last + 1)
+    yearly = yearly_history(view.vintage, years).migration_rate
+    return _Rates(view.compounded(np.array(targets)), years, per_step(yearly, 1, STEP))
+
+
+def _yearly(view: View, area: int) -> tuple[Array, Array]:
+    """The years that open each of an area's yearly estimates, and their rates."""
+    rates = _rates(view)
+    known = np.isfinite(rates.yearly[area])
+    return np.array(rates.years[:-1], float)[known], rates.yearly[area, known]
+
+
+def _first_year(view: View, area: int) -> int:
+    """The year in which an area's earliest past rate starts, or else the base year."""
+    starts = np.append(view.path.history.start[area], _yearly(view, area)[0])
+    return int(np.fmin.reduce(starts, initial=view.years[0]))
 
 
 def _rate_chart(
@@ -47,35 +88,59 @@ def _rate_chart(
     end = history.end[area, observed]
     middles = view.middles
 
+    years, yearly = _yearly(view, area)
+    mid_years = np.array(_rates(view).years[:-1]) + 0.5
+    chart.line(mid_years, _rates(view).yearly[area], _YEARLY, "Yearly")
+
     # Each past rate is a level line across its period, with a marker at the middle.
     gaps = np.full_like(past, np.nan)
     x = np.column_stack([start, end, gaps]).ravel()
     y = np.column_stack([past, past, gaps]).ravel()
     chart.line(x, y, plot.Pen(palette.BLUE, width=0.7))
-    chart.line((start + end) / 2, past, replace(plot.PAST, width=0))
+    chart.line((start + end) / 2, past, replace(plot.PAST, width=0), "Past rate")
 
-    paths = {"Projected": view.migration_rate[:, area]}
+    paths = {}
     if with_regression:
         dates = np.array([history.origin[area], middles[-1]])
         times = dates - history.origin[area]
         fitted = rates.regression.at(times[:, None])[:, area]
         chart.line(dates, fitted, plot.Pen(palette.INK, "1 1.6", width=1), "Regression")
         paths["Regression"] = rates.trend[:, area]
-    if view.projected[REGION] and area != REGION:
-        paths["Assumed"] = rates.rate[:, area]
-        chart.line(middles, paths["Assumed"], plot.OTHERS[1], "Assumed")
-    label = "Projected" if len(paths) > 1 else ""
-    chart.line(middles, paths["Projected"], plot.PROJECTED, label)
+    future = _future(view, area)
+    *before_control, outcome = future
+    for name in before_control:
+        chart.line(middles, future[name], plot.OTHERS[1], name)
+    chart.line(middles, future[outcome], plot.PROJECTED, outcome)
+    paths |= future
 
     rows = []
     blanks = np.full(len(paths), np.nan)
+    for year, rate in zip(years, yearly, strict=True):
+        cells = FINE_POINTS.each([rate, np.nan, *blanks])
+        rows.append(Row(f"{year:g}–{year + 1:g}", cells))
     for first, last, rate in zip(start, end, past, strict=True):
-        rows.append(Row(f"{first:g}–{last:g}", FINE_POINTS.each([rate, *blanks])))
+        cells = FINE_POINTS.each([np.nan, rate, *blanks])
+        rows.append(Row(f"{first:g}–{last:g}", cells))
     for period, *values in zip(view.periods, *paths.values(), strict=True):
-        rows.append(Row(period, FINE_POINTS.each([np.nan, *values])))
-    data = Table(title, "Period", columns(["Past", *paths], _RATE_HEADING), rows)
-    drawn = chart.svg(start.min(initial=view.years[0]), view.years[-1])
+        rows.append(Row(period, FINE_POINTS.each([np.nan, np.nan, *values])))
+    heading = columns(["Yearly", "Past", *paths], _RATE_HEADING)
+    data = Table(title, "Period", heading, rows)
+    drawn = chart.svg(_first_year(view, area), view.years[-1])
     return Figure(title, drawn, _alt_text(view, area, past), data=data)
+
+
+def _future(view: View, area: int) -> dict[str, Array]:
+    """An area's rates by period: as assumed, and as projected where that differs.
+
+    A region that is only the sum of its areas has nothing assumed.
+    """
+    future = {}
+    if view.projected[area]:
+        future["Assumed"] = _rates(view).assumed[:, area]
+    is_controlled = view.projected[REGION] and area != REGION
+    if is_controlled or not view.projected[area]:
+        future["Projected"] = view.migration_rate[:, area]
+    return future
 
 
 def _alt_text(view: View, area: int, past: Array) -> str:
@@ -95,8 +160,8 @@ def rates_figure(view: View, area: int = REGION) -> Figure:
     """An area's net migration rates at full width, without the regression line."""
     rows = view.path.history.rows
     rows = rows[rows["area"] == view.vintage.areas.codes[area]]
-    first = rows["start"].to_numpy(int).min(initial=view.years[0])
-    shown = "Past and projected" if len(rows) else "Projected"
+    first = _first_year(view, area)
+    shown = "Past and projected" if first < view.years[0] else "Projected"
     span = f"{first}–{view.years[-1]}"
     title = view.titled(f"{shown} net migration rates", span, area)
     chart = plot.Plot(percent=True, projected_from=view.last_observed)
@@ -107,38 +172,53 @@ def rates_figure(view: View, area: int = REGION) -> Figure:
     )
     used = set(rows["source"])
     tables = [table for source, table in SOURCE_TABLES.items() if source in used]
+    if len(_yearly(view, area)[0]):
+        note += " Each yearly estimate is compounded to that length."
+        tables.append("components")
     return replace(figure, notes=[note, *view.sources(*tables)])
 
 
-def panels(view: View, only: int | None = None) -> Panels | None:
-    """A panel for each area on a fitted or given path, or for `only` that area.
-
-    Return None if none of them has a past rate.
-    """
-    rates = view.path
-    on_path = np.flatnonzero(view.projected & (rates.regressed | rates.given)).tolist()
-    areas = [area for area in on_path if only in (None, area)]
-    if not rates.regression.observations[areas].any():
-        return None
+def panels(view: View, only: int | None = None) -> Panels:
+    """A panel for each projected area, whatever its path, or for `only` that area."""
+    areas = np.flatnonzero(view.projected).tolist() if only is None else [only]
+    codes = view.vintage.areas.codes
+    rows = view.path.history.rows
     # One pass over the rows: selecting each area's from the frame is slow.
     past = defaultdict(list)
-    for row in rates.history.rows.itertuples():
+    for row in rows[rows["area"].isin([codes[area] for area in areas])].itertuples():
         past[row.area].append(row)
-    codes = view.vintage.areas.codes
-    return Panels([_panel(view, area, past[codes[area]]) for area in areas])
+    paths = view.vintage.choice("migration", "path")
+    return Panels(
+        [_panel(view, area, paths[area], past[codes[area]]) for area in areas]
+    )
 
 
-def _panel(view: View, area: int, past: Sequence[Any]) -> Panel:
+def facts(view: View) -> Facts:
+    """Which of the charts' parts there are, in any projected area."""
+    rates = view.path
+    return {
+        "yearly": bool(np.isfinite(_rates(view).yearly[view.projected]).any()),
+        "fitted": bool(rates.regression.observations[view.projected].any()),
+        "has_path": bool(rates.on_path[view.projected].any()),
+        "has_variance": bool((rates.regressed | rates.given)[view.projected].any()),
+    }
+
+
+def _panel(view: View, area: int, path: str, past: Sequence[Any]) -> Panel:
     """An area's chart and working. `past` holds its rows of the migration history."""
-    observed = bool(view.path.regression.observations[area])
+    rates = view.path
+    observed = bool(rates.regression.observations[area])
     chart = plot.Plot(266, 165, 7.5, percent=True, projected_from=view.last_observed)
     figure = _rate_chart(view, area, "Net migration rates", chart, observed)
     lines: list[list[Table | Figure]] = [[figure, _path_table(view, area)]]
+    notes = [drivers(view, area, path, _rates(view).assumed[:, area])]
     if observed:
         lines.append([_past_table(past)])
-        lines.append([_coefficients_table(view, area), _variance_table(view, area)])
-    code = view.vintage.areas.codes[area]
-    return Panel(code, view.names[area], lines, [_summary(view, area)])
+        lines.append([_coefficients_table(view, area)])
+        if rates.regressed[area] or rates.given[area]:
+            lines[-1].append(_variance_table(view, area))
+        notes.append(_fit(view, area))
+    return Panel(view.vintage.areas.codes[area], view.names[area], lines, notes)
 
 
 def _past_table(past: Sequence[Any]) -> Table:
@@ -153,10 +233,13 @@ def _past_table(past: Sequence[Any]) -> Table:
 
 def _path_table(view: View, area: int) -> Table:
     rates = view.path
-    paths = {"Regression": rates.trend, "Path": rates.unbounded, "Assumed": rates.rate}
-    if view.projected[REGION]:
-        paths["Projected"] = view.migration_rate
-    values = np.stack([path[:, area] for path in paths.values()], 1)
+    paths = {}
+    if rates.regression.observations[area]:
+        paths["Regression"] = rates.trend[:, area]
+    if rates.on_path[area]:
+        paths["Path"] = rates.unbounded[:, area]
+    paths |= _future(view, area)
+    values = np.column_stack(list(paths.values()))
     rows = [
         Row(period, FINE_POINTS.each(values[n]))
         for n, period in enumerate(view.periods)
@@ -199,36 +282,12 @@ def _variance_table(view: View, area: int) -> Table:
     return Table("Analysis of variance", "Variance", heading, rows)
 
 
-def _summary(view: View, area: int) -> str:
-    """A panel's note: the fit, the path's target, and how often a limit applied."""
-    rates = view.path
-    line = rates.regression
-    sentences = []
-    if line.observations[area]:
-        sentences.append(
-            f"Observations: {COUNT(line.observations[area])}; "
-            f"R² {THOUSANDTHS(line.r_squared[area])}; "
-            f"adjusted R² {THOUSANDTHS(line.adjusted_r_squared[area])}; "
-            f"standard error {FINE_POINTS(np.sqrt(line.residual_variance[area]))}."
-        )
-    if rates.given[area]:
-        sentences.append("The path is given as an input.")
-    elif line.observations[area]:
-        target = f"Target {FINE_PERCENT(rates.target[area])}"
-        if not np.isnan(rates.recent[area]):
-            target += f", aligned to {FINE_PERCENT(rates.recent[area])}"
-        sentences.append(f"{target}.")
-    overridden = rates.overridden[:, area]
-    raised_by = rates.bounded[:, area] - rates.unbounded[:, area]
-    rules = {
-        "Floor": (raised_by > 0) & ~overridden,
-        "Ceiling": (raised_by < 0) & ~overridden,
-        "Lasting limit": (rates.limited != rates.bounded)[:, area] & ~overridden,
-        "Override": overridden,
-    }
-    for name, applies in rules.items():
-        count = int(applies.sum())
-        if count:
-            noun = "period" if count == 1 else "periods"
-            sentences.append(f"{name} in {words(count)} {noun}.")
-    return " ".join(sentences)
+def _fit(view: View, area: int) -> str:
+    """A panel's note on how well the line fits."""
+    line = view.path.regression
+    return (
+        f"Observations: {COUNT(line.observations[area])}; "
+        f"R² {THOUSANDTHS(line.r_squared[area])}; "
+        f"adjusted R² {THOUSANDTHS(line.adjusted_r_squared[area])}; "
+        f"standard error {FINE_POINTS(np.sqrt(line.residual_variance[area]))}."
+    )
