@@ -12,7 +12,9 @@ from cohortbook.components.borrowing import projected_areas
 from cohortbook.components.derived_rows import DERIVED_ROW
 from cohortbook.components.derived_vintage import DerivedVintage
 from cohortbook.components.fertility.rates import FertilityRates, fertility_rates
+from cohortbook.components.later_estimates import LaterEstimates
 from cohortbook.components.log import Log, Rule
+from cohortbook.components.migration.immigration import Immigration, project_immigration
 from cohortbook.components.migration.path import MigrationRates, migration_rates
 from cohortbook.components.migration.patterns import Patterns, migration_patterns
 from cohortbook.components.mortality.schedules import schedules
@@ -34,6 +36,8 @@ class Assumptions:
     fertility: FertilityRates
     mortality: Mortality
     migration: MigrationRates
+    immigration: Immigration | None
+    later: LaterEstimates  # that the first steps are controlled to
     patterns: Patterns  # of migration, by sex and age
 
 
@@ -53,17 +57,25 @@ def assume(
     else:
         grouped = base_population(vintage, fertility.own, observed.survival, log)
         base = in_projected_ages(vintage, grouped, national, log)
+        _log_revision(vintage, log)
     growth = group_quarters_growth(vintage)
     _log_estimates(vintage, base.population.sum(CELLS), log)
     log.add(Rule.GROWTH_UNKNOWN, base.group_quarters.sum(CELLS) * growth.unknown)
     mortality = project_mortality(vintage, observed, national, grouped, log)
+    immigration = project_immigration(vintage)
     patterns = migration_patterns(
-        vintage, grouped.household, base.household, mortality.survival(0), log
+        vintage, grouped.household, base.household, mortality.survival(0), immigration, log
     )
-    migration = migration_rates(vintage)
+    migration = migration_rates(vintage, immigration)
     return Assumptions(
-        base, grouped, national, growth, fertility, mortality, migration, patterns
+        base, grouped, national, growth, fertility, mortality, migration, immigration, vintage.later, patterns
     )
+
+
+def _log_revision(vintage: DerivedVintage, log: Log) -> None:
+    """Log what the later estimates added to the base population."""
+    written = vintage.written.totals("population")[vintage.places_as_written, -1]
+    log.add(Rule.BASE_REVISED, vintage.totals("population")[:, -1] - written)
 
 
 def _log_estimates(vintage: DerivedVintage, people: Array, log: Log) -> None:

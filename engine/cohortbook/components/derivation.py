@@ -1,10 +1,11 @@
 """Deriving past rates from a vintage's counts, with all the working kept."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
 from cohortbook.components.base.past_totals import totals_rows
+from cohortbook.components.base.special_populations import SpecialPopulations, special_populations
 from cohortbook.components.fertility.past_rates import (
     PastFertility,
     fertility_rows,
@@ -29,7 +30,10 @@ from cohortbook.components.mortality.past_rates import (
 from cohortbook.components.observations import Observations
 from cohortbook.components.past import Past, reconstruct_past
 from cohortbook.components.past_events import rows_by_period
-from cohortbook.components.standard import fertility_standard, mortality_standard
+from cohortbook.components.standard import Standard, fertility_standard, mortality_standard
+from cohortbook.demography.arrays import incomplete
+from cohortbook.vintage.areas import PARTS
+from cohortbook.vintage.schema.labels import DECADE
 
 
 @dataclass(frozen=True)
@@ -46,6 +50,7 @@ class Derivation:
     residuals: Residuals
     decades: Decades
     cohorts: CohortResiduals | None
+    special: SpecialPopulations  # in the base year alone
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """Return the derived rows of each table, for the areas that need them."""
@@ -84,4 +89,32 @@ def derive_rates(observed: Observations) -> Derivation | None:
     cohorts = None
     if (past.totals.known[observed.projected].sum(1) > 1).all():
         cohorts = cohort_residuals(past, mortality, decades)
-    return Derivation(past, fertility, mortality, residuals, decades, cohorts)
+        cohorts = _between_censuses(past, standard) or cohorts
+
+    households = observed.in_households(observed.population)
+    special = special_populations(observed, [households])
+    return Derivation(past, fertility, mortality, residuals, decades, cohorts, special)
+
+
+def _between_censuses(past: Past, standard: Standard) -> CohortResiduals | None:
+    """Return the cohort residuals of the last two censuses, if they are to serve.
+
+    They are if the residuals are wanted as rates, and the base year has no ages ten
+    years before it. Rates, unlike counts, can pass from one date to another.
+    """
+    vintage = past.observed.vintage
+    settings = vintage.settings
+    census = settings.base_year // DECADE * DECADE
+    if settings.estimation.cohort_rates != "per_survivor" or past.ages.steps == 2:
+        return None
+
+    for year in (census - DECADE, census):
+        ages = vintage.in_year("population", year)[PARTS]
+        if incomplete(ages)[past.observed.projected].any():
+            return None
+
+    estimation = settings.estimation.model_copy(update={"estimates_through": None})
+    at_census = settings.model_copy(update={"base_year": census, "estimation": estimation})
+    then = reconstruct_past(Observations(replace(vintage, settings=at_census)), standard)
+    decades = past_decades(then, residual_migration(then))
+    return cohort_residuals(then, past_mortality(then, standard), decades)

@@ -17,9 +17,10 @@ from cohortbook.components.derived_sources import (
     table_entries,
 )
 from cohortbook.components.fallbacks import Fallback, fallbacks, with_fallbacks
+from cohortbook.components.later_estimates import LaterEstimates, later_estimates, with_revised_base
 from cohortbook.components.migration.international_factors import international_factors
 from cohortbook.components.mortality.past_rates import household_loading
-from cohortbook.components.observations import Observations
+from cohortbook.components.observations import Observations, region_first
 from cohortbook.components.outlook import Outlook, national_outlooks
 from cohortbook.demography.arrays import Array
 from cohortbook.errors import InputError, Problem
@@ -68,6 +69,21 @@ class DerivedVintage(Vintage):
         """`eq-household-loading`, over all areas, whether or not they are projected."""
         return household_loading(Observations(self.written))
 
+    @cached_property
+    def later(self) -> LaterEstimates:
+        """The estimates that the years after the base are controlled to, if any."""
+        estimates = later_estimates(Observations(self.written))
+        return estimates.of_areas(self.places_as_written)
+
+    @cached_property
+    def special_population(self) -> Array:
+        """The estimated students, prisoners and military, by (area, sex, group)."""
+        if self.derivation is None:
+            return np.zeros_like(self.in_year("population", self.settings.base_year))
+        persons = self.derivation.special.persons[0]
+        region = self.derivation.past.observed.region_sum(persons)
+        return region_first(region, persons)[self.places_as_written]
+
     def problem(
         self,
         table: str,
@@ -100,6 +116,7 @@ def derive(vintage: Vintage) -> DerivedVintage:
     unchanged = DerivedVintage(**as_written, written=vintage)
     if not vintage.settings.derives:
         return unchanged
+    vintage = with_revised_base(vintage)
     observed = Observations(vintage)
     derivation = derive_rates(observed)
     outlooks = national_outlooks(vintage)

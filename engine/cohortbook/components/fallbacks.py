@@ -10,6 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from cohortbook.components.derivation import Derivation
+from cohortbook.components.migration.immigration import can_share_immigration
+from cohortbook.components.observations import Observations
 from cohortbook.components.outlook import Outlook
 from cohortbook.demography.arrays import CELLS
 from cohortbook.demography.standardization import common_level
@@ -40,6 +42,7 @@ def fallbacks(
 ) -> list[Fallback]:
     """List the fallbacks that this vintage's counts call for."""
     found = list(_for_lack_of_tables(vintage, has_international))
+    found += _for_lack_of_national_figures(vintage, outlooks)
     if derivation:
         found += _for_mortality(vintage, derivation, outlooks)
         found += _for_modeled_ages(vintage, derivation)
@@ -80,6 +83,24 @@ def _for_lack_of_tables(
         yield Fallback("international", summary, "migration", {"international": None})
 
 
+def _for_lack_of_national_figures(
+    vintage: Vintage, outlooks: Mapping[str, Outlook]
+) -> Iterator[Fallback]:
+    settings = vintage.settings
+    for component in ("fertility", "mortality"):
+        table = f"national_{component}"
+        follows = getattr(settings, component).trend == "outlook"
+        if follows and table not in outlooks and not vintage.has(table):
+            summary = f"No national outlook, so {component} held constant"
+            name = f"no_{component}_outlook"
+            yield Fallback(name, summary, component, {"trend": "constant"})
+
+    can_share = can_share_immigration(vintage, Observations(vintage).projected)
+    if settings.migration.immigration is not None and not can_share:
+        summary = "No record of immigration, so it is not projected apart"
+        yield Fallback("no_immigration", summary, "migration", {"immigration": None})
+
+
 def _for_mortality(
     vintage: Vintage, derivation: Derivation, outlooks: Mapping[str, Outlook]
 ) -> Iterator[Fallback]:
@@ -109,7 +130,7 @@ def _for_mortality(
 def _for_modeled_ages(vintage: Vintage, derivation: Derivation) -> Iterator[Fallback]:
     """Count a modeled pattern once: it is itself the one that keeps shares steady."""
     given = derivation.past.observed.covered_by("migrants_by_age", "migration_by_age")
-    modeled = derivation.cohorts and not derivation.past.ages.counted_years
+    modeled = derivation.cohorts and not derivation.cohorts.past.ages.counted_years
     if vintage.settings.migration.pattern == "blended" and modeled and not given.any():
         summary = "No earlier ages, so migration keeps shares by age steady"
         shares = {"own_share": 0.0, "steady_share": 0.5}

@@ -1,5 +1,6 @@
 """Rates by age from registered events: an area's own, its state's, or the nation's."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
@@ -23,6 +24,9 @@ from cohortbook.vintage.schema.labels import (
 )
 
 RELIABLE = 20  # events; NCHS flags a rate that rests on fewer
+# A row is left out if more of its time than this lies in the years to skip. So a count
+# for five years that ends a few months into them still serves.
+MOST_SKIPPED = 0.2
 _CELL = ["area", "sex", "age"]
 
 
@@ -166,11 +170,25 @@ def borrow_strength(cells: Cells, donor: Array) -> Array:
     return np.where(count >= RELIABLE, ratio(count, exposure), shrunk)
 
 
+def is_normal(
+    start: "pd.Series[float]", end: "pd.Series[float]", skipped: Collection[int]
+) -> Mask:
+    """Mark the spans of decimal dates that lie mostly outside some calendar years."""
+    years = np.array(sorted(set(skipped)))
+    first = start.to_numpy(float)[:, None]
+    last = end.to_numpy(float)[:, None]
+    overlap = np.maximum(np.minimum(last, years + 1) - np.maximum(first, years), 0)
+    return np.asarray((overlap / (last - first)).sum(1) <= MOST_SKIPPED)
+
+
 def _rows(
     observed: Observations, events: str, until: int, since: int | None
 ) -> pd.DataFrame:
     rows = observed.vintage.tables[f"{events}_by_age"]
     rows = rows[rows["last_year"] <= until]
+    if events == "deaths":
+        skipped = observed.vintage.settings.estimation.skip_death_years
+        rows = rows[is_normal(rows["first_year"], rows["last_year"] + 1, skipped)]
     if since is None:
         since = rows["last_year"].max() - STEP + 1
     rows = rows[rows["last_year"] >= since]

@@ -54,6 +54,12 @@ class Rule(Enum):
     STUDENTS_HELD_APART = RuleText(
         "override", "base", "Students counted as group quarters", "persons moved"
     )
+    SPECIAL_ESTIMATED = RuleText(
+        "estimate", "group_quarters", "Special population estimated from ages", "persons held"
+    )
+    BASE_REVISED = RuleText(
+        "control", "base", "Base ages scaled to a revised total", "change in population"
+    )
     AGES_GRADUATED = RuleText(
         "estimate",
         "base",
@@ -188,6 +194,12 @@ class Rule(Enum):
     )
     HOUSEHOLDS_LIMITED = RuleText(
         "cap", "households", "Households kept within their whole", "households"
+    )
+    YEAR_ESTIMATED = RuleText(
+        "control", "inputs", "Year controlled to its estimates", "closing population"
+    )
+    NATION_CLOSED = RuleText(
+        "control", "migration", "Domestic migration scaled to sum to zero", "change in net migrants"
     )
     BIRTHS_CONTROLLED = RuleText(
         "control", "fertility", "Births scaled to the control", "change in births"

@@ -88,6 +88,13 @@ class Observations:
     def region_sum(self, values: Array) -> Array:
         return np.asarray(values[self.projected].sum(0))
 
+    def state_sum(self, values: Array) -> Array:
+        """Give each area the sum of all the areas in its state."""
+        states, state_of = np.unique(self.state_codes, return_inverse=True)
+        sums = np.zeros((len(states), *values.shape[1:]))
+        np.add.at(sums, state_of, values)
+        return sums[state_of]
+
     def rows(
         self, needed: Mask, keys: Mapping[str, Sequence[object]], **columns: Array
     ) -> pd.DataFrame:

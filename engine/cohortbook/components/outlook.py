@@ -6,13 +6,20 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from cohortbook.components.editions import EXPECTANCIES, Edition, latest_edition
 from cohortbook.components.standard import single_age_death_rates
+from cohortbook.demography.arrays import Array, ratio
+from cohortbook.demography.fertility import total_fertility
+from cohortbook.demography.life_table import life_table
+from cohortbook.demography.mortality_change import improved, taper
 from cohortbook.demography.oldest_ages import OLDEST
-from cohortbook.vintage.rows import tidy_rows
-from cohortbook.vintage.schema.labels import DECADE, SEXES, STEP, age_labels
+from cohortbook.vintage.rows import spread_out, tidy_rows
+from cohortbook.vintage.schema.labels import DECADE, SEXES, STEP, age_labels, oldest, youngest
 from cohortbook.vintage.schema.settings import LONGEST_TIME_SHIFT
 from cohortbook.vintage.schema.tables import edition_for
 from cohortbook.vintage.vintage import Vintage
+
+PACE_YEARS = 20
 
 
 @dataclass(frozen=True)
@@ -44,6 +51,13 @@ def national_outlooks(vintage: Vintage) -> dict[str, Outlook]:
         "national_mortality": _mortality,
         "national_migration": _migration,
     }
+    if vintage.chooses("fertility", "trend", "outlook"):
+        needed["national_fertility"] = True
+        makers["national_fertility"] = _fertility_by_outlook
+    if vintage.chooses("mortality", "trend", "outlook"):
+        needed["national_mortality"] = True
+        makers["national_mortality"] = _mortality_by_outlook
+
     outlooks = {
         name: make(vintage)
         for name, make in makers.items()
@@ -83,6 +97,71 @@ def _mortality(vintage: Vintage) -> Outlook | None:
     keys = {"year": [*years, *later], "sex": SEXES, "age": age_labels(OLDEST, 1)}
     rows = tidy_rows(keys, death_rate=np.concatenate(rates))
     return Outlook(rows, last, made if later else None)
+
+
+def _fertility_by_outlook(vintage: Vintage) -> Outlook | None:
+    """Scale the standard's last rates to the outlook's total fertility in each year."""
+    observed = vintage.past("standard_fertility")
+    edition = latest_edition(vintage, "tfr")
+    if observed.empty or edition is None:
+        return None
+
+    last = int(observed["year"].max())
+    ages = vintage.mother_groups
+    asfr = np.nan_to_num(spread_out(observed, "asfr", year=[last], age=ages))
+    years = _outlook_years(vintage, edition)
+    rates = edition.figures.at(years) * ratio(asfr, total_fertility(asfr, STEP))
+    return Outlook(tidy_rows({"year": years, "age": ages}, asfr=rates), last, edition.made)
+
+
+def _mortality_by_outlook(vintage: Vintage) -> Outlook | None:
+    """Lower the standard's last rates by the outlook's gains in life expectancy.
+
+    Without an outlook, the standard's own gains of its last `PACE_YEARS` go on. Only
+    the change matters, since each area has its own ratio to these rates.
+    """
+    observed = vintage.past("standard_mortality")
+    if observed.empty:
+        return None
+
+    edition = latest_edition(vintage, *EXPECTANCIES)
+    years = _outlook_years(vintage, edition)
+    start = vintage.settings.last_observed
+    if edition:
+        gains = edition.figures.at(years) - edition.figures.at([start])
+    else:
+        gains = np.outer(np.array(years) - start, past_pace(vintage))
+
+    last = int(observed["year"].max())
+    span = vintage.settings.outlook.improvement_fade
+    weights = taper(np.arange(OLDEST + 1.0), youngest(span), oldest(span))
+    rates = improved(single_age_death_rates(observed, [last])[0], gains, weights)
+    keys = {"year": years, "sex": SEXES, "age": age_labels(OLDEST, 1)}
+    made = edition.made if edition else None
+    return Outlook(tidy_rows(keys, death_rate=rates), last, made)
+
+
+def past_pace(vintage: Vintage) -> Array:
+    """Return the standard's yearly gain in life expectancy by sex, or zero."""
+    observed = vintage.past("standard_mortality")
+    years = observed["year"]
+    last = int(years.max())
+    first = int(years[years >= last - PACE_YEARS].min())
+    rates = single_age_death_rates(observed, sorted({first, last}))
+    expectancy = life_table(rates, 1).ex[..., 0]
+    return ratio(expectancy[-1] - expectancy[0], last - first)
+
+
+def _outlook_years(vintage: Vintage, edition: Edition | None) -> list[int]:
+    """List the years that fix a path: its ends, the edition's, and every fifth."""
+    settings = vintage.settings
+    first = settings.base_year - DECADE
+    years = {settings.last_observed, settings.end_year}
+    years.update(range(first, settings.end_year, STEP))
+    if edition:
+        given = edition.figures.years.astype(int).tolist()
+        years = {year for year in years.union(given) if year <= max(given)}
+    return sorted(year for year in years if first <= year <= settings.end_year) or [first]
 
 
 def _migration(vintage: Vintage) -> Outlook:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from cohortbook.components.base.past_ages import PastAges, past_ages
 from cohortbook.components.base.past_totals import PastTotals, past_totals
+from cohortbook.components.later_estimates import LaterEstimates, later_estimates
 from cohortbook.components.observations import Observations
 from cohortbook.components.past_events import PastEvents, past_events
 from cohortbook.components.standard import Schedule, Standard
@@ -21,6 +22,8 @@ class Past:
     ages: PastAges
     births: PastEvents
     deaths: PastEvents
+    survival: Array  # (sex, group): the standard's, over the last five years
+    later: LaterEstimates
 
     def period(self, back: int) -> tuple[int, int]:
         """Return the first and last years of the period `back` before the last."""
@@ -35,7 +38,7 @@ class Past:
     def last_vital_year(self) -> int:
         """The last year whose events by age may be used."""
         settings = self.observed.vintage.settings
-        return settings.estimation.rates_through or settings.base_year
+        return settings.estimation.rates_through or settings.last_observed
 
 
 def reconstruct_past(observed: Observations, mortality: Standard) -> Past:
@@ -52,7 +55,7 @@ def reconstruct_past(observed: Observations, mortality: Standard) -> Past:
     ages = past_ages(observed, totals, births.counts, survival)
     died = (ages.exposure() * standard.rates).sum(CELLS)
     deaths = past_events(observed, totals, "deaths", died)
-    return Past(observed, totals, ages, births, deaths)
+    return Past(observed, totals, ages, births, deaths, survival, later_estimates(observed))
 
 
 def _survival(schedule: Schedule) -> Array:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cohortbook.demography.arrays import Array, ratio, total
+from cohortbook.demography.arrays import SEX, Array, Mask, ratio, total
 from cohortbook.demography.cohorts import age_forward
 
 HALF_WEIGHT_COHORT = 200  # the survivors at which a cohort's credibility is one half
@@ -35,23 +35,37 @@ def blended_rates(
     rates: Array,
     survivors: Array,
     region: Array,
+    prior: Array,
     steady: Array,
     own_share: Array,
     steady_share: Array,
 ) -> Array:
     """Shrink each area's migration rates u by sex and age toward the `region`'s.
 
-    1 + u_blend = (1 + u_region) local ** (W_own cred) steady ** W_steady. The departure
+    1 + u_blend = (1 + u_prior) local ** (W_own cred) steady ** W_steady. The departure
     `local` is (1 + u) / (1 + u_region), over the same ratio for all the area's
     survivors together. W_own is `own_share`, cred the cohort's credibility, and
-    W_steady `steady_share`. See the monograph's `eq-blended`.
+    W_steady `steady_share`. The `prior` is the region's rates without any change in
+    coverage. See the monograph's `eq-blended`.
     """
     at_own_rates = total(survivors * (1 + rates))
     at_region_rates = total(survivors * (1 + region))
     level = ratio(at_own_rates, at_region_rates, 1.0)
     departure = np.maximum(ratio(1 + rates, level * (1 + region), 1.0), LOWEST_RATIO)
     weight = own_share * credibility(survivors, HALF_WEIGHT_COHORT)
-    return np.asarray((1 + region) * departure**weight * steady**steady_share - 1)
+    return np.asarray((1 + prior) * departure**weight * steady**steady_share - 1)
+
+
+def without_coverage(
+    rates: Array, survivors: Array, pooled: Mask, trusted: Mask
+) -> Array:
+    """Return the region's migration `rates` for each area, less changes in coverage.
+
+    Both sexes take one rate where `pooled`, which is (area, 1, 1). The rate is zero at
+    the ages that are not `trusted`, which is (area, 1, age). See `eq-coverage`.
+    """
+    both_sexes = ratio((rates * survivors).sum(SEX), survivors.sum(SEX))
+    return np.asarray(np.where(pooled, both_sexes, rates) * trusted)
 
 
 def adjust_pro_rata(migrants: Array, expected: Array, net: Array) -> Array:

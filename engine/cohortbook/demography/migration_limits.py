@@ -9,6 +9,8 @@ FADING = (
 )
 SEX_DRIFT = 0.1  # how far migration may move a sex ratio beyond any local imbalance
 LOWEST_COHORT_RATE = -0.95
+# The least denominator of a rate, so that one family cannot multiply a cohort.
+FEWEST_AT_RISK = 10
 
 
 def within_lasting_limits(

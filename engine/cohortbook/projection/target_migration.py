@@ -11,6 +11,7 @@ from cohortbook.components.assumptions import Assumptions
 from cohortbook.components.migration.path import MigrationRates
 from cohortbook.components.migration.patterns import Patterns
 from cohortbook.demography.arrays import CELLS, Array, Mask, ratio
+from cohortbook.demography.cohorts import age_forward
 from cohortbook.demography.damping import adjust_pro_rata
 from cohortbook.demography.plus_minus import shift_needed
 from cohortbook.vintage.areas import REGION
@@ -20,8 +21,9 @@ from cohortbook.vintage.areas import REGION
 class Target:
     """The migration that one set of assumptions asks for."""
 
-    pattern: Array  # (area, sex, age)
-    net: Array  # by area
+    pattern: Array  # (area, sex, age), without the immigrants
+    net: Array  # by area, with them
+    immigrants: Array  # by area: those who are projected apart
     abandoned: Mask  # by area: its own counts could not reach `net`, so it borrowed
 
 
@@ -32,18 +34,40 @@ def target_migration(
 
     `expected` are the survivors by (area, sex, age), and `decade_start` is each area's
     population when the decade began. An override gives a rate to any kind of path.
+    Immigrants are added to a damped or summed path, and are a part of any other.
     """
     rates = assumptions.migration
     survivors = expected.sum(CELLS)
     has_rate = rates.on_path | rates.overridden[n]
     summed = rates.summed & ~has_rate
     shift = rates.shift * survivors
+    immigration = assumptions.immigration
+    immigrants = immigration.migrants[n] if immigration else np.zeros_like(survivors)
+
     from_rate = _total_from_rate(rates, n, survivors)
     from_decade = _total_from_decade(rates, decade_start)
     net = np.where(has_rate, from_rate, from_decade) + shift
-    pattern, abandoned = _pattern(assumptions.patterns, expected, net, summed)
-    net = np.where(summed, _total_from_pattern(pattern) + shift, net)
-    return Target(pattern, net, abandoned)
+    net += np.where(rates.damps & ~rates.overridden[n], immigrants, 0)
+
+    patterns = assumptions.patterns
+    pattern, abandoned = _pattern(patterns, expected, net - immigrants, summed)
+    net = np.where(summed, _total_from_pattern(pattern) + shift + immigrants, net)
+
+    pattern[rates.still] = 0
+    net[rates.still] = 0
+    return Target(pattern, net, immigrants, abandoned & ~rates.still)
+
+
+def estimated_target(
+    assumptions: Assumptions, expected: Array, net: Array, immigrants: Array
+) -> Target:
+    """Give ages to the migration of a year whose total and immigrants are known."""
+    immigration = assumptions.immigration
+    immigrants = np.where(immigration.apart if immigration else False, immigrants, 0)
+    none_summed = np.zeros(len(net), bool)
+    patterns = assumptions.patterns
+    pattern, abandoned = _pattern(patterns, expected, net - immigrants, none_summed)
+    return Target(pattern, net, immigrants, abandoned)
 
 
 def _total_from_rate(rates: MigrationRates, n: int, survivors: Array) -> Array:
@@ -66,13 +90,33 @@ def _pattern(
 ) -> tuple[Array, Mask]:
     """Return each area's pattern, and the areas that abandoned their own.
 
-    `net` is the total to be reached, which the `summed` areas do not have.
+    `net` is the total to be reached, which the `summed` areas do not have. Those of
+    the special population leave as they age, and as many arrive to take their places.
+    See `eq-turnover`.
     """
+    if not patterns.special.any():
+        return _residents_pattern(patterns, expected, net, summed)
+
+    unborn = np.zeros_like(expected[..., 0])
+    leaving = np.minimum(age_forward(patterns.special, unborn), expected)
+    turnover = patterns.special - leaving
+    rest = net - turnover.sum(CELLS)
+    pattern, abandoned = _residents_pattern(patterns, expected - leaving, rest, summed)
+    return pattern + turnover, abandoned
+
+
+def _residents_pattern(
+    patterns: Patterns, expected: Array, net: Array, summed: Mask
+) -> tuple[Array, Mask]:
+    """Return the pattern of all but the special population, as `_pattern` does."""
+    blended = patterns.as_rates & patterns.blended & ~summed
+    if blended.all():
+        return _blended(patterns, expected, net), np.zeros_like(blended)
+
     pattern = _as_counts(patterns)
     as_counts = ~patterns.as_rates
     abandoned = as_counts & ~summed & _too_small(patterns, pattern, net)
     borrowed = as_counts & (abandoned | ~patterns.own)
-    blended = patterns.as_rates & patterns.blended & ~summed
     as_rates = patterns.as_rates & ~blended
     if borrowed.any():
         pattern[borrowed] = _borrowed(patterns, expected)[borrowed]

@@ -166,10 +166,15 @@ class Vintage:
         return group, int(oldest(age)) - youngest(age) + 1
 
     def past(self, table: str) -> pd.DataFrame:
-        """Return the rows dated no later than the base year."""
+        """Return the rows dated no later than the base year.
+
+        Vital rates may go on to the last year with estimates.
+        """
         rows = self.tables[table]
+        is_vital = table in ("fertility", "death_rates")
+        last = self.settings.last_observed if is_vital else self.settings.base_year
         date = "end" if "end" in rows else "year"
-        is_past = rows[date].to_numpy() <= self.settings.base_year
+        is_past = rows[date].to_numpy() <= last
         return rows.copy(deep=False) if is_past.all() else rows[is_past]
 
     def latest(self, table: str) -> pd.DataFrame:

@@ -8,6 +8,7 @@ import pandas as pd
 from cohortbook.components.local_rates import FittedRates, LocalRates, local_rates
 from cohortbook.components.observations import region_first
 from cohortbook.components.past import Past
+from cohortbook.components.recent_rates import RecentRates, recent_rates
 from cohortbook.components.standard import Standard
 from cohortbook.demography.arrays import FEMALE, Array, ratio
 from cohortbook.vintage.areas import PARTS, REGION
@@ -20,11 +21,21 @@ class PastFertility:
 
     standard: Standard
     periods: dict[str, FittedRates]
+    recent: RecentRates | None = None  # the one period, if it is the latest year
 
 
 def past_fertility(past: Past, standard: Standard) -> PastFertility:
-    """Fit each area's rates to its births: of two periods, if both are on record."""
+    """Fit each area's rates to its births.
+
+    They are those of the latest year with `fertility_years`. Otherwise they are those
+    of two five-year periods, if both are on record.
+    """
     local = local_rates(past.observed, "births", standard, past.last_vital_year)
+    if years := past.observed.vintage.settings.estimation.fertility_years:
+        recent = recent_rates(past, "births", standard, local, years, latest=1)
+        if recent:
+            return PastFertility(standard, {recent.period: recent}, recent)
+
     by_back = {0: local}
     if (
         past.ages.steps == 2
@@ -74,7 +85,7 @@ def fertility_rows(past: Past, fertility: PastFertility) -> pd.DataFrame:
     given = observed.covered_by("fertility")
     needed = ~given
     if given[REGION]:
-        needed[PARTS] &= past.births.recorded[:, -1]
+        needed[PARTS] &= past.births.recorded[:, -1] | bool(fertility.recent)
     by_period = [_with_region(past, *item) for item in fertility.periods.items()]
     mothers = [vintage.groups.index(age) for age in vintage.mother_groups]
     asfr = np.stack(by_period, axis=1)[..., mothers]
@@ -102,6 +113,9 @@ def _with_region(past: Past, period: str, fitted: FittedRates) -> Array:
         )
     women = fitted.exposure[:, FEMALE]
     mean = ratio(observed.region_sum(rates * women), observed.region_sum(women))
+    if isinstance(fitted, RecentRates):
+        return region_first(mean, rates)
+
     own_count = past.births.region[past.totals.periods.index(period)]
     return region_first(
         mean * ratio(own_count, observed.region_sum(fitted.events), 1.0), rates

@@ -53,7 +53,7 @@ def fertility_rates(vintage: Vintage, log: Log) -> FertilityRates:
     moving = ~_held_ages(vintage)
     unsteady = (trend == "linear") & ~trendless & _unsteady(vintage, earlier, last)
     linear = ((trend == "linear") & ~trendless & ~unsteady)[:, None] & moving
-    national = (trend == "national")[:, None] & moving
+    national = np.isin(trend, ("national", "outlook"))[:, None] & moving
 
     rates = _constant_trend(vintage, last)
     to_nation = np.full_like(last, np.nan)

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from cohortbook.components.base.past_ages import newborn
+from cohortbook.components.base.special_populations import SpecialPopulations, special_populations
 from cohortbook.components.migration.decades import Decades
 from cohortbook.components.mortality.past_rates import PastMortality, past_survival
 from cohortbook.components.observations import Observations, region_first
@@ -14,6 +15,7 @@ from cohortbook.demography.arrays import CELLS, FEMALE, MALE, Array, Mask, ratio
 from cohortbook.demography.damping import credibility
 from cohortbook.demography.intercensal import survivors
 from cohortbook.demography.migration_limits import (
+    FEWEST_AT_RISK,
     LOWEST_COHORT_RATE,
     with_sexes_in_balance,
 )
@@ -48,8 +50,13 @@ class Shrinkage:
 
 @dataclass(frozen=True)
 class CohortResiduals:
-    """People in households by (step, area, sex, age reached), up to the base year."""
+    """People in households by (step, area, sex, age reached).
 
+    They leave out the `special` populations, and end in the base year of `past`.
+    """
+
+    past: Past
+    special: SpecialPopulations
     period: str
     survival: Array
     survivors: Array
@@ -64,6 +71,8 @@ def cohort_residuals(
     observed = past.observed
     steps = past.ages.steps
     households = observed.in_households(np.stack(past.ages.populations))
+    special = special_populations(observed, list(households))
+    households = households - special.persons
     births = past.births.counts[:, -steps:].T
     backs = reversed(range(steps))
     survival = np.stack([past_survival(past, mortality, back) for back in backs])
@@ -72,10 +81,10 @@ def cohort_residuals(
     period = period_label(past.period(steps - 1)[0], observed.base_year)
     choice = observed.vintage.settings.estimation.cohort_rates
     shrinkage = None
-    if choice != "residual":
+    if choice in ("shrunk", "trend"):
         level = decades.trend[PARTS] if choice == "trend" else None
         shrinkage = _shrink(observed, migrants.sum(0), expected.sum(0), level)
-    return CohortResiduals(period, survival, expected, migrants, shrinkage)
+    return CohortResiduals(past, special, period, survival, expected, migrants, shrinkage)
 
 
 def _shrink(
@@ -134,6 +143,14 @@ def _male_excess(observed: Observations) -> Array:
     return np.asarray(np.log(shares[:, MALE] / shares[:, FEMALE]))
 
 
+def _per_survivor(observed: Observations, migrants: Array, expected: Array) -> Array:
+    """Return the region's rates and then each area's, within the limits of a rate."""
+    migrants = region_first(observed.region_sum(migrants), migrants)
+    expected = region_first(observed.region_sum(expected), expected)
+    rates = migrants / np.maximum(expected, FEWEST_AT_RISK)
+    return np.asarray(np.clip(rates, LOWEST_COHORT_RATE, HIGHEST_COHORT_RATE))
+
+
 def pattern_rows(past: Past, cohorts: CohortResiduals) -> dict[str, pd.DataFrame]:
     """Return `migrants_by_age` and `migration_by_age`, for areas that have neither.
 
@@ -143,7 +160,7 @@ def pattern_rows(past: Past, cohorts: CohortResiduals) -> dict[str, pd.DataFrame
     observed = past.observed
     vintage = observed.vintage
     given = observed.covered_by("migrants_by_age", "migration_by_age")
-    if given[REGION] and not past.ages.counted_years:
+    if given[REGION] and not cohorts.past.ages.counted_years:
         return {}
     keys = {"period": [cohorts.period], "sex": SEXES, "age": vintage.groups}
     expected = cohorts.survivors.sum(0)
@@ -154,6 +171,9 @@ def pattern_rows(past: Past, cohorts: CohortResiduals) -> dict[str, pd.DataFrame
         region = ratio(observed.region_sum(migrants), observed.region_sum(expected))
         rates = region_first(region, cohorts.shrinkage.rates)
         tables["migration_by_age"] = observed.rows(~given, keys, rate=rates)
+    elif vintage.settings.estimation.cohort_rates == "per_survivor":
+        rates = _per_survivor(observed, migrants, expected)
+        return {"migration_by_age": observed.rows(~given, keys, rate=rates)}
     if not tables or vintage.chooses("migration", "apply", "counts", "plausible"):
         counts = region_first(observed.region_sum(migrants), migrants)
         tables["migrants_by_age"] = observed.rows(~given, keys, net_migrants=counts)

@@ -4,14 +4,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from cohortbook.components.derived_vintage import DerivedVintage
+from cohortbook.components.migration.estimated import estimated_migrants
 from cohortbook.components.migration.history import History
-from cohortbook.demography.arrays import Array
+from cohortbook.components.migration.immigration import Immigration, yearly_immigrants
+from cohortbook.components.observations import Observations
+from cohortbook.demography.arrays import Array, ratio
 from cohortbook.demography.damping import credibility
 from cohortbook.demography.migration_path import mean_rate
 from cohortbook.vintage.areas import PARTS, REGION
-from cohortbook.vintage.vintage import Vintage
+from cohortbook.vintage.schema.labels import STEP
 
 RECENT_YEARS = 10
+LATEST_WEIGHTS = (1, 2, 3)  # of the last three years, the latest last
 WEIGHTS_FITTED_TO = 2020  # the last year that the default weights saw
 
 
@@ -21,6 +26,9 @@ class Damped:
 
     recent: Array  # r_recent: net migration in the last ten years
     nonrecurring: Array  # r_once: the part of it that is set aside
+    international: Array  # r_abroad: the part of it that is projected apart
+    latest: Array  # r_latest: the estimates of the last three years, or NaN
+    lasting: Array  # r_lasting: the mean of r_latest and what is left of r_recent
     natural_gap: Array  # r_natural: natural increase then, less that of all areas
     weight: Array  # v: of the area's own record
     own_term: Array
@@ -39,10 +47,13 @@ class Damped:
         return self.first * self.fading
 
 
-def damped_path(vintage: Vintage, history: History) -> Damped:
+def damped_path(
+    vintage: DerivedVintage, history: History, immigration: Immigration | None
+) -> Damped:
     """Work out each area's damped rate from the last ten years' observations.
 
-    r = p v (r_recent - r_once) + (1 - v) r_small - o r_natural, where v = P / (P + h).
+    r = p v r_lasting + (1 - v) r_small - o r_natural, where v = P / (P + h), and
+    r_lasting = (1 - W_latest) (r_recent - r_once - r_abroad) + W_latest r_latest.
     Every ten years, r is multiplied by `fade`. See the monograph's `eq-damped`.
 
     The past rates are means of the same observations with the same weights. Flows and
@@ -58,18 +69,66 @@ def damped_path(vintage: Vintage, history: History) -> Damped:
     recent = mean_rate(history.rate, weights)
     nonrecurring = np.nan_to_num(mean_rate(history.nonrecurring, weights))
     gap = _natural_gap(mean_rate(history.natural, weights), people)
+    international = _international_rate(vintage, immigration)
+    of_decade = recent - nonrecurring - international
+    latest = _latest_rate(vintage, immigration)
+    lasting = of_decade + setting("latest_share") * np.nan_to_num(latest - of_decade)
+
     own_weight = credibility(people, setting("half_weight_size"))
     decades = (np.array(vintage.settings.fifth_years[:-1]) - base_year) // RECENT_YEARS
     return Damped(
         recent=recent,
         nonrecurring=nonrecurring,
+        international=international,
+        latest=latest,
+        lasting=lasting,
         natural_gap=gap,
         weight=own_weight,
-        own_term=setting("persistence") * own_weight * (recent - nonrecurring),
+        own_term=setting("persistence") * own_weight * lasting,
         size_term=(1 - own_weight) * setting("small_area_rate"),
         natural_term=-setting("natural_offset") * gap,
         fading=setting("fade") ** decades[:, None],
     )
+
+
+def _international_rate(
+    vintage: DerivedVintage, immigration: Immigration | None
+) -> Array:
+    """Return the last ten years' immigration per five years, where it is apart.
+
+    It is measured on the mean of the two periods' opening populations.
+    """
+    areas = np.arange(len(vintage.areas))
+    if immigration is None:
+        return np.zeros(len(areas))
+
+    end = np.full(len(areas), float(vintage.settings.base_year))
+    start = end - RECENT_YEARS
+    migrants = STEP * yearly_immigrants(vintage, immigration, start, end)
+    openings = [vintage.total_at("population", areas, year) for year in (start, end - STEP)]
+    return ratio(migrants, np.mean(openings, axis=0))
+
+
+def _latest_rate(vintage: DerivedVintage, immigration: Immigration | None) -> Array:
+    """Return the last three observed years' estimated migration, per five years.
+
+    It is domestic where immigration is apart. It is NaN for an area that lacks any of
+    those years, or whose past migration the vintage states itself.
+    """
+    last = vintage.settings.last_observed
+    years = range(last - len(LATEST_WEIGHTS) + 1, last + 1)
+    domestic = estimated_migrants(vintage, "domestic", years)
+    international = estimated_migrants(vintage, "international", years)
+    if immigration:
+        international[immigration.apart] = 0
+
+    areas = np.arange(len(vintage.areas))[:, None]
+    openings = vintage.total_at("population", areas, np.array([years], float) - 1)
+    yearly = ratio(domestic + international, openings, np.nan)
+    rate = STEP * np.average(yearly, axis=1, weights=LATEST_WEIGHTS)
+
+    stated = Observations(vintage.written).covered_by("net_migration", "migration_rates")
+    return np.where(stated[vintage.places_as_written], np.nan, rate)
 
 
 def _natural_gap(natural: Array, people: Array) -> Array:

@@ -1,7 +1,8 @@
 """Each area's net migration rate in each period: its path, then limits and overrides.
 
 The paths `cycle`, `linear`, `given` and `damped` give a rate. The paths `decade` and
-`sum` give none, and `projection.target_migration` finds their totals in each step.
+`sum` give none, and `projection.target_migration` finds their totals in each step. Under
+`none`, nobody moves.
 """
 
 from dataclasses import dataclass
@@ -16,6 +17,7 @@ from cohortbook.components.borrowing import (
 from cohortbook.components.derived_vintage import DerivedVintage
 from cohortbook.components.migration.damped import Damped, damped_path
 from cohortbook.components.migration.history import History, migration_history
+from cohortbook.components.migration.immigration import Immigration
 from cohortbook.components.migration.limits import booming_sums, limited_path
 from cohortbook.demography.arrays import Array, Mask
 from cohortbook.demography.migration_path import (
@@ -55,6 +57,7 @@ class MigrationRates:
     booming: Mask  # "path: sum" with a trend too high to last, which becomes its path
     decade_share: Array  # per step, of the population at the decade's start
     shift: Array  # per step: this × survivors is added to the total
+    still: Mask  # "path: none"
     damps: Mask  # "path: damped"
     damped: Damped | None  # the working of those areas' paths
 
@@ -64,7 +67,7 @@ class MigrationRates:
         return self.on_path & ~self.given & ~self.damps & ~self.booming
 
 
-def migration_rates(vintage: DerivedVintage) -> MigrationRates:
+def migration_rates(vintage: DerivedVintage, immigration: Immigration | None) -> MigrationRates:
     """Project each area's rate along the path that its settings choose."""
     path = vintage.choice("migration", "path")
     given = path == "given"
@@ -73,7 +76,7 @@ def migration_rates(vintage: DerivedVintage) -> MigrationRates:
     regression = regress(history.x, history.rate)
     trend = _trend(vintage, history, regression)
     lines = _lines(vintage, history, trend, cycles=path == "cycle")
-    damped = damped_path(vintage, history) if damps.any() else None
+    damped = damped_path(vintage, history, immigration) if damps.any() else None
 
     periods = len(vintage.settings.five_year_periods)
     paths = {
@@ -116,6 +119,7 @@ def migration_rates(vintage: DerivedVintage) -> MigrationRates:
         booming=booming,
         decade_share=_decade_share(vintage),
         shift=_for_one_step(vintage, shift),
+        still=path == "none",
         damps=damps,
         damped=damped,
     )
@@ -198,7 +202,8 @@ def _override(vintage: Vintage, rates: Array) -> tuple[Array, Mask]:
     overrides = np.empty_like(rates)
     for n, period in enumerate(vintage.settings.five_year_periods):
         overrides[n] = [stated.get(period, np.nan) for stated in by_area]
-    overridden = ~np.isnan(overrides)
+    moves = vintage.choice("migration", "path") != "none"
+    overridden = ~np.isnan(overrides) & moves
     return np.where(overridden, overrides, rates), overridden
 
 

@@ -3,50 +3,70 @@
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from cohortbook.components.borrowing import (
     name_some,
     or_earlier_counts,
     projected_areas,
 )
+from cohortbook.components.derived_vintage import DerivedVintage
 from cohortbook.components.log import Log, Rule
+from cohortbook.components.migration.immigration import Immigration, yearly_immigrants
 from cohortbook.demography.arrays import CELLS, Array, Mask, incomplete, ratio
 from cohortbook.demography.cohorts import age_forward
-from cohortbook.demography.damping import blended_rates, steady_ratios
+from cohortbook.demography.damping import blended_rates, steady_ratios, without_coverage
+from cohortbook.demography.migration_limits import FEWEST_AT_RISK, LOWEST_COHORT_RATE
+from cohortbook.demography.special_populations import at_finer_ages
 from cohortbook.demography.yearly_rates import age_ratios, yearly_migration
 from cohortbook.errors import InputError
 from cohortbook.vintage.areas import PARTS, REGION
 from cohortbook.vintage.schema.labels import SEXES, STEP, oldest, period_years, youngest
 from cohortbook.vintage.vintage import Vintage
 
-# The least denominator of a rate, so that one family cannot multiply a cohort.
-FEWEST_AT_RISK = 10
 
 
 @dataclass(frozen=True)
 class Patterns:
-    """Migration in one step by (area, sex, age reached), before `factors`."""
+    """Migration in one step by (area, sex, age reached), before `factors`.
+
+    It leaves out any immigrants who are projected apart, and the `special` population.
+    """
 
     cells: Array  # as counts
     rates: Array  # per survivor
     group_rates: Array  # (area, sex, group): over five years, before any smoothing
     age_ratios: Array  # the yearly rates of college ages; NaN at other ages
     factors: Array  # (area, 1, age): from `age_factors` and `stop_age`
+    special: Array  # the students, prisoners and military who stay at their ages
     own: Mask  # by area; the others borrow the region's
     as_rates: Mask  # by area
     blended: Mask  # by area
 
 
 def migration_patterns(
-    vintage: Vintage, grouped: Array, household: Array, survival: Array, log: Log
+    vintage: DerivedVintage, grouped: Array, household: Array, survival: Array, immigration: Immigration | None, log: Log
 ) -> Patterns:
     """Estimate each area's pattern: its own, the region's, or a blend of the two.
 
     `grouped` and `household` are the base year's household population, in the tables'
     groups and in the projection's ages. `survival` is that of the first step.
     """
+    held = np.minimum(vintage.special_population, grouped)
+    special = at_finer_ages(held, household, household[REGION], vintage.group_of)
+    log.add(Rule.SPECIAL_ESTIMATED, held.sum(CELLS))
+    grouped = grouped - held
+    household = np.maximum(household - special, 0)
+
     choice = vintage.choice("migration", "pattern")
     counts, group_rates, few = counts_and_rates(vintage, grouped)
+    if immigration:
+        survivors = np.maximum(grouped - counts, FEWEST_AT_RISK)
+        abroad = _past_immigrants(vintage, immigration)
+        counts = counts - abroad
+        lowest = np.minimum(group_rates, LOWEST_COHORT_RATE)
+        group_rates = np.maximum(group_rates - abroad / survivors, lowest)
+
     own = ~incomplete(counts) & (choice != "region")
     own[REGION] = not incomplete(counts)[REGION]
     _require_pattern(vintage, own)
@@ -75,7 +95,7 @@ def migration_patterns(
     log.add(Rule.FEW_AT_RISK, (np.abs(counts) * few).sum(CELLS) * (own & as_rates))
     _log_adjusted(vintage, cells, factors, log)
     _log_borrowed(vintage, own, log)
-    return Patterns(cells, rates, group_rates, ratios, factors, own, as_rates, blended)
+    return Patterns(cells, rates, group_rates, ratios, factors, special, own, as_rates, blended)
 
 
 def counts_and_rates(vintage: Vintage, household: Array) -> tuple[Array, Array, Mask]:
@@ -119,6 +139,16 @@ def _observed(vintage: Vintage, table: str, column: str) -> Array:
     return ratio(np.where(used, values, 0).sum(1), used.sum(1), np.nan)
 
 
+def _past_immigrants(vintage: Vintage, immigration: Immigration) -> Array:
+    """Return the immigrants in five years of each area's pattern, by (sex, group)."""
+    tables = ("migrants_by_age", "migration_by_age")
+    rows = pd.concat([vintage.latest(table)[["area", "start", "end"]] for table in tables])
+    start = vintage.array(rows, "start")
+    end = vintage.array(rows, "end")
+    yearly = yearly_immigrants(vintage, immigration, start, end)
+    return np.asarray(STEP * yearly[:, None, None] * immigration.groups)
+
+
 def _require_pattern(vintage: Vintage, own: Mask) -> None:
     """Refuse "path: sum" for an area that has no pattern and cannot borrow one."""
     summed = vintage.choice("migration", "path") == "sum"
@@ -137,10 +167,14 @@ def _blend(vintage: Vintage, household: Array, survivors: Array, rates: Array) -
     """Every area's rates, shrunk toward the region's. See `eq-blended`."""
     own_share = vintage.choice("migration", "own_share").astype(float)
     steady_share = vintage.choice("migration", "steady_share").astype(float)
+    pooled = vintage.choice("migration", "pool_sexes").astype(bool)[:, None, None]
+    limit = vintage.choice("migration", "coverage_age").astype(float)[:, None, None]
+    doubtful = np.array([youngest(age) for age in vintage.groups]) >= limit
     return blended_rates(
         rates,
         survivors,
         region=rates[REGION],
+        prior=without_coverage(rates[REGION], survivors[REGION], pooled, ~doubtful),
         steady=steady_ratios(household, household[REGION]),
         own_share=own_share[:, None, None],
         steady_share=steady_share[:, None, None],

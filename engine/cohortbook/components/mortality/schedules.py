@@ -35,6 +35,7 @@ class Schedules:
     """Survival as the tables give it, before any scaling."""
 
     survival: Array
+    death_rates: Array  # behind it, with any loading; NaN if an area has none to use
     borrowed: Mask  # by area: some or all of its rates are the region's
     open_rate_borrowed: Mask  # by cell
     death_rate_capped: Mask  # by cell
@@ -58,10 +59,11 @@ def schedules(vintage: DerivedVintage, national: NationalMortality | None) -> Sc
     a date stand for the five years before the base year.
     """
     tables = life_tables(vintage, vintage.latest("death_rates"))
+    death_rates = _as_loaded(vintage, tables.mx)
     sources = {
         "given": _as_given(vintage),
         "census": _from_census(vintage),
-        "life_table": _from_life_tables(vintage, tables),
+        "life_table": _from_life_tables(vintage, death_rates),
     }
     if national:
         sources["national"] = _from_nation(vintage, national)
@@ -83,7 +85,7 @@ def schedules(vintage: DerivedVintage, national: NationalMortality | None) -> Sc
 
     open_rate_borrowed, capped = _life_table_limits(vintage, tables)
     return Schedules(
-        survival, borrowed, open_rate_borrowed, capped, start, start + years
+        survival, _or_region(death_rates), borrowed, open_rate_borrowed, capped, start, start + years
     )
 
 
@@ -108,17 +110,17 @@ def _from_census(vintage: Vintage) -> _Source:
     return _Source(census_survival(cohort, deaths), vintage.array(rows, "start"), STEP)
 
 
-def _from_life_tables(vintage: DerivedVintage, tables: LifeTable) -> _Source:
-    """Survival from each area's latest life table (`eq-survival`).
-
-    With `load_households`, the death rates are first raised by `eq-household-loading`.
-    """
-    survival = tables.survival
+def _as_loaded(vintage: DerivedVintage, rates: Array) -> Array:
+    """With `load_households`, raise death rates by `eq-household-loading`."""
     loads = vintage.choice("mortality", "load_households").astype(bool)
-    if loads.any():
-        rates = loaded(tables.mx, vintage.household_loading)
-        survival[loads] = life_table(rates, STEP).survival[loads]
-    survival = np.where(np.isnan(tables.mx), np.nan, survival)
+    if not loads.any():
+        return rates
+    return np.where(loads[:, None, None], loaded(rates, vintage.household_loading), rates)
+
+
+def _from_life_tables(vintage: Vintage, rates: Array) -> _Source:
+    """Survival from the life table of each area's latest rates (`eq-survival`)."""
+    survival = np.where(np.isnan(rates), np.nan, life_table(rates, STEP).survival)
     return _Source(survival, vintage.array(vintage.latest("death_rates"), "year"), 1)
 
 

@@ -12,6 +12,7 @@ from cohortbook.components.national import NationalMortality, beyond
 from cohortbook.components.registered import registered
 from cohortbook.demography.arrays import CELLS, Array, Counts, Mask, ratio
 from cohortbook.demography.cohorts import by_starting_age
+from cohortbook.demography.mortality_change import risks_by_age_reached
 from cohortbook.demography.standardization import relative_levels
 from cohortbook.demography.yearly_rates import per_year
 from cohortbook.vintage.areas import PARTS
@@ -25,6 +26,7 @@ class Mortality:
 
     base: Array  # (area, sex, group): over five years, as the tables give it
     to_nation: Array  # `base` over the nation's in the same years, or NaN
+    relative_risk: Array  # its death rates over the nation's, if that is what it keeps
     time_shift: Counts  # by area: the years by which it is ahead of the nation
     calibration: Calibration | None  # of a fitted time shift
     unbounded: Array  # (period, area, sex, age): before the limit of one and scaling
@@ -64,19 +66,20 @@ def project_mortality(
         base = np.where(is_national[:, None, None], nation, observed.survival)
         to_nation = ratio(base, nation)
         future = _national_survival(vintage, observed, national, shift, population, log)
-        unbounded = future * _in_projected_ages(vintage, to_nation)
+        risk = _relative_risks(vintage, observed, national)
+        unbounded = _following(vintage, future, to_nation, risk)
     else:
         shift = np.zeros(len(population), np.int64)
         calibration = None
         base = observed.survival
-        to_nation = np.full_like(base, np.nan)
+        to_nation = risk = np.full_like(base, np.nan)
         unbounded = np.broadcast_to(base, (len(vintage.settings.periods), *base.shape))
     factor = _fit_to_deaths(vintage, base, people)
     scale = vintage.choice("mortality", "scale").astype(float)
     scaled = 1 - (scale * factor)[:, None, None] * (1 - base)
     _log_base(observed, scaled, population, log)
     return Mortality(
-        base, to_nation, shift, calibration, unbounded, factor, scale, observed.borrowed
+        base, to_nation, risk, shift, calibration, unbounded, factor, scale, observed.borrowed
     )
 
 
@@ -93,7 +96,7 @@ def _national_survival(
     It is that of each step's years, or without a trend that of the years of the
     area's observed rates, moved on by the time shift. See `eq-lead`.
     """
-    has_trend = vintage.choice("mortality", "trend") == "national"
+    has_trend = vintage.choice("mortality", "trend") != "constant"
     years = np.array(vintage.settings.years)[:, None]
     start = np.where(has_trend, years[:-1], observed.start) + shift
     end = np.where(has_trend, years[1:], observed.end) + shift
@@ -101,6 +104,33 @@ def _national_survival(
     held = beyond(national.survival, start.min(0), end.max(0) - 1) & used
     log.add(Rule.NATIONAL_MORTALITY_HELD, population.sum(CELLS), where=held)
     return national.survival.during(start, end)
+
+
+def _relative_risks(
+    vintage: Vintage, observed: Schedules, national: NationalMortality
+) -> Array:
+    """Each area's death rates over the nation's of the same year, by (sex, group).
+
+    They are NaN for an area that keeps the ratio of its survival rates instead.
+    """
+    chosen = vintage.choice("mortality", "relative_risks").astype(bool)
+    chosen &= vintage.choice("mortality", "survival") == "life_table"
+    nation = national.group_death_rate.during(observed.start, observed.end)
+    risks = np.nan_to_num(ratio(observed.death_rates, nation, 1.0), nan=1.0)
+    return np.where(chosen[:, None, None], risks, np.nan)
+
+
+def _following(vintage: Vintage, nation: Array, to_nation: Array, risk: Array) -> Array:
+    """Turn the nation's survival U into each area's, in place.
+
+    S = U ** risk where the area has relative risks (`eq-relative-risk`), and otherwise
+    S = U × its ratio to the nation's survival (`eq-survival-national`).
+    """
+    by_risk = ~np.isnan(risk[:, :1, :1])
+    exponent = risks_by_age_reached(risk[..., vintage.group_of])
+    np.power(nation, exponent, out=nation, where=by_risk)
+    ratios = _in_projected_ages(vintage, to_nation)
+    return np.multiply(nation, ratios, out=nation, where=~by_risk)
 
 
 def _in_projected_ages(vintage: Vintage, to_nation: Array) -> Array:

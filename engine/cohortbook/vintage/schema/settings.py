@@ -54,6 +54,12 @@ def _series_name(name: str) -> str:
     return name
 
 
+def _age_span(age: str) -> str:
+    if "-" not in age:
+        raise ValueError(f"{age} is not a span of ages. Give both ends, like 60-100")
+    return age
+
+
 def _as_number(text: object) -> object:
     """Return digits as a number, since pydantic does not convert text for a Literal."""
     return int(text) if isinstance(text, str) and text.strip().isdecimal() else text
@@ -74,6 +80,7 @@ Rate = Annotated[float, Field(ge=-1, le=5)]
 Share = Annotated[float, Field(ge=0, le=1)]
 Factor = Annotated[float, Field(ge=0, le=5)]
 Age = Annotated[str, AfterValidator(parse_age)]
+AgeSpan = Annotated[Age, AfterValidator(_age_span)]
 Period = Annotated[str, AfterValidator(parse_period)]
 
 
@@ -248,15 +255,37 @@ class Estimation(Section):
         description="`migration_flows` only divide a decade's residual between its "
         "halves, or are observations of migration too.",
     )
+    fertility_years: int | None = Field(
+        default=None,
+        ge=1,
+        le=10,
+        description="Start fertility at the latest year's level, with each area's "
+        "difference from the rest taken from this many years. By default, the last "
+        "five years' mean serves for both.",
+    )
+    mortality_years: int | None = Field(
+        default=None,
+        ge=1,
+        le=10,
+        description="Start mortality at the level of the latest two years that are "
+        "not skipped, with each area's difference from the rest taken from this many. "
+        "By default, the last five years' mean serves for both.",
+    )
+    mortality_fade: AgeSpan | None = Field(
+        default=None,
+        description="The ages, like 60-100, over which an area's difference from its "
+        "state's death rates fades to nothing.",
+    )
     skip_death_years: tuple[Year, ...] = Field(
         default=(),
-        description="Calendar years whose deaths do not set the starting death rates, "
-        "such as a pandemic's.",
+        description="With `mortality_years`, the calendar years whose deaths are left "
+        "out, such as a pandemic's.",
     )
-    cohort_rates: Literal["residual", "shrunk", "trend"] = Field(
+    cohort_rates: Literal["residual", "per_survivor", "shrunk", "trend"] = Field(
         default="residual",
-        description="Migration by age is each cohort's residual; or is shrunk toward "
-        "areas of like size; or is shrunk and set to its level of two decades.",
+        description="Migration by age is each cohort's residual; or that residual as a "
+        "rate, which the last two censuses give if the base year cannot; or is shrunk "
+        "toward areas of like size; or is shrunk and set to its level of two decades.",
     )
 
 
@@ -271,6 +300,10 @@ class Outlook(Section):
         default=None,
         description="No edition of a later year is used. By default, the last year "
         "with estimates: `estimates_through`, or else the base year.",
+    )
+    improvement_fade: AgeSpan = Field(
+        default="50-100",
+        description="The ages over which the fall in death rates fades to nothing.",
     )
 
 
@@ -296,6 +329,11 @@ class GroupQuarters(Assumptions):
         ge=0,
         le=1,
         description="The most that `past` growth may be, up or down.",
+    )
+    special_populations: bool = Field(
+        default=False,
+        description="Estimate the students, prisoners and military who are not held "
+        "apart already, from the excess at their ages, and keep them at those ages.",
     )
 
 
@@ -374,6 +412,11 @@ class Mortality(Assumptions):
         description="With `survival: life_table`, raise the death rates so that "
         "households bear the deaths in any group quarters held apart.",
     )
+    relative_risks: bool = Field(
+        default=False,
+        description="With `survival: life_table`, an area's death rates keep their "
+        "ratio to the nation's. Otherwise its survival rates do.",
+    )
     scale_to_deaths: bool = Field(
         default=True,
         description="Scale each area's mortality to its share of registered deaths.",
@@ -399,6 +442,11 @@ class Migration(Assumptions):
         default=0.82,
         description="With `path: damped`, the part of a large area's recent rate that "
         "goes on.",
+    )
+    latest_share: Share = Field(
+        default=0.0,
+        description="With `path: damped`, the weight of the last three years of "
+        "`components` in the recent rate. The last ten years have the rest.",
     )
     half_weight_size: int = Field(
         default=25_000,
@@ -485,6 +533,20 @@ class Migration(Assumptions):
         "keep the area's share of each age group steady, as a college or a prison "
         "does.",
     )
+    pool_sexes: bool = Field(
+        default=False,
+        description="With `pattern: blended`, give both sexes the region's pooled "
+        "rates, since a change in the census's coverage of men or women is not "
+        "migration.",
+    )
+    coverage_age: int | None = Field(
+        default=None,
+        ge=STEP,
+        le=120,
+        multiple_of=STEP,
+        description="With `pattern: blended`, the region's rates are zero from this age "
+        "up, where its residual is mostly error in the counts.",
+    )
     rescale_pattern: bool = Field(
         default=True,
         description="Scale a pattern observed over other than five years to five.",
@@ -534,7 +596,18 @@ class Migration(Assumptions):
         default=None,
         description="Project international migration apart, as each area's share of "
         "this many net immigrants to the nation a year, or of those in "
-        "`national_outlook`. The path is then that of domestic migration.",
+        "`national_outlook`. It is added to a `damped` or `sum` path, which is then "
+        "domestic. Any other path, or an override, includes it.",
+    )
+    immigration_fade: Share = Field(
+        default=0.5,
+        description="The part of the gap between the nation's latest immigration and "
+        "the assumed level that each further year keeps.",
+    )
+    close_nation: bool = Field(
+        default=False,
+        description="Where the region is the nation and `immigration` is set, control "
+        "domestic migration to zero at each age.",
     )
     international: Factor | Literal["own"] | None = Field(
         default=None,
