@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import cohortbook
-from vintages import AGES, ALDER, BIRCH, MOTHER_AGES, REGION, method_vintage
+from vintages import AGES, ALDER, BIRCH, MOTHER_AGES, method_vintage
 
 YEARS = [2015, 2017, 2022, 2027]
 PERIODS = ["2015-2017", "2017-2022", "2022-2027"]

@@ -21,6 +21,7 @@ from cohortbook.components.mortality.schedules import schedules
 from cohortbook.components.mortality.survival import Mortality, project_mortality
 from cohortbook.components.national import NationalMortality, national_mortality
 from cohortbook.demography.arrays import CELLS, Array, Mask
+from cohortbook.sources.states import NATION
 from cohortbook.vintage.areas import REGION
 from cohortbook.vintage.schema.tables import TABLES
 
@@ -39,6 +40,7 @@ class Assumptions:
     immigration: Immigration | None
     later: LaterEstimates  # that the first steps are controlled to
     patterns: Patterns  # of migration, by sex and age
+    closes_nation: bool  # domestic migration is controlled to sum to zero
 
 
 def assume(
@@ -64,11 +66,35 @@ def assume(
     mortality = project_mortality(vintage, observed, national, grouped, log)
     immigration = project_immigration(vintage)
     patterns = migration_patterns(
-        vintage, grouped.household, base.household, mortality.survival(0), immigration, log
+        vintage,
+        grouped.household,
+        base.household,
+        mortality.survival(0),
+        immigration,
+        log,
     )
     migration = migration_rates(vintage, immigration)
     return Assumptions(
-        base, grouped, national, growth, fertility, mortality, migration, immigration, vintage.later, patterns
+        base=base,
+        grouped=grouped,
+        national=national,
+        growth=growth,
+        fertility=fertility,
+        mortality=mortality,
+        migration=migration,
+        immigration=immigration,
+        later=vintage.later,
+        patterns=patterns,
+        closes_nation=bool(immigration) and _closes_nation(vintage),
+    )
+
+
+def _closes_nation(vintage: DerivedVintage) -> bool:
+    """Tell whether the settings close the nation, and all of it is projected."""
+    settings = vintage.settings
+    is_whole = len(vintage.areas) == len(vintage.written.areas)
+    return (
+        settings.migration.close_nation and settings.region.code == NATION and is_whole
     )
 
 

@@ -5,7 +5,10 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from cohortbook.components.base.past_totals import totals_rows
-from cohortbook.components.base.special_populations import SpecialPopulations, special_populations
+from cohortbook.components.base.special_populations import (
+    SpecialPopulations,
+    special_populations,
+)
 from cohortbook.components.fertility.past_rates import (
     PastFertility,
     fertility_rows,
@@ -30,7 +33,11 @@ from cohortbook.components.mortality.past_rates import (
 from cohortbook.components.observations import Observations
 from cohortbook.components.past import Past, reconstruct_past
 from cohortbook.components.past_events import rows_by_period
-from cohortbook.components.standard import Standard, fertility_standard, mortality_standard
+from cohortbook.components.standard import (
+    Standard,
+    fertility_standard,
+    mortality_standard,
+)
 from cohortbook.demography.arrays import incomplete
 from cohortbook.vintage.areas import PARTS
 from cohortbook.vintage.schema.labels import DECADE
@@ -114,7 +121,11 @@ def _between_censuses(past: Past, standard: Standard) -> CohortResiduals | None:
             return None
 
     estimation = settings.estimation.model_copy(update={"estimates_through": None})
-    at_census = settings.model_copy(update={"base_year": census, "estimation": estimation})
-    then = reconstruct_past(Observations(replace(vintage, settings=at_census)), standard)
+    at_census = settings.model_copy(
+        update={"base_year": census, "estimation": estimation}
+    )
+    then = reconstruct_past(
+        Observations(replace(vintage, settings=at_census)), standard
+    )
     decades = past_decades(then, residual_migration(then))
     return cohort_residuals(then, past_mortality(then, standard), decades)

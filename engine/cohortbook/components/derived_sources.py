@@ -28,8 +28,16 @@ INGREDIENTS: Mapping[str, tuple[str, ...]] = {
     "net_migration": (*_TOTALS, "births", "deaths", "components", "migration_flows"),
     "migrants_by_age": (*_COHORTS, "deaths_by_age"),
     "migration_by_age": (*_COHORTS, "deaths_by_age"),
-    "national_fertility": ("standard_fertility", "fertility_outlook", "national_outlook"),
-    "national_mortality": ("standard_mortality", "mortality_outlook", "national_outlook"),
+    "national_fertility": (
+        "standard_fertility",
+        "fertility_outlook",
+        "national_outlook",
+    ),
+    "national_mortality": (
+        "standard_mortality",
+        "mortality_outlook",
+        "national_outlook",
+    ),
     "national_migration": ("migration_outlook",),
 }
 # What the log, and the note under each exhibit, say of a derived table.

@@ -17,7 +17,11 @@ from cohortbook.components.derived_sources import (
     table_entries,
 )
 from cohortbook.components.fallbacks import Fallback, fallbacks, with_fallbacks
-from cohortbook.components.later_estimates import LaterEstimates, later_estimates, with_revised_base
+from cohortbook.components.later_estimates import (
+    LaterEstimates,
+    later_estimates,
+    with_revised_base,
+)
 from cohortbook.components.migration.international_factors import international_factors
 from cohortbook.components.mortality.past_rates import household_loading
 from cohortbook.components.observations import Observations, region_first

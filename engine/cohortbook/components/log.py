@@ -55,7 +55,10 @@ class Rule(Enum):
         "override", "base", "Students counted as group quarters", "persons moved"
     )
     SPECIAL_ESTIMATED = RuleText(
-        "estimate", "group_quarters", "Special population estimated from ages", "persons held"
+        "estimate",
+        "group_quarters",
+        "Special population estimated from ages",
+        "persons held",
     )
     BASE_REVISED = RuleText(
         "control", "base", "Base ages scaled to a revised total", "change in population"
@@ -199,7 +202,10 @@ class Rule(Enum):
         "control", "inputs", "Year controlled to its estimates", "closing population"
     )
     NATION_CLOSED = RuleText(
-        "control", "migration", "Domestic migration scaled to sum to zero", "change in net migrants"
+        "control",
+        "migration",
+        "Domestic migration scaled to sum to zero",
+        "change in net migrants",
     )
     BIRTHS_CONTROLLED = RuleText(
         "control", "fertility", "Births scaled to the control", "change in births"

@@ -14,7 +14,14 @@ from cohortbook.demography.life_table import life_table
 from cohortbook.demography.mortality_change import improved, taper
 from cohortbook.demography.oldest_ages import OLDEST
 from cohortbook.vintage.rows import spread_out, tidy_rows
-from cohortbook.vintage.schema.labels import DECADE, SEXES, STEP, age_labels, oldest, youngest
+from cohortbook.vintage.schema.labels import (
+    DECADE,
+    SEXES,
+    STEP,
+    age_labels,
+    oldest,
+    youngest,
+)
 from cohortbook.vintage.schema.settings import LONGEST_TIME_SHIFT
 from cohortbook.vintage.schema.tables import edition_for
 from cohortbook.vintage.vintage import Vintage
@@ -111,7 +118,9 @@ def _fertility_by_outlook(vintage: Vintage) -> Outlook | None:
     asfr = np.nan_to_num(spread_out(observed, "asfr", year=[last], age=ages))
     years = _outlook_years(vintage, edition)
     rates = edition.figures.at(years) * ratio(asfr, total_fertility(asfr, STEP))
-    return Outlook(tidy_rows({"year": years, "age": ages}, asfr=rates), last, edition.made)
+    return Outlook(
+        tidy_rows({"year": years, "age": ages}, asfr=rates), last, edition.made
+    )
 
 
 def _mortality_by_outlook(vintage: Vintage) -> Outlook | None:
@@ -161,7 +170,9 @@ def _outlook_years(vintage: Vintage, edition: Edition | None) -> list[int]:
     if edition:
         given = edition.figures.years.astype(int).tolist()
         years = {year for year in years.union(given) if year <= max(given)}
-    return sorted(year for year in years if first <= year <= settings.end_year) or [first]
+    return sorted(year for year in years if first <= year <= settings.end_year) or [
+        first
+    ]
 
 
 def _migration(vintage: Vintage) -> Outlook:

@@ -55,7 +55,9 @@ def reconstruct_past(observed: Observations, mortality: Standard) -> Past:
     ages = past_ages(observed, totals, births.counts, survival)
     died = (ages.exposure() * standard.rates).sum(CELLS)
     deaths = past_events(observed, totals, "deaths", died)
-    return Past(observed, totals, ages, births, deaths, survival, later_estimates(observed))
+    return Past(
+        observed, totals, ages, births, deaths, survival, later_estimates(observed)
+    )
 
 
 def _survival(schedule: Schedule) -> Array:

@@ -126,7 +126,9 @@ def mid_year_ages(past: Past, year: int) -> Array:
     base = past.observed.population.sum((1, 2))
     totals = np.vstack([base, past.later.population[:, PARTS]])
     mid_year = totals[int(date) : int(date) + 2].mean(0)
-    return np.asarray(people * np.nan_to_num(ratio(mid_year[:, None, None], total(people)), nan=1))
+    return np.asarray(
+        people * np.nan_to_num(ratio(mid_year[:, None, None], total(people)), nan=1)
+    )
 
 
 def _five_years_on(past: Past) -> Array:

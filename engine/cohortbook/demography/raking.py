@@ -26,6 +26,25 @@ def prorate_within(parts: Array, control: Array, limit: Array) -> Array:
     return np.minimum(scaled + prorate(limit - scaled, excess), limit)
 
 
+def to_area_totals(cells: Array, totals: Array, *fallbacks: Array) -> Array:
+    """Scale each area's cells pro rata to its total, with fallbacks as in `prorate`."""
+    columns = map(_cells_as_parts, (cells, *fallbacks))
+    scaled = prorate(next(columns), totals[:, None], *columns)
+    return scaled.T.reshape(cells.shape)
+
+
+def to_area_totals_within(cells: Array, totals: Array, limit: Array) -> Array:
+    """Scale as `to_area_totals` does, but pass any excess over `limit` to other cells."""
+    parts = _cells_as_parts(cells)
+    scaled = prorate_within(parts, totals[:, None], _cells_as_parts(limit))
+    return scaled.T.reshape(cells.shape)
+
+
+def _cells_as_parts(cells: Array) -> Array:
+    """Turn (area, sex, age) into (cell, area, 1), so that cells are what is prorated."""
+    return cells.reshape(1, len(cells), -1).T
+
+
 def rake(seed: Array, rows: Array, columns: Array) -> Array:
     """Iterative proportional fitting of a table to its totals. See `eq-raking`."""
     table = seed.copy()

@@ -124,10 +124,12 @@ def _earlier_settings(settings: Settings) -> Settings:
         end_year = max(end_year, settings.end_year - DECADE)
     hold_from = settings.fertility.hold_from
     hold_from = min(hold_from - DECADE, end_year) if hold_from else None
+    later_years = {"rates_through": None, "estimates_through": None}
     update = {
         "base_year": settings.base_year - DECADE,
         "end_year": end_year,
-        "estimation": settings.estimation.model_copy(update={"rates_through": None}),
+        "estimation": settings.estimation.model_copy(update=later_years),
+        "outlook": settings.outlook.model_copy(update={"published_by": None}),
         "fertility": settings.fertility.model_copy(update={"hold_from": hold_from}),
         "migration": migration.model_copy(
             update={"international": None, "observed": ()}

@@ -57,7 +57,7 @@ class Intervals:
         """Return a series' low and high ends, P exp(±width), by (year, area, level)."""
         settings = run.vintage.settings
         people = run.integerized.population.sum(CELLS)[..., None]
-        horizons = [year - settings.base_year for year in settings.years]
+        horizons = [max(year - settings.last_observed, 0) for year in settings.years]
         widths = np.stack([self.at(horizon) for horizon in horizons])
         low = np.floor(people * np.exp(-widths))
         high = np.minimum(np.ceil(people * np.exp(widths)), _LARGEST_COUNT)

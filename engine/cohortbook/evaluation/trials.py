@@ -102,7 +102,7 @@ def _forecast(run: Run, onto: Vintage, year: int) -> Forecast:
     by_age = ends[0] + (ends[-1] - ends[0]) * years_on / settings.step
     grouped = fold(by_age, STEP // settings.step, len(run.vintage.groups))
     grouped = _regrouped(grouped, len(onto.groups))
-    widths = intervals(run).at(year - settings.base_year)
+    widths = intervals(run).at(max(year - settings.last_observed, 0))
     index = run.vintage.areas.index
     place = np.array([index.get(code, -1) for code in onto.areas.codes[PARTS]])
     known = place >= 0

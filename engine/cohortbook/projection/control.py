@@ -36,5 +36,14 @@ class Control:
         return np.concatenate([cells[:1], parts])
 
 
+def close_nation(closing: Array, arrived: Array) -> Array:
+    """Scale the areas' `closing` cohorts so that domestic migrants sum to zero in each.
+
+    `arrived` are the survivors and immigrants. See the monograph's `eq-closure`.
+    """
+    nation = arrived[PARTS].sum(0, keepdims=True)
+    return np.concatenate([nation, prorate(closing[PARTS], nation, arrived[PARTS])])
+
+
 def _summed(cells: Array) -> Array:
     return np.concatenate([cells[PARTS].sum(0, keepdims=True), cells[PARTS]])

@@ -102,7 +102,10 @@ class SeriesFrames:
         realised = ratio([step.migrants.sum(CELLS) for step in steps], survivors)
         target = ratio([step.net for step in steps], survivors, np.nan)
         unblended = np.array([[step.weight == 1] for step in steps])
-        as_on_path = rates.on_path & (rates.shift == 0) & unblended
+        projected = np.array([[not step.estimated] for step in steps])
+        immigrants = np.stack([step.immigrants for step in steps])
+        as_on_path = rates.on_path & (rates.shift == 0) & (immigrants == 0)
+        as_on_path &= unblended & projected
         assumed = np.where(as_on_path, rates.rate, target)
         assumed[:, ~projected_areas(self.run.vintage)] = np.nan
         return self._frame(

@@ -18,6 +18,7 @@ from cohortbook.projection.integerizing import Integerized, integerize
 from cohortbook.projection.international import international_migrants
 from cohortbook.projection.migration_review import Review, applied_as, review_migration
 from cohortbook.projection.step import Blend, Step, Stepper
+from cohortbook.projection.step_log import record_step
 from cohortbook.vintage.areas import REGION
 from cohortbook.vintage.schema.labels import period_years
 from cohortbook.vintage.schema.settings import Settings
@@ -104,12 +105,16 @@ def _switch_to_counts(
 
 
 def _blend_weights(settings: Settings, scenario: str) -> Array:
-    """The weight of a scenario's own assumptions in each step. See `eq-blend`."""
+    """The weight of a scenario's own assumptions in each step. See `eq-blend`.
+
+    It is zero in the years with estimates, which are the same in every series.
+    """
     starts = np.array(settings.years[:-1])
     weights = np.ones(len(starts))
     for period, weight in settings.scenarios[scenario].blend.items():
         start, end = period_years(period)
         weights[(start <= starts) & (starts < end)] = weight
+    weights[starts < settings.last_observed] = 0
     return weights
 
 
@@ -133,7 +138,7 @@ def _project(
                 "Check the rates, or end sooner."
             )
             raise InputError([vintage.lines.problem(("end_year",), message)])
-        stepper.record(n, step, log)
+        record_step(stepper, n, step, log)
         steps.append(step)
     integerized = integerize(base, steps, control.controlled)
     return Run(
@@ -142,7 +147,7 @@ def _project(
         assumptions=assumptions,
         steps=tuple(steps),
         integerized=integerized,
-        international=international_migrants(vintage, integerized, log),
+        international=international_migrants(vintage, steps, integerized, log),
         households=project_households(vintage, integerized, log),
         log=log,
     )

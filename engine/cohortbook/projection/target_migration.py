@@ -24,7 +24,17 @@ class Target:
     pattern: Array  # (area, sex, age), without the immigrants
     net: Array  # by area, with them
     immigrants: Array  # by area: those who are projected apart
-    abandoned: Mask  # by area: its own counts could not reach `net`, so it borrowed
+    immigrant_ages: Array  # (sex, age): their shares, or zeros if there are none
+    abandoned: (
+        Array  # by area: 1 if its own counts could not reach `net`, so it borrowed
+    )
+
+    def with_immigrants(self, expected: Array) -> Array:
+        """Add the immigrants to the survivors. Net emigration stops at an empty cohort."""
+        if not self.immigrants.any():
+            return expected
+        arrivals = self.immigrants[:, None, None] * self.immigrant_ages
+        return np.maximum(expected + arrivals, 0)
 
 
 def target_migration(
@@ -55,19 +65,28 @@ def target_migration(
 
     pattern[rates.still] = 0
     net[rates.still] = 0
-    return Target(pattern, net, immigrants, abandoned & ~rates.still)
+    abandoned &= ~rates.still
+    return Target(pattern, net, immigrants, _ages(assumptions), abandoned.astype(float))
 
 
 def estimated_target(
-    assumptions: Assumptions, expected: Array, net: Array, immigrants: Array
+    assumptions: Assumptions, n: int, expected: Array, net: Array
 ) -> Target:
-    """Give ages to the migration of a year whose total and immigrants are known."""
+    """Give ages to the migration of year `n`, whose total and immigrants are known."""
     immigration = assumptions.immigration
-    immigrants = np.where(immigration.apart if immigration else False, immigrants, 0)
+    apart = immigration.apart if immigration else False
+    immigrants = np.where(apart, assumptions.later.international[n], 0)
     none_summed = np.zeros(len(net), bool)
     patterns = assumptions.patterns
     pattern, abandoned = _pattern(patterns, expected, net - immigrants, none_summed)
-    return Target(pattern, net, immigrants, abandoned)
+    return Target(pattern, net, immigrants, _ages(assumptions), abandoned.astype(float))
+
+
+def _ages(assumptions: Assumptions) -> Array:
+    immigration = assumptions.immigration
+    if immigration is None:
+        return np.zeros_like(assumptions.base.population[REGION])
+    return immigration.ages
 
 
 def _total_from_rate(rates: MigrationRates, n: int, survivors: Array) -> Array:

@@ -68,11 +68,19 @@ def base_population(vintage: Vintage, asfr: Array, survival: Array, log: Log) ->
             "by age and sex. Check both tables."
         )
         raise InputError([vintage.problem("group_quarters", message)]) from None
+    residents = _within(residents, people)
     log.add(Rule.AGES_ESTIMATED, population.totals, where=population.lacking)
     log.add(Rule.QUARTERS_ESTIMATED, group_quarters.totals * group_quarters.lacking)
     if held_apart:
         residents = residents + _students(vintage, people, residents, log)
     return Base(people, residents, population.lacking)
+
+
+def _within(residents: Array, people: Array) -> Array:
+    """Keep group quarters within a population that later estimates have revised down."""
+    excess = np.maximum(residents - people, 0)
+    excess[REGION] = excess[PARTS].sum(0)
+    return residents - excess
 
 
 @dataclass(frozen=True)

@@ -47,7 +47,11 @@ def special_populations(
     chosen = chosen[PARTS, None]
 
     def measured(
-        people: Sequence[Array], usual: Sequence[Array], test: slice, ages: slice, factor: float
+        people: Sequence[Array],
+        usual: Sequence[Array],
+        test: slice,
+        ages: slice,
+        factor: float,
     ) -> Array:
         pairs = list(zip(people, usual, strict=True))
         present = np.any([passes(*pair, test, factor) for pair in pairs], axis=0)

@@ -6,7 +6,10 @@ import numpy as np
 import pandas as pd
 
 from cohortbook.components.base.past_ages import newborn
-from cohortbook.components.base.special_populations import SpecialPopulations, special_populations
+from cohortbook.components.base.special_populations import (
+    SpecialPopulations,
+    special_populations,
+)
 from cohortbook.components.migration.decades import Decades
 from cohortbook.components.mortality.past_rates import PastMortality, past_survival
 from cohortbook.components.observations import Observations, region_first
@@ -84,7 +87,9 @@ def cohort_residuals(
     if choice in ("shrunk", "trend"):
         level = decades.trend[PARTS] if choice == "trend" else None
         shrinkage = _shrink(observed, migrants.sum(0), expected.sum(0), level)
-    return CohortResiduals(past, special, period, survival, expected, migrants, shrinkage)
+    return CohortResiduals(
+        past, special, period, survival, expected, migrants, shrinkage
+    )
 
 
 def _shrink(

@@ -105,7 +105,9 @@ def _international_rate(
     end = np.full(len(areas), float(vintage.settings.base_year))
     start = end - RECENT_YEARS
     migrants = STEP * yearly_immigrants(vintage, immigration, start, end)
-    openings = [vintage.total_at("population", areas, year) for year in (start, end - STEP)]
+    openings = [
+        vintage.total_at("population", areas, year) for year in (start, end - STEP)
+    ]
     return ratio(migrants, np.mean(openings, axis=0))
 
 
@@ -127,7 +129,9 @@ def _latest_rate(vintage: DerivedVintage, immigration: Immigration | None) -> Ar
     yearly = ratio(domestic + international, openings, np.nan)
     rate = STEP * np.average(yearly, axis=1, weights=LATEST_WEIGHTS)
 
-    stated = Observations(vintage.written).covered_by("net_migration", "migration_rates")
+    stated = Observations(vintage.written).covered_by(
+        "net_migration", "migration_rates"
+    )
     return np.where(stated[vintage.places_as_written], np.nan, rate)
 
 

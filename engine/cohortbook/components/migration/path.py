@@ -67,7 +67,9 @@ class MigrationRates:
         return self.on_path & ~self.given & ~self.damps & ~self.booming
 
 
-def migration_rates(vintage: DerivedVintage, immigration: Immigration | None) -> MigrationRates:
+def migration_rates(
+    vintage: DerivedVintage, immigration: Immigration | None
+) -> MigrationRates:
     """Project each area's rate along the path that its settings choose."""
     path = vintage.choice("migration", "path")
     given = path == "given"

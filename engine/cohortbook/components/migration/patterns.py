@@ -25,7 +25,6 @@ from cohortbook.vintage.schema.labels import SEXES, STEP, oldest, period_years, 
 from cohortbook.vintage.vintage import Vintage
 
 
-
 @dataclass(frozen=True)
 class Patterns:
     """Migration in one step by (area, sex, age reached), before `factors`.
@@ -45,7 +44,12 @@ class Patterns:
 
 
 def migration_patterns(
-    vintage: DerivedVintage, grouped: Array, household: Array, survival: Array, immigration: Immigration | None, log: Log
+    vintage: DerivedVintage,
+    grouped: Array,
+    household: Array,
+    survival: Array,
+    immigration: Immigration | None,
+    log: Log,
 ) -> Patterns:
     """Estimate each area's pattern: its own, the region's, or a blend of the two.
 
@@ -95,7 +99,9 @@ def migration_patterns(
     log.add(Rule.FEW_AT_RISK, (np.abs(counts) * few).sum(CELLS) * (own & as_rates))
     _log_adjusted(vintage, cells, factors, log)
     _log_borrowed(vintage, own, log)
-    return Patterns(cells, rates, group_rates, ratios, factors, special, own, as_rates, blended)
+    return Patterns(
+        cells, rates, group_rates, ratios, factors, special, own, as_rates, blended
+    )
 
 
 def counts_and_rates(vintage: Vintage, household: Array) -> tuple[Array, Array, Mask]:
@@ -142,7 +148,9 @@ def _observed(vintage: Vintage, table: str, column: str) -> Array:
 def _past_immigrants(vintage: Vintage, immigration: Immigration) -> Array:
     """Return the immigrants in five years of each area's pattern, by (sex, group)."""
     tables = ("migrants_by_age", "migration_by_age")
-    rows = pd.concat([vintage.latest(table)[["area", "start", "end"]] for table in tables])
+    rows = pd.concat(
+        [vintage.latest(table)[["area", "start", "end"]] for table in tables]
+    )
     start = vintage.array(rows, "start")
     end = vintage.array(rows, "end")
     yearly = yearly_immigrants(vintage, immigration, start, end)

@@ -85,7 +85,13 @@ def schedules(vintage: DerivedVintage, national: NationalMortality | None) -> Sc
 
     open_rate_borrowed, capped = _life_table_limits(vintage, tables)
     return Schedules(
-        survival, _or_region(death_rates), borrowed, open_rate_borrowed, capped, start, start + years
+        survival,
+        _or_region(death_rates),
+        borrowed,
+        open_rate_borrowed,
+        capped,
+        start,
+        start + years,
     )
 
 
@@ -115,7 +121,9 @@ def _as_loaded(vintage: DerivedVintage, rates: Array) -> Array:
     loads = vintage.choice("mortality", "load_households").astype(bool)
     if not loads.any():
         return rates
-    return np.where(loads[:, None, None], loaded(rates, vintage.household_loading), rates)
+    return np.where(
+        loads[:, None, None], loaded(rates, vintage.household_loading), rates
+    )
 
 
 def _from_life_tables(vintage: Vintage, rates: Array) -> _Source:

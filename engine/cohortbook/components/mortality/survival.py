@@ -79,7 +79,15 @@ def project_mortality(
     scaled = 1 - (scale * factor)[:, None, None] * (1 - base)
     _log_base(observed, scaled, population, log)
     return Mortality(
-        base, to_nation, risk, shift, calibration, unbounded, factor, scale, observed.borrowed
+        base,
+        to_nation,
+        risk,
+        shift,
+        calibration,
+        unbounded,
+        factor,
+        scale,
+        observed.borrowed,
     )
 
 

@@ -1,11 +1,20 @@
-# Our own method: constant vital rates, and migration that is damped.
+# Our own method: yearly steps from the latest estimates, vital rates that follow a
+# national outlook, and international and domestic migration apart.
 step: 1
 open_age: 100
 tabulate: five_years
 order: births_midway
 
 estimation:
+  fertility_years: 3
+  mortality_years: 5
+  # The years of the COVID-19 pandemic's excess deaths.
   skip_death_years: [2020, 2021, 2022]
+  mortality_fade: 60-100
+  cohort_rates: per_survivor
+
+group_quarters:
+  special_populations: true
 
 fertility:
   trend: outlook
@@ -13,23 +22,30 @@ fertility:
 mortality:
   survival: life_table
   trend: outlook
+  relative_risks: true
+  # Each area's level is in its derived death rates already.
+  scale_to_deaths: false
   load_households: true
 
 migration:
   immigration: outlook
+  close_nation: true
 
   path: damped
   floor: false
-  # These four were fitted by benchmarks/calibrate.py to US counties launched in 2000
-  # and scored in 2010, and to those of ten states launched in 2010 and scored in 2020.
-  persistence: 0.82
-  half_weight_size: 25000
-  small_area_rate: -0.025
-  natural_offset: 0.35
-  # A judgment: no back-test here reaches beyond ten years.
+  # These five are fitted by benchmarks/calibrate.py, to all its launches together.
+  persistence: 0.85
+  latest_share: 0.41
+  half_weight_size: 10000
+  small_area_rate: -0.021
+  natural_offset: 0.17
+  # A judgment: few back-tests reach beyond ten years.
   fade: 0.75
+
   pattern: blended
   apply: rates
-  # Chosen by the errors by age of the launch of 2010.
-  own_share: 0.7
-  steady_share: 0.2
+  pool_sexes: true
+  coverage_age: 75
+  # Chosen by the errors by age of all the launches.
+  own_share: 0.6
+  steady_share: 0.15
