@@ -21,8 +21,8 @@ from cohortbook.components.mortality.schedules import schedules
 from cohortbook.components.mortality.survival import Mortality, project_mortality
 from cohortbook.components.national import NationalMortality, national_mortality
 from cohortbook.demography.arrays import CELLS, Array, Mask
-from cohortbook.sources.states import NATION
 from cohortbook.vintage.areas import REGION
+from cohortbook.vintage.schema.labels import NATION
 from cohortbook.vintage.schema.tables import TABLES
 
 

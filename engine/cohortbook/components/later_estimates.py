@@ -41,7 +41,7 @@ class LaterEstimates:
 
 
 def later_estimates(observed: Observations) -> LaterEstimates:
-    """Gather the years up to `estimates_through`. Without that setting there are none."""
+    """Gather the years up to `estimates_through`. Without it there are none."""
     vintage = observed.vintage
     years = range(observed.base_year + 1, vintage.settings.last_observed + 1)
     periods = [period_label(year - 1, year) for year in years]

@@ -34,14 +34,14 @@ def to_area_totals(cells: Array, totals: Array, *fallbacks: Array) -> Array:
 
 
 def to_area_totals_within(cells: Array, totals: Array, limit: Array) -> Array:
-    """Scale as `to_area_totals` does, but pass any excess over `limit` to other cells."""
+    """Scale as `to_area_totals` does, passing any excess over `limit` to other cells."""
     parts = _cells_as_parts(cells)
     scaled = prorate_within(parts, totals[:, None], _cells_as_parts(limit))
     return scaled.T.reshape(cells.shape)
 
 
 def _cells_as_parts(cells: Array) -> Array:
-    """Turn (area, sex, age) into (cell, area, 1), so that cells are what is prorated."""
+    """Turn (area, sex, age) into (cell, area, 1), so that cells are prorated."""
     return cells.reshape(1, len(cells), -1).T
 
 

@@ -11,7 +11,7 @@ from cohortbook.vintage.schema.labels import STEP
 
 
 def record_step(stepper: Stepper, n: int, step: Step, log: Log) -> None:
-    """Log period `n`. The rates of an estimated year only gave its events their ages."""
+    """Log period `n`. An estimated year's rates only gave its events their ages."""
     period = stepper.settings.periods[n]
     if step.estimated:
         log.add(Rule.YEAR_ESTIMATED, step.population, period)

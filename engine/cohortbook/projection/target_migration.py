@@ -25,12 +25,10 @@ class Target:
     net: Array  # by area, with them
     immigrants: Array  # by area: those who are projected apart
     immigrant_ages: Array  # (sex, age): their shares, or zeros if there are none
-    abandoned: (
-        Array  # by area: 1 if its own counts could not reach `net`, so it borrowed
-    )
+    abandoned: Array  # by area: 1 if its counts could not reach `net`, so it borrowed
 
     def with_immigrants(self, expected: Array) -> Array:
-        """Add the immigrants to the survivors. Net emigration stops at an empty cohort."""
+        """Add immigrants to the survivors. Net emigration stops at an empty cohort."""
         if not self.immigrants.any():
             return expected
         arrivals = self.immigrants[:, None, None] * self.immigrant_ages
@@ -85,7 +83,7 @@ def estimated_target(
 def _ages(assumptions: Assumptions) -> Array:
     immigration = assumptions.immigration
     if immigration is None:
-        return np.zeros_like(assumptions.base.population[REGION])
+        return np.zeros(assumptions.base.population.shape[1:])
     return immigration.ages
 
 

@@ -18,8 +18,9 @@ from cohortbook.audit.explanation.lines import (
 )
 from cohortbook.audit.explanation.tracing import Tracer, having, part_of
 from cohortbook.components.derived_rows import DERIVED_ROW
-from cohortbook.components.migration.patterns import FEWEST_AT_RISK, counts_and_rates
+from cohortbook.components.migration.patterns import counts_and_rates
 from cohortbook.demography.damping import HALF_WEIGHT_COHORT, LOWEST_RATIO
+from cohortbook.demography.migration_limits import FEWEST_AT_RISK
 from cohortbook.demography.yearly_rates import LOWEST_RATE, PRIOR_PERSONS
 from cohortbook.vintage.areas import REGION
 from cohortbook.vintage.schema.labels import SEXES, STEP, period_years, youngest

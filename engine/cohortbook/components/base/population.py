@@ -77,7 +77,7 @@ def base_population(vintage: Vintage, asfr: Array, survival: Array, log: Log) ->
 
 
 def _within(residents: Array, people: Array) -> Array:
-    """Keep group quarters within a population that later estimates have revised down."""
+    """Keep group quarters within a population that later estimates have lowered."""
     excess = np.maximum(residents - people, 0)
     excess[REGION] = excess[PARTS].sum(0)
     return residents - excess

@@ -88,7 +88,7 @@ def project_immigration(vintage: Vintage) -> Immigration | None:
     edition = latest_edition(vintage, "net_immigration")
     outlook = edition.figures.at(years) if edition else np.nanmean(past.nation)
     follows = stated == "outlook"
-    numbers = np.nan_to_num(np.where(follows, None, stated).astype(float))
+    numbers = np.nan_to_num(np.where(follows, np.nan, stated).astype(float))
     assumed = np.where(follows, outlook, numbers) * np.ones((len(years), 1))
 
     latest_year, latest = past.latest

@@ -1,8 +1,8 @@
 """Each area's net migration rate in each period: its path, then limits and overrides.
 
 The paths `cycle`, `linear`, `given` and `damped` give a rate. The paths `decade` and
-`sum` give none, and `projection.target_migration` finds their totals in each step. Under
-`none`, nobody moves.
+`sum` give none, and `projection.target_migration` finds their totals in each step.
+Under `none`, nobody moves.
 """
 
 from dataclasses import dataclass

@@ -4,8 +4,8 @@ from functools import partial
 
 import numpy as np
 
-from cohortbook.components.migration.patterns import FEWEST_AT_RISK
 from cohortbook.demography.arrays import CELLS, Array, ratio
+from cohortbook.demography.migration_limits import FEWEST_AT_RISK
 from cohortbook.demography.regression import CONFIDENCE
 from cohortbook.demography.yearly_rates import LOWEST_RATE, PRIOR_PERSONS
 from cohortbook.exhibits import choices

@@ -61,7 +61,8 @@ def _known(labels: Sequence[object], values: Array) -> Series | None:
     known = np.flatnonzero(np.isfinite(values))
     if len(known) < _FEWEST_YEARS:
         return None
-    return Series([labels[n] for n in known], list(map(_rounded, values[known])), COUNT)
+    years = [labels[int(n)] for n in known]
+    return Series(years, list(map(_rounded, values[known])), COUNT)
 
 
 def facts(view: View) -> Facts:

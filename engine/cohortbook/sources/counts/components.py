@@ -106,7 +106,7 @@ def _events_in(dates: Array, rows: pd.DataFrame) -> pd.DataFrame:
     sums = pd.DataFrame(inside).groupby(areas).sum()
     covered = pd.Series(overlap[:, 0]).groupby(areas).sum() == dates[-1] - dates[0]
     is_coarse = (rows["end"] - rows["start"]).groupby(areas).max() > 1
-    sums.loc[is_coarse, sums.columns % len(dates) > 0] = np.nan
+    sums.loc[is_coarse, np.arange(sums.shape[1]) % len(dates) > 0] = np.nan
     return counties_only(sums[covered])
 
 

@@ -50,6 +50,7 @@ def earlier_populations(
     for launch in request.launches:
         if launch not in (request.base_year, *found):
             break
+        choices: list[tuple[list[int], tuple[str, ...]]]
         choices = [([launch - DECADE], bases), ([launch - STEP], bases)]
         if or_censuses and launch % DECADE:
             census = launch // DECADE * DECADE

@@ -434,8 +434,8 @@ class Migration(Assumptions):
             default="cycle",
             description="What sets an area's total: two alternating lines, the "
             "regression, the table `migration_rates`, `decade_rate`, the sum of its "
-            "migrants by age and sex, or a damped part of its rate of the last ten years. "
-            "With `none`, nobody moves.",
+            "migrants by age and sex, or a damped part of its rate of the last ten "
+            "years. With `none`, nobody moves.",
         )
     )
     persistence: Share = Field(
@@ -544,8 +544,8 @@ class Migration(Assumptions):
         ge=STEP,
         le=120,
         multiple_of=STEP,
-        description="With `pattern: blended`, the region's rates are zero from this age "
-        "up, where its residual is mostly error in the counts.",
+        description="With `pattern: blended`, the region's rates are zero from this "
+        "age up, where its residual is mostly error in the counts.",
     )
     rescale_pattern: bool = Field(
         default=True,
