@@ -34,7 +34,7 @@ def to_area_totals(cells: Array, totals: Array, *fallbacks: Array) -> Array:
 
 
 def to_area_totals_within(cells: Array, totals: Array, limit: Array) -> Array:
-    """Scale as `to_area_totals` does, passing any excess over `limit` to other cells."""
+    """Scale as `to_area_totals` does, passing any excess over `limit` to the rest."""
     parts = _cells_as_parts(cells)
     scaled = prorate_within(parts, totals[:, None], _cells_as_parts(limit))
     return scaled.T.reshape(cells.shape)
