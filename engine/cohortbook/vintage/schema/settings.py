@@ -310,7 +310,9 @@ class Settings(Section):
         description="Project only these areas. The others' counts still help to "
         "estimate their rates.",
     )
-    tables: dict[Annotated[str, AfterValidator(_table_name)], TableEntry] = {}
+    tables: dict[Annotated[str, AfterValidator(_table_name)], TableEntry] = Field(
+        default={}
+    )
     estimation: Estimation = Estimation()
     outlook: Outlook = Outlook()
     group_quarters: GroupQuarters = GroupQuarters()
@@ -318,7 +320,9 @@ class Settings(Section):
     mortality: Mortality = Mortality()
     migration: Migration = Migration()
     households: Households = Households()
-    scenarios: dict[Annotated[str, AfterValidator(_series_name)], Scenario] = {}
+    scenarios: dict[Annotated[str, AfterValidator(_series_name)], Scenario] = Field(
+        default={}
+    )
     exceptions: tuple[AreaException, ...] = ()
     corrections: tuple[Correction, ...] = ()
     revisions: tuple[Revision, ...] = ()
