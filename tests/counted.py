@@ -15,11 +15,40 @@ from vintages import (
     COUNTIES,
     MOTHER_AGES,
     SEXES,
+    changed,
+    overlaid,
     write_vintage,
 )
 
 PER_CELL = {ALDER: 1000, BIRCH: 500, CEDAR: 100}
 PERIODS = ("2005-2010", "2010-2015")
+# `recommended` in five-year steps, with the constant rates of the last five years.
+FIVE_YEAR_RATES = {
+    "method": "recommended",
+    "step": 5,
+    "open_age": 85,
+    "tabulate": "steps",
+    "estimation": {
+        "fertility_years": None,
+        "mortality_years": None,
+        "skip_death_years": [],
+        "mortality_fade": None,
+        "cohort_rates": "residual",
+    },
+    "group_quarters": {"special_populations": False},
+    "fertility": {"trend": "constant"},
+    "mortality": {
+        "trend": "constant",
+        "relative_risks": False,
+        "scale_to_deaths": True,
+    },
+    "migration": {
+        "immigration": None,
+        "latest_share": 0,
+        "pool_sexes": False,
+        "coverage_age": None,
+    },
+}
 
 
 def rows(*records, **columns):
@@ -55,9 +84,11 @@ def counted_tables():
 
 
 def counted_vintage(folder, changes=None, **settings):
-    """Write it, with tables added, replaced, or passed through a function."""
-    tables = counted_tables()
-    for name, change in (changes or {}).items():
-        tables[name] = change(tables[name]) if callable(change) else change
-    defaults = {"format_version": 2, "method": "recommended"}
-    return write_vintage(folder, tables, **(defaults | settings))
+    """Write it, with tables added, replaced, or passed through a function.
+
+    Unless the settings name a method, they are laid over `FIVE_YEAR_RATES`.
+    """
+    if "method" not in settings:
+        settings = overlaid(FIVE_YEAR_RATES, settings)
+    tables = changed(counted_tables(), changes)
+    return write_vintage(folder, tables, **({"format_version": 2} | settings))

@@ -35,12 +35,12 @@ def small_vintage(folder, tables=None, **settings):
     edits its frame, or None to leave it out. `settings` are merged into vintage.yml,
     where None removes one. Use `edit_settings` for its `tables` block.
     """
-    return write_vintage(folder, _changed(small_tables(), tables), **settings)
+    return write_vintage(folder, changed(small_tables(), tables), **settings)
 
 
 def method_vintage(folder, tables=None, **settings):
     """Westmark with the national and household tables too, to run under any method."""
-    frames = _changed(small_tables() | method_tables(), tables)
+    frames = changed(small_tables() | method_tables(), tables)
     return write_vintage(folder, frames, **settings)
 
 
@@ -62,6 +62,22 @@ def write_vintage(folder, frames, **settings):
     }
     _write_settings(folder, _merged(defaults, settings))
     return folder
+
+
+def changed(frames, changes):
+    """Return the frames with some added, replaced, or passed through a function."""
+    for name, change in (changes or {}).items():
+        frames[name] = change(frames[name]) if callable(change) else change
+    return frames
+
+
+def overlaid(settings, changes):
+    """Lay changes over settings, section by section. None stays, as YAML's null."""
+    merged = settings | changes
+    for key in settings.keys() & changes.keys():
+        if isinstance(settings[key], dict) and isinstance(changes[key], dict):
+            merged[key] = settings[key] | changes[key]
+    return merged
 
 
 def read_table(folder, name):
@@ -322,12 +338,6 @@ def _with_region(by_county):
     """Whole counts by area, with the region's sum first."""
     by_area = {REGION: sum(by_county.values()), **by_county}
     return {area: np.asarray(value, int) for area, value in by_area.items()}
-
-
-def _changed(frames, changes):
-    for name, change in (changes or {}).items():
-        frames[name] = change(frames[name]) if callable(change) else change
-    return frames
 
 
 def _merged(settings, changes):
