@@ -93,21 +93,23 @@ def derive_rates(observed: Observations) -> Derivation | None:
         fertility = past_fertility(past, fertility_rates)
     residuals = residual_migration(past)
     decades = past_decades(past, residuals)
+    special = special_populations(observed)
     cohorts = None
     if (past.totals.known[observed.projected].sum(1) > 1).all():
-        cohorts = cohort_residuals(past, mortality, decades)
-        cohorts = _between_censuses(past, standard) or cohorts
-
-    households = observed.in_households(observed.population)
-    special = special_populations(observed, [households])
+        cohorts = cohort_residuals(past, mortality, decades, special)
+        cohorts = _between_censuses(past, standard, special) or cohorts
     return Derivation(past, fertility, mortality, residuals, decades, cohorts, special)
 
 
-def _between_censuses(past: Past, standard: Standard) -> CohortResiduals | None:
+def _between_censuses(
+    past: Past, standard: Standard, at_base: SpecialPopulations
+) -> CohortResiduals | None:
     """Return the cohort residuals of the last two censuses, if they are to serve.
 
     They are if the residuals are wanted as rates, and the base year has no ages ten
-    years before it. Rates, unlike counts, can pass from one date to another.
+    years before it. Rates, unlike counts, can pass from one date to another. They
+    leave out the census's group quarters or, unless both years have some, the base
+    year's, so that nobody is both held apart and moved by the rates.
     """
     vintage = past.observed.vintage
     settings = vintage.settings
@@ -124,8 +126,11 @@ def _between_censuses(past: Past, standard: Standard) -> CohortResiduals | None:
     at_census = settings.model_copy(
         update={"base_year": census, "estimation": estimation}
     )
-    then = reconstruct_past(
-        Observations(replace(vintage, settings=at_census)), standard
-    )
+    observed = Observations(replace(vintage, settings=at_census))
+    held_apart = past.observed.group_quarters
+    if not (held_apart.any() and observed.group_quarters.any()):
+        observed = replace(observed, held_apart=held_apart)
+
+    then = reconstruct_past(observed, standard)
     decades = past_decades(then, residual_migration(then))
-    return cohort_residuals(then, past_mortality(then, standard), decades)
+    return cohort_residuals(then, past_mortality(then, standard), decades, at_base)

@@ -21,9 +21,13 @@ from cohortbook.vintage.vintage import Vintage
 
 @dataclass(frozen=True, eq=False)
 class Observations:
-    """The areas of a vintage as it was written, and their people in its base year."""
+    """The areas of a vintage as it was written, and their people in its base year.
+
+    `held_apart`, if given, stands for the group quarters that its tables have.
+    """
 
     vintage: Vintage
+    held_apart: Array | None = None
 
     @property
     def base_year(self) -> int:
@@ -59,6 +63,8 @@ class Observations:
     @cached_property
     def group_quarters(self) -> Array:
         """Those of the base population who are held apart, students included."""
+        if self.held_apart is not None:
+            return self.held_apart
         if not self.vintage.settings.hold_group_quarters_apart:
             return np.zeros_like(self.population)
         students = self.vintage.in_year("students", self.base_year)[PARTS]

@@ -11,7 +11,6 @@ from cohortbook.components.assumptions import Assumptions
 from cohortbook.components.migration.path import MigrationRates
 from cohortbook.components.migration.patterns import Patterns
 from cohortbook.demography.arrays import CELLS, Array, Mask, ratio
-from cohortbook.demography.cohorts import age_forward
 from cohortbook.demography.damping import adjust_pro_rata
 from cohortbook.demography.plus_minus import shift_needed
 from cohortbook.vintage.areas import REGION
@@ -108,14 +107,13 @@ def _pattern(
     """Return each area's pattern, and the areas that abandoned their own.
 
     `net` is the total to be reached, which the `summed` areas do not have. Those of
-    the special population leave as they age, and as many arrive to take their places.
-    See `eq-turnover`.
+    the special population leave as they age, and others arrive to take their places
+    and those of the dead. See `eq-turnover`.
     """
     if not patterns.special.any():
         return _residents_pattern(patterns, expected, net, summed)
 
-    unborn = np.zeros_like(expected[..., 0])
-    leaving = np.minimum(age_forward(patterns.special, unborn), expected)
+    leaving = np.minimum(patterns.special_survivors, expected)
     turnover = patterns.special - leaving
     rest = net - turnover.sum(CELLS)
     pattern, abandoned = _residents_pattern(patterns, expected - leaving, rest, summed)

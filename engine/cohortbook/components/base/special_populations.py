@@ -1,12 +1,11 @@
 """Each area's students, prisoners and military who are not held apart already."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from cohortbook.components.observations import Observations
-from cohortbook.demography.arrays import Array
+from cohortbook.demography.arrays import AGE, Array
 from cohortbook.demography.special_populations import (
     COLLEGE_AGES,
     ONE_SEX_EXCESS,
@@ -33,34 +32,43 @@ class SpecialPopulations:
         return self.young_adults + self.one_sex
 
 
-def special_populations(
-    observed: Observations, households: Sequence[Array]
-) -> SpecialPopulations:
-    """Estimate them within the household population of each date. See `eq-special`.
+def special_populations(observed: Observations) -> SpecialPopulations:
+    """Estimate them within the base year's household population. See `eq-special`.
 
-    An area that shows an excess at any of the dates is measured at all of them. One
-    with its own migration by age has none, since that migration already holds them.
+    An area with its own migration by age has none, since that migration already holds
+    them.
     """
     vintage = observed.vintage
     chosen = vintage.choice("group_quarters", "special_populations").astype(bool)
     chosen &= ~observed.covered_by("migrants_by_age", "migration_by_age")
     chosen = chosen[PARTS, None]
+    people = observed.in_households(observed.population)
 
-    def measured(
-        people: Sequence[Array],
-        usual: Sequence[Array],
-        test: slice,
-        ages: slice,
-        factor: float,
-    ) -> Array:
-        pairs = list(zip(people, usual, strict=True))
-        present = np.any([passes(*pair, test, factor) for pair in pairs], axis=0)
-        return np.stack([excess(*pair, ages, present & chosen) for pair in pairs])
+    usual = usual_population(people, observed.state_sum(people))
+    present = passes(people, usual, COLLEGE_AGES, YOUNG_ADULT_EXCESS)
+    young = excess(people, usual, YOUNG_ADULTS, present & chosen)
 
+    rest = people - young
+    matching = matching_other_sex(rest, observed.state_sum(rest))
+    present = passes(rest, matching, WORKING_AGES, ONE_SEX_EXCESS)
+    one_sex = excess(rest, matching, WORKING_AGES, present & chosen)
+    return SpecialPopulations(young[None], one_sex[None])
+
+
+def past_special_populations(
+    observed: Observations, households: Array, at_base: SpecialPopulations
+) -> SpecialPopulations:
+    """Measure, in the `households` of earlier dates, those that the base year has.
+
+    Past migration by age leaves out just those whom the projection holds at their
+    ages. Any others would be missing from both, and would age where they are.
+    """
     usual = [usual_population(each, observed.state_sum(each)) for each in households]
-    young = measured(households, usual, COLLEGE_AGES, YOUNG_ADULTS, YOUNG_ADULT_EXCESS)
+    present = at_base.young_adults.sum(AGE) > 0
+    young = excess(households, np.stack(usual), YOUNG_ADULTS, present)
 
-    rest = list(np.stack(households) - young)
+    rest = households - young
     matching = [matching_other_sex(each, observed.state_sum(each)) for each in rest]
-    one_sex = measured(rest, matching, WORKING_AGES, WORKING_AGES, ONE_SEX_EXCESS)
+    present = at_base.one_sex.sum(AGE) > 0
+    one_sex = excess(rest, np.stack(matching), WORKING_AGES, present)
     return SpecialPopulations(young, one_sex)

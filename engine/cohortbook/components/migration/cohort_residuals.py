@@ -8,7 +8,7 @@ import pandas as pd
 from cohortbook.components.base.past_ages import newborn
 from cohortbook.components.base.special_populations import (
     SpecialPopulations,
-    special_populations,
+    past_special_populations,
 )
 from cohortbook.components.migration.decades import Decades
 from cohortbook.components.mortality.past_rates import PastMortality, past_survival
@@ -68,13 +68,16 @@ class CohortResiduals:
 
 
 def cohort_residuals(
-    past: Past, mortality: PastMortality, decades: Decades
+    past: Past, mortality: PastMortality, decades: Decades, at_base: SpecialPopulations
 ) -> CohortResiduals:
-    """Derive each cohort's net migrants. See the monograph's `eq-cohort-residual`."""
+    """Derive each cohort's net migrants. See the monograph's `eq-cohort-residual`.
+
+    `at_base` are the special populations that the projection holds at their ages.
+    """
     observed = past.observed
     steps = past.ages.steps
     households = observed.in_households(np.stack(past.ages.populations))
-    special = special_populations(observed, list(households))
+    special = past_special_populations(observed, households, at_base)
     households = households - special.persons
     births = past.births.counts[:, -steps:].T
     backs = reversed(range(steps))

@@ -38,6 +38,7 @@ class Patterns:
     age_ratios: Array  # the yearly rates of college ages; NaN at other ages
     factors: Array  # (area, 1, age): from `age_factors` and `stop_age`
     special: Array  # the students, prisoners and military who stay at their ages
+    special_survivors: Array  # those of them who outlive one step, by the age reached
     own: Mask  # by area; the others borrow the region's
     as_rates: Mask  # by area
     blended: Mask  # by area
@@ -99,8 +100,18 @@ def migration_patterns(
     log.add(Rule.FEW_AT_RISK, (np.abs(counts) * few).sum(CELLS) * (own & as_rates))
     _log_adjusted(vintage, cells, factors, log)
     _log_borrowed(vintage, own, log)
+    unborn = np.zeros_like(special[..., 0])
     return Patterns(
-        cells, rates, group_rates, ratios, factors, special, own, as_rates, blended
+        cells=cells,
+        rates=rates,
+        group_rates=group_rates,
+        age_ratios=ratios,
+        factors=factors,
+        special=special,
+        special_survivors=age_forward(special, unborn) * survival,
+        own=own,
+        as_rates=as_rates,
+        blended=blended,
     )
 
 
