@@ -49,7 +49,7 @@ class Intervals:
     scale: float  # what the areas' shipped widths were multiplied by
     at_ten: Array  # (area, level): the widths ten years ahead
 
-    def at(self, horizon: int) -> Array:
+    def at(self, horizon: float) -> Array:
         """Widths by (area, level): those at ten years × (horizon / 10) ** power."""
         return np.asarray(self.at_ten * (horizon / DECADE) ** self.defaults.power)
 

@@ -34,6 +34,7 @@ from cohortbook.vintage.schema.assumptions import (
     Outlook,
     Scenario,
 )
+from cohortbook.vintage.schema.flag_limits import FlagLimits
 from cohortbook.vintage.schema.labels import STEP, period_label
 from cohortbook.vintage.schema.methods import with_method_defaults
 from cohortbook.vintage.schema.section import Section, Text, Year, as_number
@@ -320,6 +321,7 @@ class Settings(Section):
     mortality: Mortality = Mortality()
     migration: Migration = Migration()
     households: Households = Households()
+    flags: FlagLimits = FlagLimits()
     scenarios: dict[Annotated[str, AfterValidator(_series_name)], Scenario] = Field(
         default={}
     )

@@ -1,0 +1,1 @@
+"""Flags: results that a demographer would not believe without a reason."""

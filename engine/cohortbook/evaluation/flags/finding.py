@@ -1,0 +1,47 @@
+"""Putting a finished series to every test."""
+
+from collections.abc import Sequence
+
+from cohortbook.evaluation.flags import breaks, changes, levels
+from cohortbook.evaluation.flags.bounds import Bounds, Flag
+from cohortbook.evaluation.flags.later import Estimate, held_estimates, later_estimate
+from cohortbook.evaluation.intervals import intervals
+from cohortbook.projection.run import Run
+from cohortbook.vintage.areas import PARTS, REGION
+
+_TESTS = (
+    breaks.births,
+    breaks.deaths,
+    changes.sex_ratio,
+    changes.college,
+    levels.fertility,
+    levels.male_expectancy,
+    levels.female_expectancy,
+    changes.size,
+)
+
+
+def find_bounds(run: Run, main: Run, outside: Sequence[Estimate] = ()) -> list[Bounds]:
+    """Return the believable range of each figure that is tested in one series.
+
+    `main` is the main series, whose intervals the others share. `outside` has later
+    estimates from beyond the vintage.
+    """
+    bounds = [test(run) for test in _TESTS]
+    # The intervals cost an earlier launch, which most checks can do without.
+    if estimates := [*held_estimates(run.vintage), *outside]:
+        bounds.append(later_estimate(run, estimates, intervals(main)))
+    return bounds
+
+
+def find_flags(run: Run, main: Run, outside: Sequence[Estimate] = ()) -> list[Flag]:
+    """Return a series' flags by kind. In each, the region is first and then the worst.
+
+    A region of one area is left out, since it would only repeat that area.
+    """
+    flags = []
+    for bounds in find_bounds(run, main, outside):
+        flags += bounds.flags()
+    if len(run.vintage.areas.codes[PARTS]) == 1:
+        return [flag for flag in flags if flag.area != REGION]
+    return flags

@@ -1,0 +1,81 @@
+"""Whether the estimates that a projection was not tied to lie within its intervals."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from cohortbook.demography.arrays import Array
+from cohortbook.evaluation.flags import kinds
+from cohortbook.evaluation.flags.bounds import Bounds
+from cohortbook.evaluation.intervals import LEVELS, Intervals
+from cohortbook.evaluation.record import in_tables, years_in_tables
+from cohortbook.projection.run import Run
+from cohortbook.vintage.areas import PARTS, REGION
+from cohortbook.vintage.schema.labels import decimal_date
+from cohortbook.vintage.vintage import Vintage
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """The totals on the first of one month, by area without the region; NaN if none."""
+
+    year: int
+    month: int
+    totals: Array
+
+
+def held_estimates(vintage: Vintage) -> Iterator[Estimate]:
+    """Yield what a vintage's tables give for the years that it projects.
+
+    Those of `totals` and `population` are dated in the base month.
+    """
+    settings = vintage.settings
+    years = range(settings.last_observed + 1, settings.end_year + 1)
+    rows = vintage.tables["estimates"].dropna(subset="population")
+    rows = rows[rows["year"].isin(years)].sort_values("series", kind="stable")
+    rows = rows.drop_duplicates(["area", "year", "month"], keep="last")
+    for _, dated in rows.groupby(["year", "month"]):
+        totals = vintage.array(dated, "population")[PARTS]
+        yield Estimate(int(dated["year"].iloc[0]), int(dated["month"].iloc[0]), totals)
+    for year in years_in_tables(vintage).intersection(years):
+        if observed := in_tables(vintage, year):
+            yield Estimate(year, settings.estimation.base_month, observed.totals)
+
+
+def later_estimate(
+    run: Run, estimates: Sequence[Estimate], intervals: Intervals
+) -> Bounds:
+    """Bound each area's latest estimate by the interval at its date.
+
+    A date between two of the projection's lies on the line between them. Of two
+    estimates for one date, the one that is listed last is taken.
+    """
+    settings = run.vintage.settings
+    base_month = settings.estimation.base_month
+    dates = [decimal_date(year, base_month) for year in settings.years]
+    launch = decimal_date(settings.last_observed, base_month)
+    level = LEVELS.index(settings.flags.interval)
+    totals = run.integerized.totals
+
+    years = np.zeros(len(run.vintage.areas), int)
+    estimated, projected, width = np.full((3, len(years)), np.nan)
+    for estimate in sorted(estimates, key=lambda each: (each.year, each.month)):
+        date = decimal_date(estimate.year, estimate.month)
+        persons = np.insert(estimate.totals, REGION, estimate.totals.sum())
+        known = ~np.isnan(persons)
+        # The weight of each of the projection's years at that date.
+        weights = [np.interp(date, dates, unit) for unit in np.eye(len(dates))]
+        years[known] = estimate.year
+        estimated[known] = persons[known]
+        projected[known] = (weights @ totals)[known]
+        width[known] = intervals.at(date - launch)[known, level]
+    return Bounds(
+        kind=kinds.LATER_ESTIMATE,
+        period=years,
+        value=estimated,
+        low=np.floor(projected * np.exp(-width)),
+        high=np.ceil(projected * np.exp(width)),
+        reference_period=years,
+        reference=projected,
+    )
