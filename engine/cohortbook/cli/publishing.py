@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from cohortbook.cli.console import VintageArgument, plain_errors, progress, say
+from cohortbook.publish.cautions import Cautions
 
 MOST_DOUBTS = 3  # shown in full
 _DOCUMENTS = ("monograph.pdf", "index.html", "review.pdf", "review.html")
@@ -55,14 +56,14 @@ def render(
         if office:
             announce(f"Using the project in {office}")
         order = Order(chosen_formats(to), renderer.value, review, profiles, county)
-        folder, doubts = write_release(vintage, out, order, office, announce)
+        folder, cautions = write_release(vintage, out, order, office, announce)
     names = [name for name in _DOCUMENTS if (folder / name).exists()]
     if profiles:
         names.append(f"{PROFILES}/")
     elif county:
         files = sorted(folder.glob(f"{PROFILES}/*"), reverse=True)
         names += [f"{PROFILES}/{file.name}" for file in files]
-    _report_doubts(doubts, vintage)
+    _report(cautions, vintage)
     say(f"Wrote {', '.join(names)} and data/ in {folder}")
 
 
@@ -76,8 +77,8 @@ def project(
     from cohortbook.api import write_projection
 
     with plain_errors():
-        folder, doubts = write_projection(vintage, out)
-    _report_doubts(doubts, vintage)
+        folder, cautions = write_projection(vintage, out)
+    _report(cautions, vintage)
     say(f"Wrote population.csv, components.csv and the other data files in {folder}")
 
 
@@ -98,10 +99,13 @@ def init(
     )
 
 
-def _report_doubts(doubts: list[str], vintage: str) -> None:
+def _report(cautions: Cautions, vintage: str) -> None:
+    doubts = cautions.doubts
     for doubt in doubts[:MOST_DOUBTS]:
         say(f"doubt: {doubt}", error=True)
     if len(doubts) > MOST_DOUBTS:
         more = len(doubts) - MOST_DOUBTS
         hint = f"`cohortbook check {vintage}` lists them all."
         say(f"... and {more:,} more. {hint}", error=True)
+    for line in cautions.flags:
+        say(line, error=True)

@@ -75,6 +75,10 @@ class Outcomes:
             year, _KINDS[JULY], totals, self._in_base_month(self._cells, year)
         )
 
+    def in_july(self, year: int) -> Array:
+        """Return a year's estimated totals as they were published, by county."""
+        return self._totals(year, JULY)
+
     def _in_base_month(self, figures: Figures, year: int) -> Array:
         """Return July's estimates or, for a base in a census year, April's.
 

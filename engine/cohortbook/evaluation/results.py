@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 import pandas as pd
 
 from cohortbook.evaluation.earlier_launch import earlier_launch_rows
+from cohortbook.evaluation.flags.reports import flags_frame
 from cohortbook.evaluation.intervals import LEVELS, intervals
 from cohortbook.projection.frames import SeriesFrames
 from cohortbook.projection.run import Run
@@ -143,6 +144,15 @@ class Projection:
     def adjustments(self) -> pd.DataFrame:
         """Every estimate, cap, floor, override and control, in `persons` affected."""
         return self._joined(SeriesFrames.adjustments)
+
+    def flags(self) -> pd.DataFrame:
+        """The results that are not believable, by `kind`, the worst of each first.
+
+        Each `value`, of a `period` or a year, lies outside `low` to `high`. Those are
+        drawn around a `reference` figure, unless the range is fixed. The `message` says
+        what to look at.
+        """
+        return self._joined(lambda frames: flags_frame(frames.run, self._run))
 
     def _intervals(self, frames: SeriesFrames) -> pd.DataFrame:
         return frames.intervals(LEVELS, *intervals(self._run).around(frames.run))

@@ -1,4 +1,4 @@
-"""The open doubts about a vintage, which `render` and `project` report."""
+"""The open doubts and the flags of a vintage, which `render` and `project` report."""
 
 from contextlib import suppress
 from dataclasses import replace
@@ -6,6 +6,9 @@ from os import PathLike
 from pathlib import Path
 
 from cohortbook.errors import InputError
+from cohortbook.evaluation.flags.reports import flag_lines
+from cohortbook.projection.run import Run
+from cohortbook.publish.cautions import Cautions
 from cohortbook.vintage.loading import Examined, examine
 from cohortbook.vintage.validation.plausibility import unlisted_tables
 
@@ -18,8 +21,8 @@ def examine_sound(vintage: str | PathLike[str]) -> Examined:
     return examined
 
 
-def open_doubts(examined: Examined, original: Path | None = None) -> list[str]:
-    """Return the doubts that `check` lists without a resolution, as lines of text.
+def cautions(examined: Examined, run: Run, original: Path | None = None) -> Cautions:
+    """Return the doubts that `check` lists without a resolution, and a run's flags.
 
     `original` is the folder from which a release's inputs were copied. Only there can
     a table be found that vintage.yml does not list.
@@ -36,4 +39,4 @@ def open_doubts(examined: Examined, original: Path | None = None) -> list[str]:
         # Faulty commentary stops a monograph, but not a projection.
         with suppress(TemplateError, RecursionError):
             doubts += typed_figures(vintage)
-    return [str(doubt) for doubt in doubts]
+    return Cautions([str(doubt) for doubt in doubts], flag_lines(run))

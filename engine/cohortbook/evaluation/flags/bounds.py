@@ -37,8 +37,8 @@ class Flag:
             reference_period=self.reference_period,
         )
         if self.value < self.low:
-            return f"{figures}; the least believable is {self._printed(self.low)}"
-        return f"{figures}; the most believable is {self._printed(self.high)}"
+            return f"{figures}; the lower limit is {self._printed(self.low)}"
+        return f"{figures}; the upper limit is {self._printed(self.high)}"
 
     def _printed(self, figure: float) -> str:
         return f"{figure:,.{self.kind.decimals}f}"

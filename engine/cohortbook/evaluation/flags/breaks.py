@@ -29,9 +29,9 @@ def deaths(run: Run) -> Bounds:
 def _break(run: Run, kind: Kind, table: str, unusual_years: Collection[int]) -> Bounds:
     """Bound the first projected events a year by the last observed.
 
-    Growth and ageing change the events between the middles of the two periods, so the
-    observed ones are first carried forward at the projection's own early trend. A count
-    of n events has a standard error of sqrt(n).
+    Growth and ageing change the events between the middles of the two periods. So the
+    range reaches from the observed events to what the projection's own early trend
+    would make of them, and a margin beyond. A count of n has a standard error of √n.
     """
     settings = run.vintage.settings
     limits = settings.flags
@@ -40,12 +40,11 @@ def _break(run: Run, kind: Kind, table: str, unusual_years: Collection[int]) -> 
     first, trend = _first_projected(run, table)
 
     years_between = settings.last_observed + settings.step / 2 - (start + end) / 2
-    growth = trend**years_between
-    expected = counted / length * growth
+    observed = counted / length
+    carried = observed * trend**years_between
     # Where chance gave few events or none, the projection tells how many were likely.
-    likely = np.maximum(counted, first * length / growth)
-    standard_error = np.sqrt(likely) / length * growth
-    margin = limits.largest_break * expected + limits.standard_errors * standard_error
+    likely = np.maximum(counted, first * length)
+    chance = limits.standard_errors * np.sqrt(likely) / length
 
     years = np.nan_to_num([start, end]).astype(int).T
     return Bounds(
@@ -54,15 +53,15 @@ def _break(run: Run, kind: Kind, table: str, unusual_years: Collection[int]) -> 
             settings.last_observed, settings.last_observed + settings.step
         ),
         value=first,
-        low=expected - margin,
-        high=expected + margin,
+        low=np.minimum(observed, carried) * (1 - limits.largest_break) - chance,
+        high=np.maximum(observed, carried) * (1 + limits.largest_break) + chance,
         reference_period=[year_range(*ends) for ends in years],
-        reference=counted / length,
+        reference=observed,
     )
 
 
 def _first_projected(run: Run, events: str) -> tuple[Array, Array]:
-    """Return, by area, the first projected events a year and their yearly growth factor.
+    """Return the first projected events a year, and their yearly growth factor.
 
     The factor is the mean over the next five years, or as many as there are.
     """

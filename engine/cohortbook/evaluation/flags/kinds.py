@@ -54,7 +54,7 @@ DEATHS = Kind(
     "Deaths break from the record",
     0,
     _BREAK,
-    _BREAK_RULE,
+    f"{_BREAK_RULE}, unusual years aside",
     ("largest_break", "unusual_death_years"),
     "Check the latest deaths, whether the death rates rest on unusual years, and "
     "`scale` and `scale_to_deaths` under `mortality`.",

@@ -2,17 +2,19 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 
 from cohortbook.demography.arrays import Array
+from cohortbook.errors import CohortbookError
 from cohortbook.evaluation.flags import kinds
 from cohortbook.evaluation.flags.bounds import Bounds
 from cohortbook.evaluation.intervals import LEVELS, Intervals
 from cohortbook.evaluation.record import in_tables, years_in_tables
 from cohortbook.projection.run import Run
 from cohortbook.vintage.areas import PARTS, REGION
-from cohortbook.vintage.schema.labels import decimal_date
+from cohortbook.vintage.schema.labels import CENSUS_MONTH, ESTIMATES_MONTH, decimal_date
 from cohortbook.vintage.vintage import Vintage
 
 
@@ -41,6 +43,30 @@ def held_estimates(vintage: Vintage) -> Iterator[Estimate]:
     for year in years_in_tables(vintage).intersection(years):
         if observed := in_tables(vintage, year):
             yield Estimate(year, settings.estimation.base_month, observed.totals)
+
+
+def estimates_in_files(vintage: Vintage, paths: Sequence[Path]) -> list[Estimate]:
+    """Return the latest totals that public files give for a year that is projected."""
+    from cohortbook.evaluation.outcomes import Outcomes
+    from cohortbook.sources.readers.recognise import collect
+
+    settings = vintage.settings
+    files = collect(paths)
+    outcomes = Outcomes(vintage, files.sources)
+    years = range(settings.last_observed + 1, settings.end_year + 1)
+    for year in sorted(outcomes.years.intersection(years), reverse=True):
+        july = outcomes.in_july(year)
+        if not np.isnan(july).all():
+            return [Estimate(year, ESTIMATES_MONTH, july)]
+        if census := outcomes.observed(year):
+            return [Estimate(year, CENSUS_MONTH, census.totals)]
+    message = (
+        f"The files have no population for the vintage's {settings.region.area_plural} "
+        f"from {years[0]} to {years[-1]}, the years that it projects. After --from, "
+        "give the Census Bureau's co-estYEAR-alldata.csv of such a year."
+    )
+    passed_over = [f"  Passed over {name}: {why}." for name, why in files.passed_over]
+    raise CohortbookError("\n".join([message, *passed_over]))
 
 
 def later_estimate(

@@ -48,7 +48,7 @@ def flags_frame(run: Run, main: Run) -> pd.DataFrame:
 def flag_lines(
     main: Run, outside: Sequence[Estimate] = (), in_full: bool = False
 ) -> list[str]:
-    """Return what a command prints: for each kind, its rule, its worst flags and advice.
+    """Return what a command prints: each kind's rule, worst flags and advice.
 
     In brief, the flags of the series other than the main one are only counted.
     """

@@ -6,7 +6,8 @@ These functions run in the kernel, on the Monograph that the notebook made there
 from collections.abc import Sequence
 from pathlib import Path
 
-from cohortbook.publish.doubts import open_doubts
+from cohortbook.publish.cautions import Cautions
+from cohortbook.publish.doubts import cautions
 from cohortbook.publish.monograph import Monograph, makings
 from cohortbook.publish.profile import Profile
 from cohortbook.publish.release import data, workbook
@@ -30,14 +31,15 @@ def write_data(monograph: Monograph, folder: Path) -> None:
 
 def describe(
     monograph: Monograph, original: Path
-) -> tuple[Settings, Sequence[str], list[str]]:
-    """Return the main series' settings, the areas' codes and the open doubts.
+) -> tuple[Settings, Sequence[str], Cautions]:
+    """Return the main series' settings, the areas' codes and the cautions.
 
     `original` is the folder from which the release's inputs were copied.
     """
     subject, _ = makings(monograph)
     codes = subject.view.vintage.areas.codes[PARTS]
-    return subject.settings, codes, open_doubts(subject.examined, original)
+    found = cautions(subject.examined, subject.view.run, original)
+    return subject.settings, codes, found
 
 
 def profile(monograph: Monograph, code: str, links: str, formats: Sequence[str]) -> str:

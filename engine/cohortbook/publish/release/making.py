@@ -13,6 +13,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from cohortbook.publish.cautions import Cautions
 from cohortbook.publish.release.manifest import write_manifest
 from cohortbook.publish.render import quarto
 from cohortbook.publish.render.job import PROFILES, Job, Order, file_stem, silent
@@ -22,8 +23,8 @@ MOST_WORKERS = 4  # each holds a document in memory
 _COMPANIONS = "cohortbook.publish.release.companions"
 
 
-def make(job: Job, order: Order, original: Path) -> list[str]:
-    """Complete the release in `job.out`, and return the vintage's open doubts.
+def make(job: Job, order: Order, original: Path) -> Cautions:
+    """Complete the release in `job.out`, and return the vintage's cautions.
 
     `job` is the monograph's. The release already has the folders that its parameters
     name, and `original` is the vintage from which the inputs were copied.
@@ -36,7 +37,7 @@ def make(job: Job, order: Order, original: Path) -> list[str]:
 
 def _make_monograph(
     job: Job, order: Order, original: Path, kernel: Kernel
-) -> list[str]:
+) -> Cautions:
     def ask(function: str, *arguments: object) -> Any:
         return kernel.call(f"{_COMPANIONS}:{function}", "monograph", *arguments)
 
@@ -56,7 +57,7 @@ def _make_monograph(
     links = _links(pdf="pdf" in order.formats, data=True, profiles=order.profiles)
     monograph = replace(job, values={"links": links})
     markdown = _compose(monograph, kernel)
-    settings, codes, doubts = ask("describe", original.resolve())
+    settings, codes, cautions = ask("describe", original.resolve())
     _typeset(monograph, order, markdown, meanwhile=write_data)
     if order.review:
         review = replace(job, document="review")
@@ -64,13 +65,13 @@ def _make_monograph(
     if order.profiles:
         _write_profiles(job, order, codes, compose_profile)
     write_manifest(job.out, settings, order.renderer)
-    return list(doubts)
+    return Cautions(*cautions)
 
 
-def _make_one_profile(job: Job, order: Order, code: str, original: Path) -> list[str]:
+def _make_one_profile(job: Job, order: Order, code: str, original: Path) -> Cautions:
     """Such a release has no notebook, so it is made in this process."""
     from cohortbook.evaluation.results import Projection
-    from cohortbook.publish.doubts import open_doubts
+    from cohortbook.publish.doubts import cautions
     from cohortbook.publish.profile import Profile
     from cohortbook.publish.release import data
     from cohortbook.publish.subject import subject_of
@@ -87,7 +88,7 @@ def _make_one_profile(job: Job, order: Order, code: str, original: Path) -> list
     data.write_data(Projection(subject.view.run), job.out / data.FOLDER)
     _write_profiles(job, order, [code], compose_profile)
     write_manifest(job.out, subject.settings, order.renderer)
-    return open_doubts(subject.examined, original)
+    return cautions(subject.examined, subject.view.run, original)
 
 
 def _compose(job: Job, kernel: Kernel) -> str:

@@ -13,6 +13,7 @@ from os import PathLike
 from pathlib import Path
 
 from cohortbook.errors import InputError, RenderError
+from cohortbook.publish.cautions import Cautions
 from cohortbook.publish.office import IN_RELEASE, read_office
 from cohortbook.publish.release import cache, manifest
 from cohortbook.publish.release.staging import staged
@@ -67,8 +68,8 @@ def write_release(
     office: str | PathLike[str] | None,
     announce: Announce,
     cached: bool = True,
-) -> tuple[Path, list[str]]:
-    """Write a release as `render` does. Return its folder and the open doubts."""
+) -> tuple[Path, Cautions]:
+    """Write a release as `render` does. Return its folder and its cautions."""
     announce("Reading the inputs")
     source = find_folder(vintage)
     project = read_office(Path(office) if office else None)
@@ -96,7 +97,7 @@ def write_release(
         packed = kept.get(key)
         if packed:
             announce("Taking the release from the cache")
-            doubts = _unpack(packed, new)
+            cautions = _unpack(packed, new)
         else:
             from cohortbook.publish.release.making import make
 
@@ -106,10 +107,10 @@ def write_release(
             job = Job(
                 "monograph", folders, new, order.formats, date, announce, cache=kept
             )
-            doubts = make(job, order, source)
+            cautions = make(job, order, source)
             if kept.folder:
-                kept.put(key, _pack(new, doubts))
-    return folder, doubts
+                kept.put(key, _pack(new, cautions))
+    return folder, cautions
 
 
 def _read_inputs(source: Path) -> tuple[Settings, dict[str, bytes]]:
@@ -135,7 +136,7 @@ def _code(source: Path, county: str) -> str:
 
 
 def _key(order: Order, files: Mapping[str, bytes], source: Path) -> str:
-    """Return the cache's key for a release and its doubts.
+    """Return the cache's key for a release and its cautions.
 
     A table that vintage.yml does not list is no input, but it does raise a doubt.
     """
@@ -165,19 +166,19 @@ def _write(files: Mapping[str, bytes], folder: Path) -> None:
         (folder / name).write_bytes(content)
 
 
-def _pack(release: Path, doubts: list[str]) -> bytes:
-    """Return a cache entry: the doubts as a line of JSON, then the release as a zip."""
+def _pack(release: Path, cautions: Cautions) -> bytes:
+    """Return a cache entry: the cautions as a line of JSON, then the release zipped."""
     file = io.BytesIO()
-    file.write(f"{json.dumps(doubts)}\n".encode())
+    file.write(f"{json.dumps(cautions)}\n".encode())
     with zipfile.ZipFile(file, "w", strict_timestamps=False) as archive:
         for path in release.rglob("*"):
             archive.write(path, path.relative_to(release))
     return file.getvalue()
 
 
-def _unpack(packed: bytes, release: Path) -> list[str]:
-    """Write out the files of an entry that `_pack` made, and return its doubts."""
+def _unpack(packed: bytes, release: Path) -> Cautions:
+    """Write out the files of an entry that `_pack` made, and return its cautions."""
     file = io.BytesIO(packed)
-    doubts: list[str] = json.loads(file.readline())
+    cautions = Cautions(*json.loads(file.readline()))
     zipfile.ZipFile(file).extractall(release)
-    return doubts
+    return cautions

@@ -61,6 +61,8 @@ def _late_rows(vintage: Vintage) -> Iterator[Problem]:
         if TABLES[table].looks_ahead or date not in rows:
             continue
         last = last_year_used(vintage.settings, table)
+        if table == "estimates":
+            last = vintage.settings.end_year  # the flags hold the projection to them
         late = rows[rows[date] > last]
         remedy = "Remove them, or move the base year"
         if table in TIED_TO and vintage.settings.derives and vintage.settings.step == 1:
