@@ -137,6 +137,7 @@ NOT_ASSUMPTIONS = {
     "revisions",
     "commentary",
     "maps",
+    "flags",  # each has a case in evaluation/test_flags.py
 }
 
 

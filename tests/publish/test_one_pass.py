@@ -96,7 +96,11 @@ def test_render_prints_open_doubts_cold_and_from_the_cache(
     tmp_path, monkeypatch, capfd
 ):
     monkeypatch.setenv(cache.VARIABLE, str(tmp_path / "cache"))
-    vintage = small_vintage(tmp_path / "westmark", commentary={"results": "It is 12."})
+    vintage = small_vintage(
+        tmp_path / "westmark",
+        commentary={"results": "It is 12."},
+        fertility={"scale": 0.3},
+    )
     add_unlisted(vintage, "comparison")
     render = ("render", vintage, "--to", "html", "--out", tmp_path / "release")
     cold = command(*render)
@@ -104,6 +108,12 @@ def test_render_prints_open_doubts_cold_and_from_the_cache(
     assert cold.returncode == warm.returncode == 0
     assert doubts_shown(cold) == doubts_shown(warm) == doubts_checked(vintage)
     assert len(doubts_shown(cold)) == 2
+    flags = (
+        invoke("check", vintage).stdout.partition("flag: ")[2].partition("Errors")[0]
+    )
+    assert "Total fertility is out of range" in flags
+    assert flags in cold.stderr
+    assert flags in warm.stderr
     assert "from the cache" in warm.stderr
     assert "numpy" not in warm.stderr
 

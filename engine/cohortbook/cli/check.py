@@ -12,7 +12,9 @@ def check(
     vintage: VintageArgument,
     every_flag: Annotated[
         bool,
-        typer.Option("--all", help="List every flag, and not just the worst of a kind."),
+        typer.Option(
+            "--all", help="List every flag, and not just the worst of a kind."
+        ),
     ] = False,
     sources: Annotated[
         list[Path] | None,

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cohortbook.demography.arrays import Array, ratio
+from cohortbook.demography.arrays import Array, Mask, ratio
 from cohortbook.evaluation.flags.kinds import Kind
 from cohortbook.vintage.areas import REGION
 
@@ -46,7 +46,7 @@ class Flag:
 
 @dataclass(frozen=True)
 class Bounds:
-    """The fields of a `Flag`, by area. An area with NaN for its value is not tested."""
+    """The fields of a `Flag`, by area. NaN marks an area that is not tested."""
 
     kind: Kind
     period: ArrayLike
@@ -55,6 +55,10 @@ class Bounds:
     high: Array
     reference_period: ArrayLike = ""
     reference: ArrayLike = np.nan
+
+    @property
+    def tested(self) -> Mask:
+        return np.asarray(~np.isnan(self.value) & ~np.isnan(self.low))
 
     def flags(self) -> list[Flag]:
         """Flag the areas that are out of range: the region first, then the worst.

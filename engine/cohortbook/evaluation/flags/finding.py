@@ -35,13 +35,13 @@ def find_bounds(run: Run, main: Run, outside: Sequence[Estimate] = ()) -> list[B
 
 
 def find_flags(run: Run, main: Run, outside: Sequence[Estimate] = ()) -> list[Flag]:
-    """Return a series' flags by kind. In each, the region is first and then the worst.
+    """Return a series' flags by kind. In each, the region is first, then the worst."""
+    return flags_of(run, find_bounds(run, main, outside))
 
-    A region of one area is left out, since it would only repeat that area.
-    """
-    flags = []
-    for bounds in find_bounds(run, main, outside):
-        flags += bounds.flags()
+
+def flags_of(run: Run, bounds: Sequence[Bounds]) -> list[Flag]:
+    """Return what is out of bounds. A region that repeats its one area is left out."""
+    flags = [flag for each in bounds for flag in each.flags()]
     if len(run.vintage.areas.codes[PARTS]) == 1:
         return [flag for flag in flags if flag.area != REGION]
     return flags

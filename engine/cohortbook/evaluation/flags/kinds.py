@@ -29,6 +29,7 @@ class Kind:
         return self.rule.format(**values)
 
 
+COLLEGE_AGES = "20–24"
 _BREAK = "{value} a year in {period}, after {reference} in {reference_period}"
 _BREAK_RULE = "a step of more than {largest_break} beyond the projection's trend"
 _CHANGE = "{value} in {period}, from {reference} in {reference_period}"
@@ -73,7 +74,7 @@ SEX_RATIO = Kind(
 )
 COLLEGE = Kind(
     "college",
-    "Ages 20–24 collapse at a college or base",
+    f"Ages {COLLEGE_AGES} collapse at a college or base",
     0,
     _CHANGE,
     "a fall of more than {college_fall} within ten years",

@@ -14,7 +14,13 @@ from cohortbook.evaluation.intervals import LEVELS, Intervals
 from cohortbook.evaluation.record import in_tables, years_in_tables
 from cohortbook.projection.run import Run
 from cohortbook.vintage.areas import PARTS, REGION
-from cohortbook.vintage.schema.labels import CENSUS_MONTH, ESTIMATES_MONTH, decimal_date
+from cohortbook.vintage.schema.labels import (
+    CENSUS_MONTH,
+    DECADE,
+    ESTIMATES_MONTH,
+    decimal_date,
+)
+from cohortbook.vintage.schema.settings import Settings
 from cohortbook.vintage.vintage import Vintage
 
 
@@ -42,7 +48,7 @@ def held_estimates(vintage: Vintage) -> Iterator[Estimate]:
         yield Estimate(int(dated["year"].iloc[0]), int(dated["month"].iloc[0]), totals)
     for year in years_in_tables(vintage).intersection(years):
         if observed := in_tables(vintage, year):
-            yield Estimate(year, settings.estimation.base_month, observed.totals)
+            yield Estimate(year, _base_month(settings), observed.totals)
 
 
 def estimates_in_files(vintage: Vintage, paths: Sequence[Path]) -> list[Estimate]:
@@ -78,7 +84,7 @@ def later_estimate(
     estimates for one date, the one that is listed last is taken.
     """
     settings = run.vintage.settings
-    base_month = settings.estimation.base_month
+    base_month = _base_month(settings)
     dates = [decimal_date(year, base_month) for year in settings.years]
     launch = decimal_date(settings.last_observed, base_month)
     level = LEVELS.index(settings.flags.interval)
@@ -105,3 +111,10 @@ def later_estimate(
         reference_period=years,
         reference=projected,
     )
+
+
+def _base_month(settings: Settings) -> int:
+    """Format 1 states no month, so there a census year's base is taken as April's."""
+    if settings.derives or settings.base_year % DECADE:
+        return settings.estimation.base_month
+    return CENSUS_MONTH

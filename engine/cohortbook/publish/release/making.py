@@ -35,9 +35,7 @@ def make(job: Job, order: Order, original: Path) -> Cautions:
         return _make_monograph(job, order, original, kernel)
 
 
-def _make_monograph(
-    job: Job, order: Order, original: Path, kernel: Kernel
-) -> Cautions:
+def _make_monograph(job: Job, order: Order, original: Path, kernel: Kernel) -> Cautions:
     def ask(function: str, *arguments: object) -> Any:
         return kernel.call(f"{_COMPANIONS}:{function}", "monograph", *arguments)
 
