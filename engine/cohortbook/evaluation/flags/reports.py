@@ -52,7 +52,7 @@ def flag_lines(
 
     In brief, the flags of the series other than the main one are only counted.
     """
-    lines = []
+    lines: list[str] = []
     for run in main.series:
         flags = find_flags(run, main, outside)
         if in_full or run is main:
