@@ -89,6 +89,10 @@ _YEARLY_FRAMES = {
     ),
     "single_ages": "`population` in every year, by sex and single year of age.",
 }
+_ESTIMATED = (
+    " Up to {year}, each area's total, births and deaths are published estimates, and "
+    "are not projected."
+)
 # Each CSV file that may be written, and how its first line starts.
 _HEADERS = {f"{name}.csv": "scenario,area," for name in (*FRAMES, "yearly")} | {
     f"derived_{name}.csv": ",".join(kind.keys)
@@ -115,6 +119,9 @@ def write_data(projection: Projection, folder: Path) -> None:
     descriptions = dict(FRAMES)
     if has_yearly_files(settings):
         descriptions |= _YEARLY_FRAMES
+        if settings.last_observed > settings.base_year:
+            for name in ("yearly", "single_ages"):
+                descriptions[name] += _ESTIMATED.format(year=settings.last_observed)
 
     def write(name: str, description: str, frames: Frames) -> dict[str, object] | None:
         if name == "single_ages":
