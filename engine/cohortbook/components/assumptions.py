@@ -21,7 +21,7 @@ from cohortbook.components.mortality.schedules import schedules
 from cohortbook.components.mortality.survival import Mortality, project_mortality
 from cohortbook.components.national import NationalMortality, national_mortality
 from cohortbook.demography.arrays import CELLS, Array, Mask
-from cohortbook.vintage.areas import REGION
+from cohortbook.vintage.areas import PARTS, REGION
 from cohortbook.vintage.schema.labels import NATION
 from cohortbook.vintage.schema.tables import TABLES
 
@@ -101,7 +101,9 @@ def _closes_nation(vintage: DerivedVintage) -> bool:
 def _log_revision(vintage: DerivedVintage, log: Log) -> None:
     """Log what the later estimates added to the base population."""
     written = vintage.written.totals("population")[vintage.places_as_written, -1]
-    log.add(Rule.BASE_REVISED, vintage.totals("population")[:, -1] - written)
+    revision = vintage.totals("population")[:, -1] - written
+    revision[REGION] = revision[PARTS].sum()
+    log.add(Rule.BASE_REVISED, revision)
 
 
 def _log_estimates(vintage: DerivedVintage, people: Array, log: Log) -> None:

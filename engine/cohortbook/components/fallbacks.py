@@ -45,6 +45,7 @@ def fallbacks(
     found += _for_lack_of_national_figures(vintage, outlooks)
     if derivation:
         found += _for_mortality(vintage, derivation, outlooks)
+        found += _for_lack_of_normal_years(vintage, derivation)
         found += _for_modeled_ages(vintage, derivation)
     return [each for each in found if _has_defaults(vintage.settings, each)]
 
@@ -125,6 +126,19 @@ def _for_mortality(
         scale = round(common_level(np.asarray(past.deaths.region[-1]), expected), 3)
         summary = "No national projection, so mortality scaled to deaths"
         yield Fallback("scaled", summary, "mortality", {"lead": 0, "scale": scale})
+
+
+def _for_lack_of_normal_years(
+    vintage: Vintage, derivation: Derivation
+) -> Iterator[Fallback]:
+    """Say so if every recent year's deaths are skipped, and have to serve after all."""
+    past = derivation.past
+    wanted = vintage.settings.estimation.mortality_years
+    if wanted and not derivation.mortality.recent and past.recorded(past.deaths):
+        summary = "No deaths outside the years to skip, so the last five years' mean"
+        yield Fallback(
+            "no_normal_years", summary, "estimation", {"mortality_years": None}
+        )
 
 
 def _for_modeled_ages(vintage: Vintage, derivation: Derivation) -> Iterator[Fallback]:

@@ -138,6 +138,8 @@ def _project(
                 "Check the rates, or end sooner."
             )
             raise InputError([vintage.lines.problem(("end_year",), message)])
+        if step.estimated:
+            _require_estimated_events(vintage, n, step)
         record_step(stepper, n, step, log)
         steps.append(step)
     integerized = integerize(base, steps, control.controlled)
@@ -151,3 +153,26 @@ def _project(
         households=project_households(vintage, integerized, log),
         log=log,
     )
+
+
+def _require_estimated_events(vintage: DerivedVintage, n: int, step: Step) -> None:
+    """Refuse an estimated year whose births or deaths could not all be given ages."""
+    later = vintage.later
+    causes = {
+        "births": "its fertility rates are all zero. Correct the births or the rates",
+        "deaths": "fewer people live in its households. Correct the deaths, or set "
+        '"hold_group_quarters_apart: false"',
+    }
+    for table, estimates, placed in (
+        ("births", later.births[n], step.births.sum(-1)),
+        ("deaths", later.deaths[n], step.deaths.sum(CELLS)),
+    ):
+        short = estimates - placed > 0.5
+        short[REGION] = False
+        if short.any():
+            area = int(short.argmax())
+            message = (
+                f"{vintage.areas.names[area]} has {estimates[area]:,.0f} {table} in "
+                f"{vintage.settings.periods[n]}, but {causes[table]}."
+            )
+            raise InputError([vintage.problem(table, message)])

@@ -69,13 +69,19 @@ def target_migration(
 def estimated_target(
     assumptions: Assumptions, n: int, expected: Array, net: Array
 ) -> Target:
-    """Give ages to the migration of year `n`, whose total and immigrants are known."""
+    """Give ages to the migration of year `n`, whose total and immigrants are known.
+
+    An area that had nobody gives its migrants the region's ages.
+    """
     immigration = assumptions.immigration
     apart = immigration.apart if immigration else False
     immigrants = np.where(apart, assumptions.later.international[n], 0)
     none_summed = np.zeros(len(net), bool)
     patterns = assumptions.patterns
     pattern, abandoned = _pattern(patterns, expected, net - immigrants, none_summed)
+    empty = expected.sum(CELLS) == 0
+    region_ages = ratio(expected[REGION], expected[REGION].sum())
+    pattern[empty] = (net - immigrants)[empty, None, None] * region_ages
     return Target(pattern, net, immigrants, _ages(assumptions), abandoned.astype(float))
 
 
