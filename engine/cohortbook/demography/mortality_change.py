@@ -6,7 +6,7 @@ from cohortbook.demography.arrays import AGE, Array, ratio, total
 from cohortbook.demography.life_table import life_table
 
 LOWEST_RELATIVE_RISK = 0.2
-_WIDEST_CHANGE = 5.0  # in the logarithm of a death rate
+WIDEST_CHANGE = 5.0  # in the logarithm of a death rate
 _HALVINGS = 40
 
 
@@ -37,7 +37,7 @@ def improved(rates: Array, gains: Array, weights: Array) -> Array:
     and `gains` by (year, sex). See the monograph's `eq-improvement`.
     """
     target = life_table(rates, 1).ex[..., 0] + gains
-    low = np.full(gains.shape, -_WIDEST_CHANGE)
+    low = np.full(gains.shape, -WIDEST_CHANGE)
     high = -low
     for _ in range(_HALVINGS):
         change = (low + high) / 2

@@ -39,19 +39,22 @@ class Explanation:
 
 
 def explain(chosen: Selection) -> Explanation:
-    trace = Tracer(chosen.run, chosen.main, chosen.run.steps, chosen.area, chosen.area)
+    run = chosen.run
+    followed = chosen.steps
+    trace = Tracer(run, chosen.main, run.steps, chosen.area, chosen.area, followed)
     n = trace.settings.years.index(chosen.year) - 1
     result = published(trace, n, chosen.sexes, chosen.ages)
-    return Explanation(chosen.label, entries(result), _logged(trace, n))
+    return Explanation(chosen.label, entries(result), _logged(trace))
 
 
-def _logged(trace: Tracer, n: int) -> list[str]:
-    """Describe the estimates and limits of period `n`, or of the base year."""
+def _logged(trace: Tracer) -> list[str]:
+    """Describe the estimates and limits of the followed steps, or of the base year."""
     log = trace.run.adjustments
     log = log[(log["area"] == trace.code) & (log["kind"] != "control")]
     log = log[log["rule"] != "table_estimated"]
-    if n < 0:
-        log = log[(log["component"] == "base") & (log["period"] == "")]
+    if trace.followed:
+        periods = [trace.settings.periods[n] for n in trace.followed]
+        log = log[log["period"].isin(["", *periods])]
     else:
-        log = log[log["period"].isin(["", trace.settings.periods[n]])]
+        log = log[(log["component"] == "base") & (log["period"] == "")]
     return list(dict.fromkeys(log["description"]))

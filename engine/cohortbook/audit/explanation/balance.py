@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from cohortbook.audit.explanation import base, period
+from cohortbook.audit.explanation import base, cohorts, period
+from cohortbook.audit.explanation.flows import flows
 from cohortbook.audit.explanation.lines import Line, Section, added, as_printed
 from cohortbook.audit.explanation.tracing import Tracer, part_of
 from cohortbook.demography.arrays import Array
-from cohortbook.vintage.areas import PARTS, REGION
 
 _ROUNDING = "to whole persons, so that ages, areas and components add up exactly"
 
@@ -22,22 +22,23 @@ def published(trace: Tracer, n: int, sexes: base.Sexes, ages: str) -> Line:
     if n < 0:
         counted = base.persons(trace, "population", sexes, ages)
         return trace.let("Published", counted, figure)
-    if len(sexes) * len(places) > 1 or _is_only_a_sum(trace):
-        terms = _summed_terms(trace, n, sexes, ages)
-    else:
+    see = []
+    if len(sexes) * len(places) == 1 and not period.is_only_a_sum(trace, n):
         terms = _cell_terms(trace, n, sexes[0], places[0])
+    elif trace.settings.tabulate == "five_years":
+        opening, steps = cohorts.follow(trace, sexes, places)
+        terms = _tabulated_terms(trace, opening, steps, sexes, ages)
+        see.append(steps[-1].closing)
+    else:
+        terms = _summed_terms(trace, n, sexes, ages)
     step = trace.steps[n]
     closing = (step.household + step.group_quarters)[trace.area]
     engine = closing[np.ix_(sexes, places)].sum()
-    unrounded = trace.let("Before rounding", added(terms), engine)
+    unrounded = trace.let("Before rounding", added(terms), engine, see)
     rounding = trace.fitted("Rounding", figure - unrounded.exact, _ROUNDING)
     # It also takes up what the lines above lost in being printed.
     rounding = replace(rounding, value=as_printed(round(figure - unrounded.value, 9)))
     return trace.let("Published", unrounded + rounding, figure)
-
-
-def _is_only_a_sum(trace: Tracer) -> bool:
-    return trace.area == REGION and trace.settings.control != "region"
 
 
 def _cell_terms(trace: Tracer, n: int, sex: int, age: int) -> list[Line]:
@@ -54,50 +55,79 @@ def _cell_terms(trace: Tracer, n: int, sex: int, age: int) -> list[Line]:
     if trace.run.assumptions.base.group_quarters.any():
         apart = period.own_group_quarters(trace, n, (sex,), trace.vintage.ages[age])
         terms.append(trace.let("Group quarters", apart))
-    if period.is_controlled(trace):
+    if period.is_controlled(trace, n):
         terms.append(trace.let("Control", period.control(trace, n, sex, age)))
     return terms
 
 
 def _summed_terms(trace: Tracer, n: int, sexes: base.Sexes, ages: str) -> list[Line]:
     """The terms of several cells, or of a region that is only the sum of its areas."""
-    step = trace.steps[n]
-    own = step.uncontrolled
+    moved = flows(trace, n)
     places = base.places(trace.vintage.ages, ages)
-    of_areas = _is_only_a_sum(trace)
 
     def summed(name: str, cells: Array) -> Line:
-        chosen = cells[PARTS].sum(0) if of_areas else cells[trace.area]
-        value = chosen[np.ix_(sexes, places)].sum()
-        add_up = trace.over_areas if of_areas else trace.over_cells
-        return add_up(name, value, "this term")
+        return cohorts.summed(trace, n, name, cells, sexes, places)
 
-    own_newborn = np.zeros_like(step.cohorts)
-    shares = np.stack([step.male_share, 1 - step.male_share], axis=-1)
-    own_newborn[..., 0] = own.births.sum(-1, keepdims=True) * shares
     terms = []
     if places[-1] > 0:
         cohort = period.starting_cohort(trace, n, sexes, places[0] or 1, places[-1])
         terms.append(trace.let("Starting cohort", cohort))
     if places[0] == 0:
-        terms.append(summed("Births", own_newborn))
-    terms.append(summed("Deaths", -own.deaths))
+        terms.append(summed("Births", moved.births))
+    terms.append(summed("Deaths", -moved.deaths))
 
-    migration = summed("Net migration", step.spread.migrants)
-    is_everyone = (sexes, ages) == (base.BOTH_SEXES, base.ALL_AGES)
-    if is_everyone and not of_areas:
+    migration = summed("Net migration", moved.migrants)
+    if cohorts.has_whole_target(trace, n, sexes, places):
         migration = trace.let(migration.name, period.target(trace, n), migration.exact)
     terms.append(migration)
 
-    if trace.run.assumptions.base.group_quarters.any():
-        apart = summed("Group quarters", own.group_quarters)
-        if not of_areas:
-            grown = period.own_group_quarters(trace, n, sexes, ages)
-            apart = trace.let(apart.name, grown)
-        terms.append(apart)
-    if period.is_controlled(trace):
-        change = step.household - own.household + own.deaths - step.deaths
-        change += step.group_quarters - own.group_quarters
-        change[..., 0] += step.newborn - own_newborn[..., 0]
-        terms.append(summed("Control", change))
+    terms += _group_quarters(trace, n, sexes, ages)
+    if period.is_controlled(trace, n):
+        terms.append(summed("Control", moved.control + _quarters_control(trace, n)))
     return terms
+
+
+def _tabulated_terms(
+    trace: Tracer,
+    opening: Line | None,
+    steps: list[cohorts.StepLines],
+    sexes: base.Sexes,
+    ages: str,
+) -> list[Line]:
+    """The terms of several cells, added up over the steps since the last table."""
+    places = base.places(trace.vintage.ages, ages)
+    n = trace.followed[-1]
+    terms = [] if opening is None else [trace.let("Starting cohort", opening)]
+
+    if births := [step.births for step in steps if step.births]:
+        terms.append(trace.let("Births", added(births)))
+    terms.append(trace.let("Deaths", 0 - added(step.deaths for step in steps)))
+    terms.append(trace.let("Net migration", added(step.migrants for step in steps)))
+    apart = _group_quarters(trace, n, sexes, ages)
+    terms += apart
+
+    controls = [step.control for step in steps if step.control]
+    if apart and period.is_controlled(trace, n):
+        change = _quarters_control(trace, n)
+        name = "Control of group quarters"
+        controls.append(cohorts.summed(trace, n, name, change, sexes, places))
+    if controls:
+        terms.append(trace.let("Control", added(controls)))
+    return terms
+
+
+def _group_quarters(trace: Tracer, n: int, sexes: base.Sexes, ages: str) -> list[Line]:
+    """The term for group quarters, if any are held apart."""
+    if not trace.run.assumptions.base.group_quarters.any():
+        return []
+    name = "Group quarters"
+    if not period.is_only_a_sum(trace, n):
+        return [trace.let(name, period.own_group_quarters(trace, n, sexes, ages))]
+    places = base.places(trace.vintage.ages, ages)
+    cells = trace.steps[n].group_quarters
+    return [cohorts.summed(trace, n, name, cells, sexes, places)]
+
+
+def _quarters_control(trace: Tracer, n: int) -> Array:
+    step = trace.steps[n]
+    return step.group_quarters - step.uncontrolled.group_quarters

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from cohortbook.audit.explanation import estimates
 from cohortbook.audit.explanation.lines import Line, Section
 from cohortbook.audit.explanation.tracing import Tracer, part_of
 from cohortbook.vintage.areas import PARTS, REGION
@@ -11,7 +12,7 @@ from cohortbook.vintage.schema.labels import SEXES, oldest, youngest
 Sexes = tuple[int, ...]
 BOTH_SEXES = (0, 1)
 ALL_AGES = "0+"
-_TITLES = {"population": "Population", "group_quarters": "Group quarters"}
+TITLES = {"population": "Population", "group_quarters": "Group quarters"}
 
 
 def span(first: str, last: str) -> str:
@@ -61,12 +62,14 @@ def persons(trace: Tracer, table: str, sexes: Sexes, ages: str) -> Line:
     year = trace.settings.base_year
     cells = getattr(trace.run.assumptions.base, table)[trace.area]
     value = cells[np.ix_(sexes, places(trace.vintage.ages, ages))].sum()
-    name = f"{_TITLES[table]} in {year}, {who(sexes, ages)}"
+    name = f"{TITLES[table]} in {year}, {who(sexes, ages)}"
     rows = rows_by_age(trace, table, year, sexes, ages)
     counted = trace.cite(name, table, table, rows)
     if counted.equals(value):
         return counted
-    stated = trace.row(f"{_TITLES[table]} in {year}, total", "totals", table, year=year)
+    if table == "population" and len(rows) and _is_revised(trace):
+        return _revised(trace, name, value, sexes, ages)
+    stated = trace.row(f"{TITLES[table]} in {year}, total", "totals", table, year=year)
     if stated.equals(value) and (sexes, ages) == (BOTH_SEXES, ALL_AGES):
         return stated
     if table == "group_quarters" and trace.vintage.has("students"):
@@ -85,6 +88,54 @@ def persons(trace: Tracer, table: str, sexes: Sexes, ages: str) -> Line:
         f"ages of the {trace.settings.region.noun} in {trace.settings.file_of(table)}"
     )
     return trace.fitted(name, value, how, [] if np.isnan(stated.exact) else [stated])
+
+
+def _is_revised(trace: Tracer) -> bool:
+    """Tell whether later estimates changed the base total of the area, or of a part."""
+    vintage = trace.vintage
+    written = vintage.written.totals("population")[vintage.places_as_written, -1]
+    changed = vintage.totals("population")[:, -1] != written
+    return bool(changed.any() if trace.area == REGION else changed[trace.area])
+
+
+def _revised(trace: Tracer, name: str, value: float, sexes: Sexes, ages: str) -> Line:
+    """A part of the base population, controlled to the later estimate of its total."""
+    year = trace.settings.base_year
+    if trace.area == REGION:
+        return trace.over_areas(name, value, "this figure, as revised")
+    if (sexes, ages) == (BOTH_SEXES, ALL_AGES):
+        return trace.let(name, estimates.population(trace, year), value)
+
+    rows = rows_by_age(trace, "population", year, sexes, ages)
+    counted = _unrevised(trace, sexes, ages)
+    see = [counted, _revision(trace)]
+    first = min(map(youngest, rows["age"]))
+    last = max(map(oldest, rows["age"]))
+    if (first, last) != (youngest(ages), oldest(ages)):
+        how = "the count x the revision, divided among finer ages in whole persons"
+        return trace.fitted(name, value, how, see)
+    scaled = counted * _revision(trace)
+    if abs(value - scaled.exact) >= len(rows):  # more than rounding each row can do
+        return trace.let(name, scaled, value)
+    return trace.fitted(name, value, "the count x the revision, in whole persons", see)
+
+
+def _unrevised(trace: Tracer, sexes: Sexes, ages: str) -> Line:
+    """The rows of the base population that overlap some ages."""
+    year = trace.settings.base_year
+    rows = rows_by_age(trace, "population", year, sexes, ages)
+    labels = sorted(set(rows["age"]), key=youngest)
+    name = f"Count for {year}, {who(sexes, span(labels[0], labels[-1]))}"
+    return trace.cite(name, "population", "population", rows)
+
+
+@part_of(Section.BASE)
+def _revision(trace: Tracer) -> Line:
+    """The later estimate of the base year's total, over the sum of its ages."""
+    estimate = estimates.population(trace, trace.settings.base_year)
+    formula = estimate / _unrevised(trace, BOTH_SEXES, ALL_AGES)
+    see = [trace.estimation("estimates_through")]
+    return trace.let("Revision of the base", formula, see=see)
 
 
 @part_of(Section.BASE)

@@ -1,8 +1,10 @@
 """The lines of past migration by age, where it is derived from the counts."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from cohortbook.audit.explanation import mortality, past, past_migration
+from cohortbook.audit.explanation import mortality, past, past_migration, special
 from cohortbook.audit.explanation.lines import (
     Line,
     Quantity,
@@ -21,8 +23,9 @@ from cohortbook.components.migration.cohort_residuals import (
     CohortResiduals,
     Shrinkage,
 )
+from cohortbook.components.mortality.past_rates import past_mortality
 from cohortbook.demography.arrays import MALE
-from cohortbook.demography.migration_limits import LOWEST_COHORT_RATE
+from cohortbook.demography.migration_limits import FEWEST_AT_RISK, LOWEST_COHORT_RATE
 from cohortbook.vintage.areas import REGION
 from cohortbook.vintage.schema.labels import period_label
 from cohortbook.vintage.schema.settings import USUAL_MALE_SHARE
@@ -47,6 +50,8 @@ def net_migrants(trace: Tracer, sex: int, group: int) -> Line:
         if cohorts.shrinkage:
             migrants = cohorts.shrinkage.rates * cohorts.survivors.sum(0)
         total = trace.derivation.past.observed.region_sum(migrants)[sex, group]
+        if trace.settings.estimation.cohort_rates == "per_survivor":
+            return trace.over_areas(name, total, "their residual migrants")
         example = net_migrants(trace.example, sex, group)
         return trace.over_areas(name, total, "this figure", example)
     if cohorts.shrinkage is None:
@@ -58,8 +63,9 @@ def net_migrants(trace: Tracer, sex: int, group: int) -> Line:
 def rate(trace: Tracer, sex: int, group: int) -> Line:
     """The derived row of `migration_by_age`. See `eq-shrinkage`."""
     shrinkage = _cohorts(trace).shrinkage
-    assert shrinkage is not None
     name = f"Cohort rate, {_about(trace, sex, group)}"
+    if shrinkage is None:
+        return trace.let(name, _per_survivor(_at_their_end(trace), sex, group))
     if trace.area == REGION:
         survivors = _survivors(trace, sex, group)
         return trace.let(name, divided(net_migrants(trace, sex, group), survivors))
@@ -79,6 +85,23 @@ def rate(trace: Tracer, sex: int, group: int) -> Line:
     return trace.checked(name, limited, engine)
 
 
+def _at_their_end(trace: Tracer) -> Tracer:
+    """Return a tracer whose past ends where the residuals do, which may be a census."""
+    derivation = trace.derivation
+    then = _cohorts(trace).past
+    if then is derivation.past:
+        return trace
+    fitted = past_mortality(then, derivation.mortality.standard)
+    return replace(trace, at_census=replace(derivation, past=then, mortality=fitted))
+
+
+def _per_survivor(trace: Tracer, sex: int, group: int) -> Quantity:
+    """A cohort's residual over its survivors, within the limits of a rate."""
+    at_risk = within(_survivors(trace, sex, group), FEWEST_AT_RISK)
+    rate = net_migrants(trace, sex, group) / at_risk
+    return within(rate, LOWEST_COHORT_RATE, HIGHEST_COHORT_RATE)
+
+
 @part_of(Section.RESIDUALS)
 def _step_survivors(trace: Tracer, back: int, sex: int, group: int) -> Line:
     """Those who would have reached an age group in a past period, had none moved."""
@@ -88,9 +111,9 @@ def _step_survivors(trace: Tracer, back: int, sex: int, group: int) -> Line:
         births = past.events(trace, "births", back)
         cohort = births * (share if sex == MALE else 1 - share)
     else:
-        cohort = past.households(trace, back + 1, sex, group - 1)
+        cohort = special.past_residents(trace, back + 1, sex, group - 1)
     if group == len(trace.vintage.groups) - 1:
-        cohort = cohort + past.households(trace, back + 1, sex, group)
+        cohort = cohort + special.past_residents(trace, back + 1, sex, group)
     period = period_label(*trace.derivation.past.period(back))
     return trace.let(
         f"Survivors, {period}, {trace.cell(sex, group)}",
@@ -117,7 +140,9 @@ def _survivors(trace: Tracer, sex: int, group: int) -> Line:
 @part_of(Section.RESIDUALS)
 def _residual(trace: Tracer, sex: int, group: int) -> Line:
     """Each period's closing households, less the survivors (`eq-cohort-residual`)."""
-    closing = added(past.households(trace, back, sex, group) for back in _backs(trace))
+    closing = added(
+        special.past_residents(trace, back, sex, group) for back in _backs(trace)
+    )
     engine = _cohorts(trace).migrants.sum(0)[trace.place, sex, group]
     name = f"Residual migrants, {_about(trace, sex, group)}"
     return trace.let(name, closing - _survivors(trace, sex, group), engine)
@@ -158,7 +183,7 @@ def _controlled(trace: Tracer, shrinkage: Shrinkage, sex: int, group: int) -> Li
         "Level of the cohort rates",
         within(level, -LARGEST_LOSS),
         shrinkage.level[trace.place],
-        [trace.general_setting(choice, "estimation", "cohort_rates")],
+        [trace.estimation("cohort_rates")],
     )
     grown = trace.over_cells(
         f"Cohorts at shrunk rates, {cohorts.period}",

@@ -4,9 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from cohortbook.audit.explanation import national, past, past_rates
+from cohortbook.audit.explanation import national, outlook, past, past_rates, recent
 from cohortbook.audit.explanation.lines import (
     Line,
+    Number,
     Quantity,
     Section,
     divided,
@@ -28,9 +29,8 @@ def asfr(trace: Tracer, n: int, group: int) -> Line:
     rates = trace.run.assumptions.fertility
     lender = trace.region if rates.borrowed[trace.area] else trace
     age = trace.vintage.groups[group]
-    period = having(trace.vintage.latest("fertility"), area=lender.code)["period"].iloc[
-        0
-    ]
+    latest = having(trace.vintage.latest("fertility"), area=lender.code)
+    period = latest["period"].iloc[0]
     last = _observed(lender, period, group)
     trend = trace.setting("fertility", "trend")
     see = [trend]
@@ -44,8 +44,8 @@ def asfr(trace: Tracer, n: int, group: int) -> Line:
         rate = _linear(trace, n, last, _earlier(lender, period, group))
     elif not np.isnan(rates.to_nation[trace.area, group]):
         end = _step_end(trace, n)
-        then = national.fertility(trace, *period_years(period), group)
-        now = national.fertility(trace, end - trace.settings.step, end, group)
+        then = _nation(trace, *period_years(period), group)
+        now = _nation(trace, end - trace.settings.step, end, group)
         rate = last * now / then
     if _step_end(trace, n) < trace.settings.years[n + 1]:
         see.append(trace.setting("fertility", "hold_from"))
@@ -53,6 +53,13 @@ def asfr(trace: Tracer, n: int, group: int) -> Line:
     engine = rates.asfr[n, trace.area, trace.vintage.group_of == group][0]
     name = f"Birth rate, {trace.settings.periods[n]}, {age}"
     return trace.let(name, rate, engine, see)
+
+
+def _nation(trace: Tracer, start: int, end: int, group: int) -> Line:
+    """What a group's rate moves with: the outlook's total, or the nation's rate."""
+    if outlook.is_followed(trace, "fertility"):
+        return outlook.total_fertility(trace.unnamed, start, end)
+    return national.fertility(trace, start, end, group)
 
 
 def _step_end(trace: Tracer, n: int) -> int:
@@ -95,23 +102,28 @@ def _observed(trace: Tracer, period: str, group: int) -> Line:
             how = f"{trace.settings.file_of('fertility')} has no row for this age"
             return trace.fitted(name, engine, how)
         return trace.row(name, "fertility", "asfr", age=age, **keys)
-    back = (trace.settings.base_year - period_years(period)[1]) // STEP
+    back: past_rates.Back = past_rates.RECENT
+    if not recent.rates(trace, "births"):
+        back = (trace.settings.base_year - period_years(period)[1]) // STEP
     if trace.area == REGION:
         return trace.let(name, _of_region(trace, back, group, engine), engine)
     rate = past_rates.fitted_rate(trace, "births", back, FEMALE, group)
     return trace.checked(name, within(rate, high=1), engine)
 
 
-def _of_region(trace: Tracer, back: int, group: int, engine: float) -> Quantity:
+def _of_region(
+    trace: Tracer, back: past_rates.Back, group: int, engine: float
+) -> Quantity:
     """The mean of the areas' rates, scaled to any births of the region's own."""
     observed = trace.derivation.past.observed
-    own_count = past.events(trace, "births", back)
-    of_areas = past.events_of_areas(trace, "births", back, projected_only=True)
-    scale = divided(own_count, of_areas, 1)
+    scale: Quantity = Number(1)
+    if back is not past_rates.RECENT:
+        own_count = past.events(trace, "births", back)
+        of_areas = past.events_of_areas(trace, "births", back, projected_only=True)
+        scale = divided(own_count, of_areas, 1)
     exposure = past_rates.fit(trace, "births", back).exposure[:, FEMALE, group]
     years = float(observed.region_sum(exposure))
-    start, end = trace.derivation.past.period(back)
-    cell = f"{start}-{end}, {trace.cell(FEMALE, group)}"
+    cell = f"{past_rates.period_name(trace, back)}, {trace.cell(FEMALE, group)}"
     births = engine * years / (scale.exact or 1)
     fitted = trace.over_areas(f"Fitted births, {cell}", births, "rate x person-years")
     women = trace.over_areas(f"Person-years, {cell}", years, "those in households")

@@ -3,11 +3,9 @@
 `i` numbers the projected five-year periods from 1.
 """
 
-from collections.abc import Callable
-
 import numpy as np
 
-from cohortbook.audit.explanation import base, past_migration
+from cohortbook.audit.explanation import damped, past_migration
 from cohortbook.audit.explanation.lines import (
     Line,
     Number,
@@ -23,13 +21,9 @@ from cohortbook.audit.explanation.lines import (
     within,
 )
 from cohortbook.audit.explanation.tracing import Tracer, part_of
-from cohortbook.components.migration.damped import RECENT_YEARS
 from cohortbook.components.migration.limits import recent_rate
-from cohortbook.demography.arrays import Array
 from cohortbook.demography.migration_limits import FADING
-from cohortbook.demography.migration_path import mean_rate
-from cohortbook.vintage.areas import PARTS, REGION
-from cohortbook.vintage.schema.labels import DECADE, STEP, period_label
+from cohortbook.vintage.schema.labels import DECADE, STEP
 
 
 @part_of(Section.PATH)
@@ -74,27 +68,6 @@ def shift(trace: Tracer) -> Line:
     return trace.checked("Shift of the rate in each step", formula, engine)
 
 
-def _mean(
-    trace: Tracer,
-    since: float,
-    until: float,
-    values: Array | None = None,
-    observation: Callable[[Tracer, int], Line] = past_migration.observed_rate,
-) -> Quantity:
-    """The mean over some years of the observations that have one of `values`."""
-    history = trace.run.assumptions.migration.history
-    weights = history.weights(since, until)[trace.area]
-    known = ~np.isnan((history.rate if values is None else values)[trace.area])
-    used = np.flatnonzero((weights > 0) & known).tolist()
-    return mean([observation(trace, n) for n in used], weights[used].tolist())
-
-
-def _mean_rate(trace: Tracer, since: int, until: int) -> Line:
-    name = f"Mean migration rate, {period_label(since, until)}"
-    engine = trace.run.assumptions.migration.history.mean(since, until)[trace.area]
-    return trace.checked(name, _mean(trace, since, until), engine)
-
-
 def _observations(trace: Tracer) -> list[Line]:
     rates = trace.run.assumptions.migration.history.rate[trace.area]
     seen = np.flatnonzero(~np.isnan(rates)).tolist()
@@ -110,56 +83,6 @@ def _given(trace: Tracer, i: int) -> Quantity:
 def _booming(trace: Tracer, i: int) -> Quantity:
     """The path of an area with `path: sum` whose trend is too high to last."""
     return past_migration.trend(trace)
-
-
-def _damped(trace: Tracer, i: int) -> Quantity:
-    """The three terms of the damped rate, fading by the decade. See `eq-damped`."""
-    rates = trace.run.assumptions.migration
-    damped = rates.damped
-    assert damped is not None
-    area = trace.area
-    until = trace.settings.base_year
-    since = until - RECENT_YEARS
-
-    def setting(name: str) -> Line:
-        return trace.setting("migration", name)
-
-    recent: Quantity = _mean_rate(trace, since, until)
-    if damped.nonrecurring[area]:
-        formula = _mean(trace, since, until, None, past_migration.nonrecurring_rate)
-        name = "Mean nonrecurring rate"
-        recent = recent - trace.checked(name, formula, damped.nonrecurring[area])
-    people = base.base_total(trace)
-    formula = divided(people, people + setting("half_weight_size"), 1)
-    weight = trace.let("Weight of its own record", formula, damped.weight[area])
-    formula = setting("persistence") * weight * recent
-    own = trace.let("Term for its own record", formula, damped.own_term[area])
-    formula = (1 - weight) * setting("small_area_rate")
-    first = own + trace.let("Term for its size", formula, damped.size_term[area])
-    if damped.natural_gap[area] and area != REGION:
-        first = first - setting("natural_offset") * _natural_gap(trace, since, until)
-    decades = (trace.settings.fifth_years[i - 1] - until) // RECENT_YEARS
-    if not decades:
-        return first
-    line = trace.let("Rate of the first ten years", first, damped.first[area])
-    return line * setting("fade") ** decades
-
-
-def _natural_gap(trace: Tracer, since: int, until: int) -> Line:
-    rates = trace.run.assumptions.migration
-    history = rates.history
-    assert rates.damped is not None
-    natural = mean_rate(history.natural, history.weights(since, until))
-    formula = _mean(trace, since, until, history.natural, past_migration.natural_rate)
-    name = "Mean rate of natural increase"
-    own = trace.checked(name, formula, natural[trace.area])
-    people = trace.vintage.totals("population")[PARTS, -1]
-    terms = "this rate x their share of the base population"
-    overall = trace.over_areas(
-        name, float(mean_rate(natural[PARTS], people)), terms, own
-    )
-    engine = rates.damped.natural_gap[trace.area]
-    return trace.let("Lead in natural increase", own - overall, engine)
 
 
 def _regression_line(trace: Tracer, i: int) -> Quantity:
@@ -205,7 +128,9 @@ def _target(trace: Tracer, earlier: Line) -> Line:
     else:
         see.append(trace.setting("migration", "align_years"))
         base_year = trace.settings.base_year
-        recent = _mean_rate(trace, base_year - int(see[0].exact), base_year)
+        recent = past_migration.mean_rate(
+            trace, base_year - int(see[0].exact), base_year
+        )
     aligned = earlier + (recent - earlier) * (periods + 1) / 2
     return trace.let(name, aligned, engine, see)
 
@@ -226,17 +151,17 @@ def _linear(trace: Tracer, i: int) -> Quantity:
 def _cycle(trace: Tracer, i: int) -> Quantity:
     """Odd periods follow one line to the target, and even ones another (`eq-cycle`)."""
     base_year = trace.settings.base_year
-    earlier = _mean_rate(trace, base_year - DECADE, base_year - STEP)
+    earlier = past_migration.mean_rate(trace, base_year - DECADE, base_year - STEP)
     if i % 2:
         return _toward_target(trace, earlier, i)
-    later = _mean_rate(trace, base_year - STEP, base_year)
+    later = past_migration.mean_rate(trace, base_year - STEP, base_year)
     periods = len(trace.settings.five_year_periods)
     return later + (_target(trace, earlier) - later) * i / periods
 
 
 _PATHS = {
     "given": _given,
-    "damped": _damped,
+    "damped": damped.rate,
     "linear": _linear,
     "cycle": _cycle,
     "sum": _booming,
@@ -260,7 +185,7 @@ def _lasting(trace: Tracer, path: Quantity, i: int) -> Line:
     vintage = trace.vintage
     base_year = trace.settings.base_year
     if vintage.derivation is None or len(trace.rows("migration_rates")):
-        recent = _mean_rate(trace, base_year - DECADE, base_year)
+        recent = past_migration.mean_rate(trace, base_year - DECADE, base_year)
     else:
         summed = trace.choice("migration", "path") == "sum"
         recent = past_migration.decade_rate(trace, 0, per_survivor=summed)

@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from cohortbook.audit.explanation import base, national, past, past_rates
+from cohortbook.audit.explanation import base, death_rates, national, past, past_rates
 from cohortbook.audit.explanation.life_table import survival_ratio
 from cohortbook.audit.explanation.lines import (
     Line,
@@ -12,20 +12,18 @@ from cohortbook.audit.explanation.lines import (
     Quantity,
     Section,
     divided,
-    greatest,
-    least,
+    mean,
     times,
     within,
 )
 from cohortbook.audit.explanation.tracing import Tracer, having, part_of
 from cohortbook.components.derived_rows import DERIVED_ROW
-from cohortbook.components.mortality.past_rates import HIGHEST_RATE, past_survival
+from cohortbook.components.mortality.past_rates import past_survival
 from cohortbook.components.mortality.schedules import schedules
-from cohortbook.components.observations import Observations
 from cohortbook.components.registered import registered
 from cohortbook.demography.arrays import CELLS, ratio
 from cohortbook.demography.cohorts import by_starting_age
-from cohortbook.vintage.areas import PARTS, REGION
+from cohortbook.vintage.areas import PARTS
 from cohortbook.vintage.schema.labels import SEXES, STEP, period_label
 
 _OPEN_RATE = (
@@ -57,8 +55,9 @@ def _unscaled(trace: Tracer, n: int, sex: int, age: int) -> Quantity:
     vintage = trace.vintage
     assumptions = trace.run.assumptions
     group = int(vintage.group_of[age])
-    has_trend = trace.choice("mortality", "trend") == "national"
-    is_national = trace.choice("mortality", "survival") == "national"
+    has_trend = trace.choice("mortality", "trend") != "constant"
+    source = trace.choice("mortality", "survival")
+    is_national = source == "national"
     as_grouped = trace.settings.step == STEP and (
         vintage.ages == vintage.groups or age < len(vintage.groups) - 1
     )
@@ -72,6 +71,8 @@ def _unscaled(trace: Tracer, n: int, sex: int, age: int) -> Quantity:
     future = national.survival(trace, start + shift, end + shift, sex, age)
     if is_national:
         return future
+    if source == "life_table" and trace.choice("mortality", "relative_risks"):
+        return future ** _risk_of_cohort(trace, then, sex, age)
     if trace.settings.step == STEP:
         nation = national.survival(trace, *then, sex, group, grouped=True)
         return future * divided(_base_survival(trace, sex, group), nation)
@@ -79,6 +80,28 @@ def _unscaled(trace: Tracer, n: int, sex: int, age: int) -> Quantity:
     nation = national.survival(trace, *then, sex, group, grouped=True)
     to_nation = divided(_base_survival(trace, sex, group), nation)
     return future * to_nation ** (Number(1) / years)
+
+
+def _risk_of_cohort(
+    trace: Tracer, then: tuple[int, int], sex: int, age: int
+) -> Quantity:
+    """The mean relative risk of the two ages that a cohort passes in one step."""
+    groups = {int(trace.vintage.group_of[each]) for each in (max(age - 1, 0), age)}
+    return mean([_relative_risk(trace, then, sex, group) for group in sorted(groups)])
+
+
+@part_of(Section.LIFE_TABLE)
+def _relative_risk(trace: Tracer, then: tuple[int, int], sex: int, group: int) -> Line:
+    """A death rate over the nation's of the same years. See `eq-relative-risk`."""
+    own = death_rates.starting(_lender(trace), sex, group)
+    nation = national.group_death_rate(trace, *then, sex, group)
+    return trace.let(
+        f"Relative risk, {trace.cell(sex, group)}",
+        divided(own, nation, 1),
+        trace.run.assumptions.mortality.relative_risk[trace.area, sex, group],
+        [trace.setting("mortality", "relative_risks")],
+        _OPEN_RATE,
+    )
 
 
 def passage(trace: Tracer, age: int) -> tuple[int, int]:
@@ -113,12 +136,16 @@ def _base_survival(trace: Tracer, sex: int, group: int) -> Line:
         return trace.checked(name, _given(trace, sex, group), engine)
     if source == "census":
         return trace.let(name, _from_census(trace, sex, group), engine)
-    lender = trace
-    if having(trace.vintage.latest("death_rates"), area=trace.code).empty:
-        lender = trace.region
-    rate = partial(_death_rate, lender, sex)
+    lender = _lender(trace)
+    rate = partial(death_rates.starting, lender, sex)
     formula = survival_ratio(lender, rate, group, len(trace.vintage.groups), STEP)
     return trace.let(name, formula, engine, unless=_OPEN_RATE)
+
+
+def _lender(trace: Tracer) -> Tracer:
+    """The area whose death rates are used: its own, or else the region."""
+    has_own = len(having(trace.vintage.latest("death_rates"), area=trace.code))
+    return trace if has_own else trace.region
 
 
 def _given(trace: Tracer, sex: int, group: int) -> Line:
@@ -142,101 +169,6 @@ def _from_census(trace: Tracer, sex: int, group: int) -> Quantity:
     cohort = lender.cite(f"Census cohort, {cell}", "cohort_deaths", "cohort", rows)
     deaths = lender.cite(f"Its deaths, {cell}", "cohort_deaths", "deaths", rows)
     return (cohort - deaths) / cohort
-
-
-@part_of(Section.LIFE_TABLE)
-def _death_rate(trace: Tracer, sex: int, group: int) -> Line:
-    """The death rate that enters the life table: a row, or derived from the counts."""
-    rows = having(
-        trace.vintage.latest("death_rates"),
-        area=trace.code,
-        sex=SEXES[sex],
-        age=trace.vintage.groups[group],
-    )
-    name = f"Death rate, {trace.cell(sex, group)}"
-    engine = rows["death_rate"].sum()
-    if (rows["row"] != DERIVED_ROW).any():
-        rate = trace.cite(name, "death_rates", "death_rate", rows)
-    elif trace.area == REGION:
-        rate = trace.let(name, _of_region(trace, sex, group), engine)
-    else:
-        rate = trace.checked(name, _fitted(trace, 0, sex, group), engine)
-    asked = trace.unnamed
-    if not asked.choice("mortality", "load_households"):
-        return rate
-    name = f"Household death rate, {trace.cell(sex, group)}"
-    return _loaded(trace, name, rate, sex, group)
-
-
-def _fitted(trace: Tracer, back: int, sex: int, group: int) -> Quantity:
-    rate = past_rates.fitted_rate(trace, "deaths", back, sex, group)
-    return within(rate, high=HIGHEST_RATE)
-
-
-def _of_region(trace: Tracer, sex: int, group: int) -> Quantity:
-    """The mean of the areas' rates, scaled to any deaths of the region's own."""
-    observed = trace.derivation.past.observed
-    mortality = trace.derivation.mortality
-    exposure = mortality.periods[0].exposure[:, sex, group]
-    rates = mortality.rates()[:, sex, group]
-    period = period_label(*trace.derivation.past.period(0))
-    cell = f"{period}, {trace.cell(sex, group)}"
-    own_rate = past_rates.fitted_rate(trace.example, "deaths", 0, sex, group)
-    own_years = past.exposure(trace.example, 0, sex, group)
-    deaths = trace.over_areas(
-        f"Fitted deaths, {cell}",
-        float(observed.region_sum(rates * exposure)),
-        "rate x person-years",
-        own_rate,
-        own_years,
-    )
-    years = float(observed.region_sum(exposure))
-    person_years = trace.over_areas(
-        f"Person-years, {cell}", years, "this figure", own_years
-    )
-    own_count = past.events(trace, "deaths", 0)
-    of_areas = past.events_of_areas(trace, "deaths", 0, projected_only=True)
-    return times(deaths / person_years, divided(own_count, of_areas, 1))
-
-
-def _loaded(trace: Tracer, name: str, rate: Line, sex: int, group: int) -> Line:
-    """Raise a death rate by everyone over households. See `eq-household-loading`."""
-    loading = _loading(trace.region, sex, group)
-    if loading.exact == 1:
-        return rate
-    formula = rate * loading
-    if formula.exact > HIGHEST_RATE:
-        formula = greatest(least(formula, HIGHEST_RATE), rate)
-    return trace.let(name, formula)
-
-
-@part_of(Section.LIFE_TABLE)
-def _loading(trace: Tracer, sex: int, group: int) -> Line:
-    observed = Observations(trace.vintage.written)
-    year = trace.settings.base_year
-    ages = trace.vintage.groups[group]
-    cell = f"{trace.cell(sex, group)}, all {trace.settings.region.area_plural}"
-    labels = tuple(trace.vintage.written.tables["population"]["age"].unique())
-    keys = {
-        "area": list(observed.codes),
-        "year": year,
-        "sex": SEXES[sex],
-        "age": [ages, *(labels[n] for n in base.places(labels, ages))],
-    }
-    asked = trace.unnamed
-
-    def of_areas(title: str, table: str) -> Line:
-        name = f"{title} in {year}, {cell}"
-        engine = getattr(observed, table)[:, sex, group].sum()
-        counted = asked.row(name, table, table, **keys)
-        if counted.equals(engine):
-            return counted
-        return trace.over_areas(name, engine, "this figure, counted or estimated")
-
-    everyone = of_areas("Population", "population")
-    apart = of_areas("Group quarters", "group_quarters")
-    name = f"Household loading, {trace.cell(sex, group)}"
-    return asked.let(name, divided(everyone, everyone - apart, 1))
 
 
 @part_of(Section.LIFE_TABLE)
@@ -292,21 +224,8 @@ def earlier_survival(trace: Tracer, back: int, sex: int, group: int) -> Line:
     """Households' survival to an age group, in the period `back` before the last."""
     derivation = trace.derivation
     period = period_label(*derivation.past.period(back))
-    given = having(trace.vintage.written.latest("death_rates"), area=trace.code)
-
-    def death_rate(n: int) -> Line:
-        cell = trace.cell(sex, n)
-        rows = having(given, sex=SEXES[sex], age=trace.vintage.groups[n])
-        rate: Quantity
-        if len(rows):
-            rate = trace.cite(f"Death rate, {cell}", "death_rates", "death_rate", rows)
-        else:
-            rate = _fitted(trace, back, sex, n)
-        if not isinstance(rate, Line):
-            rate = trace.let(f"Limited death rate, {period}, {cell}", rate)
-        return _loaded(trace, f"Household death rate, {period}, {cell}", rate, sex, n)
-
-    formula = survival_ratio(trace, death_rate, group, len(trace.vintage.groups), STEP)
+    rate = partial(death_rates.earlier, trace, back, sex)
+    formula = survival_ratio(trace, rate, group, len(trace.vintage.groups), STEP)
     engine = past_survival(derivation.past, derivation.mortality, back)
     name = f"Survival, {period}, {trace.cell(sex, group)}"
     return trace.let(name, formula, engine[trace.place, sex, group], unless=_OPEN_RATE)

@@ -124,7 +124,7 @@ def _on_record(trace: Tracer) -> ByDate:
     """Every total that is counted or estimated. A later source displaces an earlier."""
     past = trace.derivation.past
     date = past.observed.date
-    base_year = trace.settings.base_year
+    base_year = trace.past_end
     known: ByDate = {}
     for year in trace.rows("population")["year"].unique().tolist():
         known[date(year)] = partial(_sum_of_ages, trace, year)
@@ -140,7 +140,7 @@ def _on_record(trace: Tracer) -> ByDate:
             known[day] = partial(_census, trace, int(day))
     for year in trace.rows("totals")["year"].tolist():
         known[date(year)] = partial(_stated_total, trace, year)
-    known[date(base_year)] = partial(base.base_total, trace)
+    known[date(base_year)] = partial(_sum_of_ages, trace, base_year)
     return {day: total for day, total in known.items() if day <= date(base_year)}
 
 
@@ -202,7 +202,7 @@ def _gap(trace: Tracer, series: int, year: int) -> Line:
     if day in trace.derivation.past.totals.censuses:
         census = _census(trace, year)
     else:
-        census = base.base_total(trace)
+        census = _sum_of_ages(trace, trace.past_end)
     estimate = on_line(day, _estimates(trace, series))
     return trace.let(f"Census of {year} less series {series}", census - estimate)
 
@@ -252,9 +252,12 @@ def events_of_areas(
     engine = getattr(past, table).counts[kept, -1 - back].sum()
     codes = np.array(observed.codes)[kept].tolist()
     asked = trace.unnamed
-    counted = asked.row(name, table, table, area=codes, period=period)
-    if counted.equals(engine):
-        return counted
+    start, end = past.period(back)
+    years = [period_label(year, year + 1) for year in range(start, end)]
+    for periods in ([period], years):
+        counted = asked.row(name, table, table, area=codes, period=periods)
+        if counted.equals(engine):
+            return counted
     return trace.over_areas(name, engine, f"their {table}, counted or estimated")
 
 
@@ -262,17 +265,18 @@ def events_of_areas(
 def population(trace: Tracer, back: int, sex: int, group: int) -> Line:
     """The population of a sex and age group, `back` periods before the base year."""
     past = trace.derivation.past
-    year = trace.settings.base_year - back * STEP
+    year = trace.past_end - back * STEP
     ages = trace.vintage.groups[group]
     name = f"Population in {year}, {trace.cell(sex, group)}"
     engine = past.ages.populations[-1 - back][trace.place, sex, group]
     file = trace.settings.file_of("population")
     if not back:
-        line = base.persons(trace, "population", (sex,), ages)
+        line = _at_end(trace, "population", sex, group)
         if line.equals(engine):
             return line
         how = f"the total, at the shares by age of the whole region in {file}"
-        return trace.fitted(f"{name}, pro rata", engine, how, [base.base_total(trace)])
+        see = [_sum_of_ages(trace, year)]
+        return trace.fitted(f"{name}, pro rata", engine, how, see)
     total = past_total(trace, year)
     if year not in past.ages.counted_years:
         if past.ages.counted_years:
@@ -289,12 +293,22 @@ def population(trace: Tracer, back: int, sex: int, group: int) -> Line:
     return trace.let(f"{name}, scaled to the total", scaled, engine)
 
 
+def _at_end(trace: Tracer, table: str, sex: int, group: int) -> Line:
+    """A group's `population` or `group_quarters` where the past periods end."""
+    ages = trace.vintage.groups[group]
+    if trace.at_census is None:
+        return base.persons(trace, table, (sex,), ages)
+    rows = base.rows_by_age(trace, table, trace.past_end, (sex,), ages)
+    name = f"{base.TITLES[table]} in {trace.past_end}, {trace.cell(sex, group)}"
+    return trace.cite(name, table, table, rows)
+
+
 def group_quarters(trace: Tracer, sex: int, group: int) -> Line | None:
     """The group quarters that are taken out of past populations, if there are any."""
     engine = trace.derivation.past.observed.group_quarters[trace.place, sex, group]
     if not engine:
         return None
-    line = base.persons(trace, "group_quarters", (sex,), trace.vintage.groups[group])
+    line = _at_end(trace, "group_quarters", sex, group)
     if line.equals(engine):
         return line
     name = f"Group quarters, {trace.cell(sex, group)}, pro rata"
@@ -309,7 +323,7 @@ def households(trace: Tracer, back: int, sex: int, group: int) -> Line:
     apart = group_quarters(trace, sex, group)
     if apart is None:
         return everyone
-    year = trace.settings.base_year - back * STEP
+    year = trace.past_end - back * STEP
     name = f"In households in {year}, {trace.cell(sex, group)}"
     return trace.let(name, within(everyone - apart, 0))
 

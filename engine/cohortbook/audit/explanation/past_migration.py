@@ -1,5 +1,6 @@
 """The lines of an area's past net migration at all ages."""
 
+from collections.abc import Callable
 from itertools import pairwise
 
 import numpy as np
@@ -19,6 +20,7 @@ from cohortbook.audit.explanation.lines import (
 )
 from cohortbook.audit.explanation.tracing import Tracer, having, part_of
 from cohortbook.components.migration.residuals import dated_components
+from cohortbook.demography.arrays import Array
 from cohortbook.vintage.areas import REGION
 from cohortbook.vintage.schema.labels import (
     CENSUS_MONTH,
@@ -82,6 +84,27 @@ def natural_rate(trace: Tracer, n: int) -> Line:
     rate = _per_five_years(trace, growth, period) - observed_rate(trace, n)
     engine = trace.run.assumptions.migration.history.natural[trace.area, n]
     return trace.let(f"Rate of natural increase, {period}", rate, engine)
+
+
+def mean_over(
+    trace: Tracer,
+    since: float,
+    until: float,
+    values: Array | None = None,
+    observation: Callable[[Tracer, int], Line] = observed_rate,
+) -> Quantity:
+    """The mean over some years of the observations that have one of `values`."""
+    history = trace.run.assumptions.migration.history
+    weights = history.weights(since, until)[trace.area]
+    known = ~np.isnan((history.rate if values is None else values)[trace.area])
+    used = np.flatnonzero((weights > 0) & known).tolist()
+    return mean([observation(trace, n) for n in used], weights[used].tolist())
+
+
+def mean_rate(trace: Tracer, since: int, until: int) -> Line:
+    name = f"Mean migration rate, {period_label(since, until)}"
+    engine = trace.run.assumptions.migration.history.mean(since, until)[trace.area]
+    return trace.checked(name, mean_over(trace, since, until), engine)
 
 
 def _net_flow(trace: Tracer, period: str) -> Quantity:

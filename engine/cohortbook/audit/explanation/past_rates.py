@@ -1,12 +1,12 @@
 """The lines of past birth and death rates: standard, local, and fitted to events.
 
-`events` is "births" or "deaths", and `back` counts periods before the last.
+`events` is "births" or "deaths". `back` counts periods before the last, or is `RECENT`.
 """
 
 import numpy as np
 import pandas as pd
 
-from cohortbook.audit.explanation import base, past
+from cohortbook.audit.explanation import base, past, recent
 from cohortbook.audit.explanation.lines import (
     Line,
     Quantity,
@@ -32,6 +32,9 @@ from cohortbook.vintage.schema.labels import (
     period_label,
 )
 
+Back = int | None
+RECENT = None  # the recent years, in place of a five-year period
+
 _RATE = {"births": "birth rate", "deaths": "death rate"}
 _COLUMN = {"births": "asfr", "deaths": "death_rate"}
 
@@ -42,16 +45,20 @@ def standardized_ratio(observed: Quantity, expected: Quantity) -> Quantity:
     return (observed + prior) / (expected + prior)
 
 
-def fit(trace: Tracer, events: str, back: int) -> FittedRates:
+def fit(trace: Tracer, events: str, back: Back) -> FittedRates:
     """Return the engine's working of one period's rates."""
     derivation = trace.derivation
+    if back is RECENT:
+        return recent.working(trace, events)
     if events == "deaths":
         return derivation.mortality.periods[back]
     assert derivation.fertility is not None
-    return derivation.fertility.periods[_period(trace, back)]
+    return derivation.fertility.periods[period_name(trace, back)]
 
 
-def _period(trace: Tracer, back: int) -> str:
+def period_name(trace: Tracer, back: Back) -> str:
+    if back is RECENT:
+        return "recent years"
     return period_label(*trace.derivation.past.period(back))
 
 
@@ -67,32 +74,36 @@ def _years(first: int, last: int) -> str:
 
 
 @part_of(Section.FITTED_RATES)
-def fitted_rate(trace: Tracer, events: str, back: int, sex: int, group: int) -> Line:
+def fitted_rate(trace: Tracer, events: str, back: Back, sex: int, group: int) -> Line:
     """An area's rate: its shape by age, times its level. See `eq-fitted-rates`."""
     shape = _shape(trace, events, back, sex, group)
     level = _level(trace, events, back, sex, group if events == "deaths" else None)
-    name = f"Fitted {_RATE[events]}, {_period(trace, back)}, {trace.cell(sex, group)}"
+    name = (
+        f"Fitted {_RATE[events]}, {period_name(trace, back)}, {trace.cell(sex, group)}"
+    )
     engine = fit(trace, events, back).rates[trace.place, sex, group]
     return trace.let(name, shape * level, engine)
 
 
 @part_of(Section.FITTED_RATES)
-def exposure(trace: Tracer, events: str, back: int, sex: int, group: int) -> Line:
+def exposure(trace: Tracer, events: str, back: Back, sex: int, group: int) -> Line:
     """The person-years at risk: everyone's for deaths, and households' for births."""
+    if back is RECENT:
+        return recent.exposure(trace, events, sex, group)
     everyone = past.exposure(trace, back, sex, group)
     apart = past.group_quarters(trace, sex, group)
     if events == "deaths" or apart is None:
         return everyone
-    name = f"Person-years in households, {_period(trace, back)}"
+    name = f"Person-years in households, {period_name(trace, back)}"
     name = f"{name}, {trace.cell(sex, group)}"
     engine = fit(trace, events, back).exposure[trace.place, sex, group]
     return trace.let(name, within(everyone - STEP * apart, 0), engine)
 
 
-def _level(trace: Tracer, events: str, back: int, sex: int, group: int | None) -> Line:
+def _level(trace: Tracer, events: str, back: Back, sex: int, group: int | None) -> Line:
     """What takes an area's shape to its events. `group` is the term to be shown."""
     fitted = fit(trace, events, back)
-    period = _period(trace, back)
+    period = period_name(trace, back)
     name = f"Expected {events}, {period}"
     engine = fitted.expected[trace.place]
     if group is None:
@@ -114,26 +125,32 @@ def _level(trace: Tracer, events: str, back: int, sex: int, group: int | None) -
         f"{everywhere}; {trace.command(area='AREA')} gives each that is projected",
         expected,
     )
-    all_events = past.events_of_areas(trace, events, back)
+    if back is RECENT:
+        own_events = recent.events(trace, events)
+        all_events = recent.events_of_areas(trace, events)
+    else:
+        own_events = past.events(trace, events, back)
+        all_events = past.events_of_areas(trace, events, back)
     common = trace.let(
         f"Common level of {events}, {period}",
         divided(all_events, all_expected, 1),
         fitted.common_level,
     )
-    relative = standardized_ratio(past.events(trace, events, back), common * expected)
-    engine = fitted.level[trace.place]
-    return trace.let(f"Level of {events}, {period}", common * relative, engine)
+    level = common * standardized_ratio(own_events, common * expected)
+    if back is RECENT:
+        level = level * recent.to_latest(trace, events)
+    return trace.let(f"Level of {events}, {period}", level, fitted.level[trace.place])
 
 
 @part_of(Section.LOCAL_RATES)
-def _shape(trace: Tracer, events: str, back: int, sex: int, group: int) -> Line:
+def _shape(trace: Tracer, events: str, back: Back, sex: int, group: int) -> Line:
     """The standard rate, times the ratio of any local rate to the nation's."""
     fitted = fit(trace, events, back)
     standard = _standard_rate(trace, events, fitted.schedule.years, sex, group)
     local = fitted.local
     if local is None:
         return standard
-    name = f"Shape of {events}, {_period(trace, back)}, {trace.cell(sex, group)}"
+    name = f"Shape of {events}, {period_name(trace, back)}, {trace.cell(sex, group)}"
     engine = fitted.shape[trace.place, sex, group]
     if local.rows[events][local.rows["suppressed"] == 1].notna().any():
         how = (
@@ -142,7 +159,7 @@ def _shape(trace: Tracer, events: str, back: int, sex: int, group: int) -> Line:
         )
         return trace.fitted(name, engine, how, [standard])
     own = _local_rate(trace, events, back, trace.code, sex, group)
-    if local.last_year > trace.settings.base_year:
+    if local.last_year > trace.past_end:
         nation = _local_rate(trace, events, back, NATION, sex, group)
     else:
         nation = _reference(trace, events, local, sex, group)
@@ -188,7 +205,7 @@ def _standard_rate(
 
 @part_of(Section.LOCAL_RATES)
 def _local_rate(
-    trace: Tracer, events: str, back: int, code: str, sex: int, group: int
+    trace: Tracer, events: str, back: Back, code: str, sex: int, group: int
 ) -> Line:
     """The rate of a place in the events by age: an area, its state or the nation.
 
@@ -230,7 +247,7 @@ def _table(events: str) -> str:
     return f"{events}_by_age"
 
 
-def _local(trace: Tracer, events: str, back: int) -> LocalRates:
+def _local(trace: Tracer, events: str, back: Back) -> LocalRates:
     local = fit(trace, events, back).local
     assert local is not None
     return local
@@ -267,7 +284,7 @@ def _rows_of(trace: Tracer, local: LocalRates, events: str, code: str) -> pd.Dat
 
 
 def _person_years(
-    trace: Tracer, events: str, back: int, code: str, sex: int, group: int
+    trace: Tracer, events: str, back: Back, code: str, sex: int, group: int
 ) -> Line:
     """The exposure of a place's cell. An area with none uses its base population."""
     local = _local(trace, events, back)
@@ -302,7 +319,7 @@ def _bounds(
 
 
 def _donor(
-    trace: Tracer, events: str, back: int, code: str, sex: int, group: int
+    trace: Tracer, events: str, back: Back, code: str, sex: int, group: int
 ) -> Line:
     """The rate of the next wider place."""
     local = _local(trace, events, back)
@@ -319,14 +336,14 @@ def _donor(
 
 
 def _borrowed(
-    trace: Tracer, events: str, back: int, code: str, sex: int, group: int
+    trace: Tracer, events: str, back: Back, code: str, sex: int, group: int
 ) -> Quantity:
     donor = _donor(trace, events, back, code, sex, group)
     return donor * _local_level(trace, events, back, code)
 
 
 @part_of(Section.LOCAL_RATES)
-def _local_level(trace: Tracer, events: str, back: int, code: str) -> Line:
+def _local_level(trace: Tracer, events: str, back: Back, code: str) -> Line:
     """A place's exact counts, over those that the wider place's rates would give."""
     local = _local(trace, events, back)
     rows = _rows_of(trace, local, events, code)

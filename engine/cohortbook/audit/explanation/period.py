@@ -8,7 +8,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from cohortbook.audit.explanation import base, fertility, migrants, mortality
+from cohortbook.audit.explanation import (
+    base,
+    estimates,
+    fertility,
+    immigration,
+    migrants,
+    mortality,
+)
+from cohortbook.audit.explanation.flows import flows
 from cohortbook.audit.explanation.lines import (
     Line,
     Number,
@@ -17,6 +25,7 @@ from cohortbook.audit.explanation.lines import (
     added,
     compounded,
     divided,
+    rounded,
     within,
 )
 from cohortbook.audit.explanation.tracing import Tracer, part_of
@@ -26,10 +35,22 @@ from cohortbook.vintage.areas import PARTS, REGION
 from cohortbook.vintage.schema.labels import SEXES, STEP, period_years
 
 _LIMITED = "its share of the region's, where scaling pro rata is impossible or limited"
+_OVERFULL = (
+    "its share of the deaths on record, where some cohort is too small for its own"
+)
 
 
-def is_controlled(trace: Tracer) -> bool:
-    return trace.settings.control == "region" and trace.area != REGION
+def _has_control(trace: Tracer, n: int) -> bool:
+    """Tell whether the region is projected in step `n`, and controls its areas."""
+    return trace.settings.control == "region" and not estimates.is_estimated(trace, n)
+
+
+def is_controlled(trace: Tracer, n: int) -> bool:
+    return _has_control(trace, n) and trace.area != REGION
+
+
+def is_only_a_sum(trace: Tracer, n: int) -> bool:
+    return trace.area == REGION and not _has_control(trace, n)
 
 
 def _cell(trace: Tracer, sex: int, age: int) -> str:
@@ -37,11 +58,16 @@ def _cell(trace: Tracer, sex: int, age: int) -> str:
 
 
 def _blended(trace: Tracer, n: int, make: Callable[[Tracer], Line]) -> Line:
-    """Mix a series' own assumption with the main series'. See `eq-blend`."""
+    """Mix a series' own assumption with the main series'. See `eq-blend`.
+
+    In a year with estimates, every series has the main one's alone.
+    """
+    if estimates.is_estimated(trace, n):
+        return make(trace.of_main)
     own = make(trace)
     if trace.steps[n].weight == 1:
         return own
-    main = make(replace(trace, run=trace.main))
+    main = make(trace.of_main)
     if main.equals(own.exact):
         return own
     name = trace.run.scenario
@@ -56,8 +82,6 @@ def _blended(trace: Tracer, n: int, make: Callable[[Tracer], Line]) -> Line:
 
 def _controlled(trace: Tracer, own: Line, by_area: Array, engine: float) -> Line:
     """Scale an area's own figure by the region's over the sum of all areas'."""
-    if not is_controlled(trace):
-        return own
     command = trace.region.command()
     region = trace.region.carried(own.name, by_area[REGION], f"{command} works it out")
     name = f"{own.name}, added up"
@@ -126,7 +150,7 @@ def _births_by_age(trace: Tracer, n: int, ages: str) -> Line:
 def _births(trace: Tracer, n: int, controlled: bool) -> Line:
     vintage = trace.vintage
     step = trace.steps[n]
-    mothers = vintage.mother_ages if is_controlled(trace) else vintage.mother_groups
+    mothers = vintage.mother_ages if is_controlled(trace, n) else vintage.mother_groups
     terms = [_births_by_age(trace, n, ages) for ages in mothers]
     if not controlled:
         engine = step.uncontrolled.births[trace.area].sum()
@@ -141,10 +165,15 @@ def _births(trace: Tracer, n: int, controlled: bool) -> Line:
 
 @part_of(Section.BIRTHS)
 def own_newborn(trace: Tracer, n: int, sex: int) -> Line:
-    """The births of one sex at the area's own rates."""
+    """The births of one sex, at the area's own rates or as on record."""
     share = _blended(trace, n, fertility.male_share)
-    formula = _births(trace, n, False) * (share if sex == MALE else 1 - share)
-    return trace.let(f"Births, {SEXES[sex]}", formula)
+    if estimates.is_estimated(trace, n):
+        births = estimates.events(trace, "births", n)
+    else:
+        births = _births(trace, n, False)
+    formula = births * (share if sex == MALE else 1 - share)
+    engine = flows(trace, n).births[trace.area, sex, 0]
+    return trace.let(f"Births, {SEXES[sex]}", formula, engine)
 
 
 @part_of(Section.BIRTHS)
@@ -152,7 +181,7 @@ def cohort(trace: Tracer, n: int, sex: int, age: int) -> Line:
     """Those who would reach an age if none died or moved. See `eq-cohorts`."""
     if age:
         return starting_cohort(trace, n, (sex,), age, age)
-    if not is_controlled(trace):
+    if not is_controlled(trace, n):
         return own_newborn(trace, n, sex)
     step = trace.steps[n]
     births = _births(trace, n, True)
@@ -168,14 +197,27 @@ def cohort(trace: Tracer, n: int, sex: int, age: int) -> Line:
 
 @part_of(Section.DEATHS)
 def own_deaths(trace: Tracer, n: int, sex: int, age: int) -> Line:
+    """A cell's deaths at its own rate, or its share of those on record."""
     survival = _blended(trace, n, lambda each: mortality.survival(each, n, sex, age))
     formula = cohort(trace, n, sex, age) * (1 - survival)
     engine = trace.steps[n].uncontrolled.deaths[trace.area, sex, age]
-    return trace.let(f"Deaths, {_cell(trace, sex, age)}", formula, engine)
+    name = f"Deaths, {_cell(trace, sex, age)}"
+    if not estimates.is_estimated(trace, n):
+        return trace.let(name, formula, engine)
+
+    step = trace.steps[n]
+    modeled = trace.let(f"Modeled deaths, {_cell(trace, sex, age)}", formula, engine)
+    total = step.uncontrolled.deaths[trace.area].sum()
+    all_modeled = trace.over_cells("Modeled deaths, all ages", total, "this figure")
+    scaled = divided(modeled * estimates.events(trace, "deaths", n), all_modeled)
+    see = [trace.estimation("estimates_through")]
+    return trace.let(name, scaled, step.deaths[trace.area, sex, age], see, _OVERFULL)
 
 
 @part_of(Section.DEATHS)
 def deaths(trace: Tracer, n: int, sex: int, age: int) -> Line:
+    if not is_controlled(trace, n):
+        return own_deaths(trace, n, sex, age)
     step = trace.steps[n]
     by_area = step.uncontrolled.deaths[:, sex, age]
     engine = step.deaths[trace.area, sex, age]
@@ -194,14 +236,80 @@ def target(trace: Tracer, n: int) -> Line:
     return _blended(trace, n, lambda each: migrants.target(each, n))
 
 
+@part_of(Section.IMMIGRATION)
+def immigrants(trace: Tracer, n: int) -> Line:
+    """The area's immigrants at all ages, where they are projected apart."""
+    return _blended(trace, n, lambda each: immigration.immigrants(each, n))
+
+
 @part_of(Section.MIGRANTS)
 def net_migrants(trace: Tracer, n: int, sex: int, age: int) -> Line:
     """A cell's net migrants before any control."""
+    step = trace.steps[n]
+    name = f"Net migrants, {_cell(trace, sex, age)}"
     alive = survivors(trace, n, sex, age)
+    everyone = migrants.all_survivors(trace, n)
     cell = _blended(trace, n, lambda each: migrants.pattern(each, n, sex, age, alive))
-    formula = migrants.plus_minus(trace, n, cell, target(trace, n), alive)
-    engine = trace.steps[n].spread.migrants[trace.area, sex, age]
-    return trace.let(f"Net migrants, {_cell(trace, sex, age)}", formula, engine)
+    net = target(trace, n)
+    spread = step.spread.migrants[trace.area, sex, age]
+    if not step.immigrants[trace.area]:
+        formula = migrants.plus_minus(trace, n, cell, net, alive, everyone)
+        return _closed(trace, n, sex, age, trace.let(name, formula, spread))
+
+    arrivals, all_arrivals = _arrivals(trace, n, sex, age)
+    formula = migrants.plus_minus(
+        trace, n, cell, net - all_arrivals, alive + arrivals, everyone + all_arrivals
+    )
+    others = f"Domestic migrants, {_cell(trace, sex, age)}"
+    both = trace.let(name, arrivals + trace.let(others, formula, spread))
+    return _closed(trace, n, sex, age, both)
+
+
+def _arrivals(trace: Tracer, n: int, sex: int, age: int) -> tuple[Line, Line]:
+    """A cell's immigrants, and all cells'. Net emigration stops at an empty cohort."""
+    total = immigrants(trace, n)
+    series = trace if trace.run.assumptions.immigration else trace.of_main
+    formula = total * immigration.age_share(series, sex, age)
+    formula = within(formula, 0 - survivors(trace, n, sex, age))
+    arrivals = trace.let(f"Immigrants, {_cell(trace, sex, age)}", formula)
+
+    arrived = flows(trace, n).immigrants[trace.area].sum()
+    if np.isclose(arrived, trace.steps[n].immigrants[trace.area], rtol=1e-10):
+        return arrivals, total
+    terms = "the immigrants, as limited by the survivors"
+    return arrivals, trace.over_cells("Immigrants, all ages", arrived, terms)
+
+
+def is_closed(trace: Tracer, n: int) -> bool:
+    """Tell whether step `n` controls the nation's domestic migration to zero."""
+    if estimates.is_estimated(trace, n):
+        return False
+    weight = trace.steps[n].weight
+    own = weight > 0 and trace.run.assumptions.closes_nation
+    return own or (weight < 1 and trace.main.assumptions.closes_nation)
+
+
+def _closed(trace: Tracer, n: int, sex: int, age: int, unclosed: Line) -> Line:
+    """Scale a closing cohort so that domestic migrants sum to zero (`eq-closure`)."""
+    if not is_closed(trace, n):
+        return unclosed
+    step = trace.steps[n]
+    cell = _cell(trace, sex, age)
+    moved = flows(trace, n)
+    arrived = (step.expected + moved.immigrants)[PARTS, sex, age].sum()
+    domestic = step.spread.migrants[PARTS, sex, age].sum()
+    nation = trace.over_areas(f"Survivors and immigrants, {cell}", arrived, "these")
+    gap = trace.over_areas(f"Domestic migrants, {cell}", domestic, "this figure")
+    alive = survivors(trace, n, sex, age)
+    closing: Quantity = nation
+    if trace.area != REGION:
+        closing = (alive + unclosed) * divided(nation, nation + gap)
+    return trace.let(
+        f"Net migrants in a closed nation, {cell}",
+        closing - alive,
+        moved.migrants[trace.area, sex, age],
+        [trace.setting("migration", "close_nation")],
+    )
 
 
 @part_of(Section.GROUP_QUARTERS)
@@ -213,7 +321,20 @@ def own_group_quarters(trace: Tracer, n: int, sexes: base.Sexes, ages: str) -> L
     cells = trace.steps[n].uncontrolled.group_quarters[trace.area]
     engine = cells[np.ix_(sexes, base.places(trace.vintage.ages, ages))].sum()
     name = f"Group quarters in {year}, {base.who(sexes, ages)}"
-    return trace.let(name, start * (1 + _growth(trace)) ** periods, engine)
+    grown = trace.let(name, start * (1 + _growth(trace)) ** periods, engine)
+    total = cells.sum()
+    if not estimates.is_estimated(trace, n) or not total:
+        return grown
+
+    # A year with estimates has a whole number of them, within its population.
+    scaled = trace.steps[n].group_quarters[trace.area]
+    everyone = trace.over_cells(f"Group quarters in {year}, added up", total, "them")
+    estimate = estimates.population(trace, year)
+    whole = within(rounded(everyone, scaled.sum()), high=estimate)
+    if whole is everyone:
+        return grown
+    engine = scaled[np.ix_(sexes, base.places(trace.vintage.ages, ages))].sum()
+    return trace.let(f"{name}, scaled", grown * whole / everyone, engine)
 
 
 def _growth(trace: Tracer) -> Line:

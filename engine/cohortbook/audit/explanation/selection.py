@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from cohortbook.audit.explanation.base import ALL_AGES, BOTH_SEXES, Sexes
+from cohortbook.audit.explanation.base import ALL_AGES, BOTH_SEXES, Sexes, places
 from cohortbook.errors import CohortbookError, sentence, some, suggest
 from cohortbook.projection.run import Run
 from cohortbook.vintage.schema.cells import parse_age, parse_sex
@@ -21,6 +21,24 @@ class Selection:
     ages: str  # one of the projection's ages, or a span of them
 
     @property
+    def steps(self) -> range:
+        """The steps to explain, of which the base year has none.
+
+        They are the last one, except that several cells of a run that is tabulated in
+        five years are followed from the tables' previous year.
+        """
+        vintage = self.run.vintage
+        years = vintage.settings.years
+        end = years.index(self.year)
+        if end == 0:
+            return range(0)
+        cells = len(self.sexes) * len(places(vintage.ages, self.ages))
+        if cells == 1 or vintage.settings.tabulate != "five_years":
+            return range(end - 1, end)
+        start = max(year for year in vintage.settings.fifth_years if year < self.year)
+        return range(years.index(start), end)
+
+    @property
     def label(self) -> str:
         vintage = self.run.vintage
         words = [vintage.areas.names[self.area], str(self.year)]
@@ -28,9 +46,8 @@ class Selection:
         if self.ages == ALL_AGES:
             words.append("all ages")
         else:
-            words.append(
-                f"{'age' if self.ages in vintage.ages else 'ages'} {self.ages}"
-            )
+            noun = "age" if self.ages in vintage.ages else "ages"
+            words.append(f"{noun} {self.ages}")
         if self.main.others:
             words.append(f"series {self.run.scenario}")
         return ", ".join(words)

@@ -42,7 +42,8 @@ class Tracer:
 
     `asked` is the area that the user named. Another area's lines bear its name.
     `steps` are those of the series asked for, even where `run` is the `main` one whose
-    assumptions are blended into it.
+    assumptions are blended into it, and `followed` numbers those that are explained.
+    With `at_census`, past lines are those of a derivation that ends at an earlier date.
     """
 
     run: Run
@@ -50,6 +51,8 @@ class Tracer:
     steps: Sequence[Step]
     area: int
     asked: int
+    followed: range
+    at_census: Derivation | None = None
     made: dict[Hashable, Line] = field(default_factory=dict)
 
     @property
@@ -66,8 +69,14 @@ class Tracer:
 
     @property
     def derivation(self) -> Derivation:
-        assert self.vintage.derivation is not None
-        return self.vintage.derivation
+        derivation = self.at_census or self.vintage.derivation
+        assert derivation is not None
+        return derivation
+
+    @property
+    def past_end(self) -> int:
+        """The year in which the derivation's last period ends."""
+        return self.derivation.past.observed.base_year
 
     @property
     def place(self) -> int:
@@ -84,6 +93,11 @@ class Tracer:
         return replace(self, area=self.asked)
 
     @property
+    def of_main(self) -> "Tracer":
+        """The same area under the main series' assumptions."""
+        return replace(self, run=self.main)
+
+    @property
     def example(self) -> "Tracer":
         """The area whose term is shown of a sum over areas."""
         return replace(self, area=self.asked or REGION + 1)
@@ -91,6 +105,14 @@ class Tracer:
     def cell(self, sex: int, group: int) -> str:
         """Name a sex and a five-year age group."""
         return f"{SEXES[sex]} {self.vintage.groups[group]}"
+
+    def dated(self, name: str, n: int) -> str:
+        """Add the period of step `n` to a name, if several steps are explained."""
+        return f"{name}, {self.settings.periods[n]}" if self.followed[1:] else name
+
+    def other_year(self, n: int) -> int | None:
+        """The year in which step `n` ends, unless it is the year asked for."""
+        return None if n == self.followed[-1] else self.settings.years[n + 1]
 
     def choice(self, component: str, setting: str) -> Any:
         return self.vintage.choice(component, setting)[self.area]
@@ -247,6 +269,13 @@ class Tracer:
         """Cite a setting that holds for every area."""
         return _setting(".".join(place), value, self._set_in([place]))
 
+    def estimation(self, name: str) -> Line:
+        """Cite a setting of the section `estimation`."""
+        value = getattr(self.settings.estimation, name)
+        if name == "estimates_through":
+            value = str(value)  # a year has no thousands separator
+        return self.general_setting(value, "estimation", name)
+
     def _set_in(self, places: Sequence[Place]) -> str:
         """Name the line of the last of these places that vintage.yml has."""
         lines = self.vintage.lines.by_place
@@ -268,10 +297,11 @@ def part_of(section: Section) -> Callable[[Maker[Arguments]], Maker[Arguments]]:
         def once(
             trace: Tracer, /, *args: Arguments.args, **named: Arguments.kwargs
         ) -> Line:
-            key = (make, trace.run.scenario, trace.area, args, *named.items())
+            whose = (trace.run.scenario, trace.area, trace.at_census is None)
+            key = (make, *whose, args, *named.items())
             if key not in trace.made:
                 trace.made[key] = make(trace, *args, **named)
-                _put_in(section, trace.made[key])
+                put_in(section, trace.made[key])
             return trace.made[key]
 
         return once
@@ -290,11 +320,12 @@ def having(rows: pd.DataFrame, **keys: object) -> pd.DataFrame:
     return rows[kept]
 
 
-def _put_in(section: Section, line: Line) -> None:
+def put_in(section: Section, line: Line) -> None:
+    """Put a line in a section, with all that it rests on and that has none yet."""
     if line.section is None:
         line.section = section
         for earlier in line.rests_on:
-            _put_in(section, earlier)
+            put_in(section, earlier)
 
 
 def _setting(name: str, value: object, source: str) -> Line:

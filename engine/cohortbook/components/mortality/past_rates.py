@@ -18,7 +18,7 @@ from cohortbook.vintage.schema.labels import SEXES, STEP, oldest, youngest
 
 HIGHEST_RATE = 0.6  # below the rate at which Greville's formula turns back
 TO_MIDDLE_YEAR = 3  # back from the base year, to the middle of the five years before it
-_TRACE = 1e-9  # of a person, so that an age with nobody still has a rate
+TRACE = 1e-9  # of a person, so that an age with nobody still has a rate
 LATEST_YEARS = 2  # one year's level depends too much on its influenza season
 
 
@@ -54,7 +54,7 @@ class PastMortality:
         """Return fitted rates with any fading (`eq-fading-risk`), within the limit."""
         rates = fitted.rates
         if self.fade is not None:
-            exposure = fitted.exposure + _TRACE
+            exposure = fitted.exposure + TRACE
             state_sum = self.observed.state_sum
             mean = state_sum(rates * exposure) / state_sum(exposure)
             rates = fade_differences(rates, mean, exposure, self.fade)
@@ -116,7 +116,7 @@ def death_rate_rows(past: Past, mortality: PastMortality) -> pd.DataFrame:
     observed = past.observed
     fitted = mortality.starting
     rates = mortality.final(fitted)
-    exposure = fitted.exposure + _TRACE
+    exposure = fitted.exposure + TRACE
     region = ratio(observed.region_sum(rates * exposure), observed.region_sum(exposure))
     if not mortality.recent:
         events = observed.region_sum(fitted.events)
