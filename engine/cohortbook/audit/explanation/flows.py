@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cohortbook.audit.explanation import estimates, migrants
+from cohortbook.audit.explanation import estimates
 from cohortbook.audit.explanation.tracing import Tracer
 from cohortbook.components.assumptions import Assumptions
 from cohortbook.demography.arrays import Array
@@ -62,10 +62,10 @@ def _turnover(trace: Tracer, n: int) -> Array:
     step = trace.steps[n]
 
     def under(assumptions: Assumptions) -> Array:
-        special = assumptions.patterns.special
+        patterns = assumptions.patterns
         moves = ~assumptions.migration.still | estimates.is_estimated(trace, n)
-        turnover = special - migrants.leaving(special, step.expected)
-        return np.where(moves[:, None, None], turnover, 0)
+        leavers = np.minimum(patterns.special_survivors, step.expected)
+        return np.where(moves[:, None, None], patterns.special - leavers, 0)
 
     own = step.weight * under(trace.run.assumptions)
     return own + (1 - step.weight) * under(trace.main.assumptions)

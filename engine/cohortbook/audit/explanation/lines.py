@@ -46,6 +46,7 @@ class Section(Enum):
     OUTLOOK = "The national outlook"
     FERTILITY = "Fertility"
     BIRTHS = "Births"
+    COHORT = "The starting cohort"
     LIFE_TABLE = "Survival"
     DEATHS = "Deaths"
     IMMIGRATION = "International migration"
@@ -183,6 +184,11 @@ class Line(Quantity):
     @property
     def rests_on(self) -> list["Line"]:
         return [*self.see, *(self.formula.lines if self.formula else ())]
+
+    @property
+    def is_nil(self) -> bool:
+        """Whether it is zero, as the engine has it, and so need not be printed."""
+        return self.exact == 0 and self.kind is not Kind.UNTRACED
 
     @property
     def key(self) -> tuple[str, str]:

@@ -8,6 +8,7 @@ from cohortbook.audit.explanation import (
     immigration,
     migration_path,
     migration_pattern,
+    mortality,
     special,
 )
 from cohortbook.audit.explanation.lines import (
@@ -22,7 +23,6 @@ from cohortbook.audit.explanation.lines import (
 )
 from cohortbook.audit.explanation.tracing import Tracer, part_of
 from cohortbook.demography.arrays import CELLS, Array
-from cohortbook.demography.cohorts import age_forward
 from cohortbook.projection.target_migration import (
     Target,
     estimated_target,
@@ -145,13 +145,12 @@ def pattern(trace: Tracer, n: int, sex: int, age: int, survivors: Line) -> Line:
 
     see = [trace.setting("migration", "apply")]
     arriving = special.at_age(trace, sex, age)
-    aging = special.at_age(trace, sex, age - 1) if age else Number(0)
-    if not arriving.exact and not aging.exact:
-        return trace.let(
-            name, _of_residents(trace, n, sex, age, survivors), engine, see
-        )
+    aging = special.at_age(trace, sex, max(age - 1, 0))
+    if arriving.is_nil and aging.is_nil:
+        formula = _of_residents(trace, n, sex, age, survivors)
+        return trace.let(name, formula, engine, see)
 
-    formula = within(aging, high=survivors)
+    formula = within(aging * mortality.survival(trace, 0, sex, age), high=survivors)
     leavers = trace.let(f"Special population that leaves, {cell}", formula)
     turnover = trace.let(f"Turnover, {cell}", arriving - leavers)
     staying = trace.let(f"Surviving residents, {cell}", survivors - leavers)
@@ -160,17 +159,11 @@ def pattern(trace: Tracer, n: int, sex: int, age: int, survivors: Line) -> Line:
     return trace.let(name, residents + turnover, engine)
 
 
-def leaving(special_population: Array, survivors: Array) -> Array:
-    """Return the special population that leaves each cohort as it ages."""
-    unborn = np.zeros(special_population.shape[:-1])
-    return np.minimum(age_forward(special_population, unborn), survivors)
-
-
 def _surviving_residents(trace: Tracer, n: int) -> Array:
     """Return the survivors by (sex, age), less the special population that leaves."""
     survivors = trace.steps[n].expected[trace.area]
-    special_population = trace.run.assumptions.patterns.special[trace.area]
-    return np.asarray(survivors - leaving(special_population, survivors))
+    leavers = trace.run.assumptions.patterns.special_survivors[trace.area]
+    return np.asarray(np.maximum(survivors - leavers, 0))
 
 
 def _of_residents(

@@ -48,7 +48,7 @@ def edition(trace: Tracer, column: str) -> pd.DataFrame:
     needed = list(EXPECTANCIES) if column in EXPECTANCIES else [column]
     rows = trace.rows(_TABLE, publisher=trace.settings.outlook.publisher)
     rows = rows[rows["made"] <= trace.settings.last_edition].dropna(subset=needed)
-    return rows[rows["made"] == rows["made"].max()]
+    return having(rows, made=rows["made"].max())
 
 
 @part_of(Section.OUTLOOK)

@@ -296,7 +296,8 @@ def population(trace: Tracer, back: int, sex: int, group: int) -> Line:
 def _at_end(trace: Tracer, table: str, sex: int, group: int) -> Line:
     """A group's `population` or `group_quarters` where the past periods end."""
     ages = trace.vintage.groups[group]
-    if trace.at_census is None:
+    held_apart = trace.derivation.past.observed.held_apart
+    if trace.at_census is None or (table != "population" and held_apart is not None):
         return base.persons(trace, table, (sex,), ages)
     rows = base.rows_by_age(trace, table, trace.past_end, (sex,), ages)
     name = f"{base.TITLES[table]} in {trace.past_end}, {trace.cell(sex, group)}"

@@ -105,6 +105,7 @@ def opening(trace: Tracer, n: int, sexes: base.Sexes, ages: str) -> Line:
     return trace.carried(name, value, source)
 
 
+@part_of(Section.COHORT)
 def starting_cohort(
     trace: Tracer, n: int, sexes: base.Sexes, first: int, last: int
 ) -> Line:
@@ -269,7 +270,7 @@ def _arrivals(trace: Tracer, n: int, sex: int, age: int) -> tuple[Line, Line]:
     """A cell's immigrants, and all cells'. Net emigration stops at an empty cohort."""
     total = immigrants(trace, n)
     series = trace if trace.run.assumptions.immigration else trace.of_main
-    formula = total * immigration.age_share(series, sex, age)
+    formula: Quantity = total * immigration.age_share(series, sex, age)
     formula = within(formula, 0 - survivors(trace, n, sex, age))
     arrivals = trace.let(f"Immigrants, {_cell(trace, sex, age)}", formula)
 

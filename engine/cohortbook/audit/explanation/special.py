@@ -1,9 +1,11 @@
 """The lines of the special population, which stays at its ages.
 
 It is the students, prisoners and military who are not held apart as group quarters.
-`back` counts periods before the last, and `dates` is how many of those dates, from the
-last one back, are searched for an excess.
+`back` counts periods before the last, or is `BASE` for the one that is projected. The
+past has such a population only where the base year has.
 """
+
+from dataclasses import replace
 
 import numpy as np
 
@@ -19,7 +21,6 @@ from cohortbook.audit.explanation.lines import (
     within,
 )
 from cohortbook.audit.explanation.tracing import Tracer, part_of
-from cohortbook.components.base.special_populations import SpecialPopulations
 from cohortbook.demography.arrays import FEMALE, Array, ratio
 from cohortbook.demography.special_populations import (
     COLLEGE_AGES,
@@ -32,13 +33,22 @@ from cohortbook.demography.special_populations import (
 from cohortbook.vintage.areas import REGION
 from cohortbook.vintage.schema.labels import SEXES, STEP
 
+Back = int | None
+BASE = None
 
-def _working(trace: Tracer, dates: int) -> SpecialPopulations:
+
+def _working(trace: Tracer, back: Back) -> tuple[Array, Array]:
+    """Return the engine's young adults and whole special population at a date."""
     derivation = trace.derivation
-    if dates == 1:
-        return derivation.special
+    if back is BASE:
+        return derivation.special.young_adults[0], derivation.special.persons[0]
     assert derivation.cohorts is not None
-    return derivation.cohorts.special
+    special = derivation.cohorts.special
+    return special.young_adults[-1 - back], special.persons[-1 - back]
+
+
+def _at_base(trace: Tracer) -> Tracer:
+    return replace(trace, at_census=None)
 
 
 def _is_estimated(trace: Tracer) -> bool:
@@ -95,42 +105,41 @@ def _usual(trace: Tracer, back: int, sex: int, group: int) -> Line:
 
 
 @part_of(Section.SPECIAL)
-def _college_excess(trace: Tracer, back: int, sex: int) -> Line:
+def _college_excess(trace: Tracer, sex: int) -> Line:
+    """One sex at college ages in the base year, over its usual number."""
     group = COLLEGE_AGES.start
-    people = past.households(trace, back, sex, group)
-    name = f"Ratio to the usual number in {_about(trace, back, sex, group)}"
-    return trace.let(name, divided(people, _usual(trace, back, sex, group)))
+    people = past.households(trace, 0, sex, group)
+    name = f"Ratio to the usual number in {_about(trace, 0, sex, group)}"
+    return trace.let(name, divided(people, _usual(trace, 0, sex, group)))
 
 
-def _young_adults(
-    trace: Tracer, dates: int, back: int, sex: int, group: int
-) -> Line | None:
+def _young_adults(trace: Tracer, back: int, sex: int, group: int) -> Line | None:
     """Those beyond the usual number, if the area has many at college ages."""
     if group not in range(YOUNG_ADULTS.start, YOUNG_ADULTS.stop):
         return None
-    ratios = [_college_excess(trace, date, sex) for date in range(dates)]
-    passing = [each for each in ratios if each.exact > YOUNG_ADULT_EXCESS]
-    if not passing:
+    test = _college_excess(_at_base(trace), sex)
+    if test.exact <= YOUNG_ADULT_EXCESS:
         return None
     people = past.households(trace, back, sex, group)
     excess = within(people - _usual(trace, back, sex, group), 0)
     limit = constant("Ratio beyond which young adults are special", YOUNG_ADULT_EXCESS)
     name = f"Young adults beyond the usual number in {_about(trace, back, sex, group)}"
-    return trace.let(name, excess, see=[passing[0], limit])
+    return trace.let(name, excess, see=[test, limit])
 
 
-def _others(trace: Tracer, dates: int, back: int) -> Array:
+def _others(trace: Tracer, back: Back) -> Array:
     """Return every area's household population, less its excess of young adults."""
-    return _households(trace, back) - _working(trace, dates).young_adults[-1 - back]
+    young_adults, _ = _working(trace, back)
+    return np.asarray(_households(trace, back or 0) - young_adults)
 
 
 @part_of(Section.SPECIAL)
-def _sex_excess(trace: Tracer, dates: int, back: int, sex: int) -> Line:
-    """One sex at working ages, over what the state's sex ratios give the other."""
-    others = _others(trace, dates, back)[..., WORKING_AGES]
+def _sex_excess(trace: Tracer, sex: int) -> Line:
+    """One sex at working ages in the base year, over what would match the other."""
+    others = _others(trace, BASE)[..., WORKING_AGES]
     state = _state(trace, others)
     own = others[trace.place]
-    about = f"{trace.past_end - back * STEP}, {SEXES[sex]} 15-64"
+    about = f"{trace.past_end}, {SEXES[sex]} 15-64"
     people = trace.over_cells(
         f"Other than young adults in {about}",
         own[sex].sum(),
@@ -144,42 +153,43 @@ def _sex_excess(trace: Tracer, dates: int, back: int, sex: int) -> Line:
     return trace.let(f"Ratio to the other sex in {about}", divided(people, matching))
 
 
-def _one_sex(trace: Tracer, dates: int, back: int, sex: int, group: int) -> Line | None:
+def _one_sex(trace: Tracer, back: Back, sex: int, group: int) -> Line | None:
     """Those beyond the other sex, if the area has many at working ages."""
     if group not in range(WORKING_AGES.start, WORKING_AGES.stop):
         return None
-    ratios = [_sex_excess(trace, dates, date, sex) for date in range(dates)]
-    passing = [each for each in ratios if each.exact > ONE_SEX_EXCESS]
-    if not passing:
+    test = _sex_excess(_at_base(trace), sex)
+    if test.exact <= ONE_SEX_EXCESS:
         return None
-    state = _state(trace, _others(trace, dates, back))
+    state = _state(trace, _others(trace, back))
+    date = back or 0
 
     def own(sex: int) -> Quantity:
-        people = past.households(trace, back, sex, group)
-        young = _young_adults(trace, dates, back, sex, group)
+        people = past.households(trace, date, sex, group)
+        young = _young_adults(trace, date, sex, group)
         return people if young is None else people - young
 
     def in_state(sex: int) -> Line:
-        name = f"Other than young adults in {_about(trace, back, sex, group)}"
+        name = f"Other than young adults in {_about(trace, date, sex, group)}"
         return _in_state(trace, name, state[sex, group])
 
     matching = own(1 - sex) * divided(in_state(sex), in_state(1 - sex))
     limit = constant("Ratio beyond which one sex is special", ONE_SEX_EXCESS)
-    name = f"Persons beyond the other sex in {_about(trace, back, sex, group)}"
-    return trace.let(name, within(own(sex) - matching, 0), see=[passing[0], limit])
+    name = f"Persons beyond the other sex in {_about(trace, date, sex, group)}"
+    return trace.let(name, within(own(sex) - matching, 0), see=[test, limit])
 
 
 @part_of(Section.SPECIAL)
-def _persons(trace: Tracer, dates: int, back: int, sex: int, group: int) -> Line:
+def _persons(trace: Tracer, back: Back, sex: int, group: int) -> Line:
     """An area's special population in an age group. See `eq-special`."""
     parts = []
-    if _is_estimated(trace):
-        parts.append(_young_adults(trace, dates, back, sex, group))
-        parts.append(_one_sex(trace, dates, back, sex, group))
+    if _is_estimated(_at_base(trace)):
+        parts.append(_young_adults(trace, back or 0, sex, group))
+        parts.append(_one_sex(trace, back, sex, group))
+    _, engine = _working(trace, back)
     return trace.let(
-        f"Special population in {_about(trace, back, sex, group)}",
+        f"Special population in {_about(trace, back or 0, sex, group)}",
         added(part for part in parts if part is not None),
-        _working(trace, dates).persons[-1 - back, trace.place, sex, group],
+        engine[trace.place, sex, group],
         [trace.setting("group_quarters", "special_populations")],
     )
 
@@ -188,13 +198,11 @@ def _persons(trace: Tracer, dates: int, back: int, sex: int, group: int) -> Line
 def past_residents(trace: Tracer, back: int, sex: int, group: int) -> Line:
     """A past household population, less the special population of its date."""
     people = past.households(trace, back, sex, group)
-    dates = trace.derivation.past.ages.steps + 1
-    special = _persons(trace, dates, back, sex, group)
-    if not special.exact:
+    special = _persons(trace, back, sex, group)
+    if special.is_nil:
         return people
-    return trace.let(
-        f"Residents in {_about(trace, back, sex, group)}", people - special
-    )
+    name = f"Residents in {_about(trace, back, sex, group)}"
+    return trace.let(name, people - special)
 
 
 @part_of(Section.SPECIAL)
@@ -207,7 +215,7 @@ def in_group(trace: Tracer, sex: int, group: int) -> Line:
         value = trace.vintage.special_population[REGION, sex, group]
         special = trace.over_areas(name, value, "this figure")
     else:
-        special = _persons(trace, 1, 0, sex, group)
+        special = _persons(trace, BASE, sex, group)
     people = base.households(trace, (sex,), trace.vintage.groups[group])
     if special.exact <= people.exact:
         return special
@@ -225,7 +233,7 @@ def at_age(trace: Tracer, sex: int, age: int) -> Line:
     special = in_group(trace, sex, group)
     engine = trace.run.assumptions.patterns.special[trace.area, sex, age]
     name = f"Special population, {SEXES[sex]} {vintage.ages[age]}"
-    if not special.exact or vintage.ages[age] == vintage.groups[group]:
+    if special.is_nil or vintage.ages[age] == vintage.groups[group]:
         return trace.checked(name, special, engine)
     ages = np.flatnonzero(vintage.group_of == group).tolist()
     all_beyond = added(_beyond_residents(trace, sex, each) for each in ages)
@@ -246,7 +254,7 @@ def _beyond_residents(trace: Tracer, sex: int, age: int) -> Line:
 
 def _less(trace: Tracer, sex: int, ages: str, special: Line) -> Line:
     people = base.households(trace, (sex,), ages)
-    if not special.exact:
+    if special.is_nil:
         return people
     name = f"Residents in {trace.settings.base_year}, {SEXES[sex]} {ages}"
     return trace.let(name, within(people - special, 0))
