@@ -64,21 +64,31 @@
   in: census-survival lead-fit scaling
 - symbol: E
   means: "Expected population: the survivors, before migration"
-  in: apply-rates blended close cohort-residual expected plus-minus pro-rata shrinkage
+  in: apply-rates blended close closure cohort-residual expected per-survivor plus-minus
+    pro-rata shrinkage turnover
 - symbol: E_{\mathrm{min}}
   means: Fewest survivors on whom a migration rate may rest
-  in: migration-rates
+  in: domestic-rates migration-rates per-survivor
+- symbol: E^{\mathrm{other}}
+  means: Expected population, less those who leave the special population
+  in: pro-rata turnover
+- symbol: E^{\mathrm{region}}
+  means: Survivors of a cohort in the region
+  in: coverage
 - symbol: e_x
   means: Life expectancy
 - symbol: \mathrm{events}
   means: Births or deaths on record at all ages
   in: fitted-rates tilt-fit
+- symbol: \mathrm{events}^{\mathrm{latest}}
+  means: Births or deaths of the latest years
+  in: latest-level
 - symbol: F_x
   means: The nation's fertility rate
   in: fertility-national
 - symbol: f_x
   means: "Fertility rate: births per woman per year"
-  in: births fertility fertility-national
+  in: births fertility fertility-national fertility-outlook
 - symbol: \mathrm{fitted}
   means: Crude rate under the tilted shares
   in: tilt-fit
@@ -96,7 +106,14 @@
   in: review
 - symbol: H
   means: Population that is exposed to births, deaths and migration
-  in: births close cohort-residual cohorts college household-loading migration-rates
+  in: births close closure cohort-residual cohorts college domestic-rates
+    household-loading migration-rates special
+- symbol: H^{\mathrm{unclosed}}
+  means: Population after migration, before the nation is closed
+  in: closure
+- symbol: H^{\mathrm{usual}}
+  means: Number of a sex and age that would be usual without a special population
+  in: special
 - symbol: h
   means: Population at which an area's own migration has half the weight
   in: damped
@@ -120,7 +137,16 @@
   in: interval linear-trend review
 - symbol: I
   means: Net international migrants
-  in: international
+  in: closure immigration international
+- symbol: I^{\mathrm{assumed}}
+  means: Level of the nation's yearly net immigration that is assumed
+  in: immigration
+- symbol: I^{\mathrm{latest}}
+  means: The nation's net immigrants in the latest year on record
+  in: immigration
+- symbol: I^{\mathrm{past}}
+  means: Immigrants who are among a cohort's past net migrants
+  in: domestic-rates
 - symbol: i
   means: Number of a period, counted from the base year; as a superscript in parentheses, zero marks the base
   in: cycle fertility lasting quarters
@@ -132,7 +158,7 @@
   in: stretch
 - symbol: j
   means: An area
-  in: control raking raking-odds region-width
+  in: closure control raking raking-odds region-width
 - symbol: \mathrm{jump}
   means: Logarithm of the growth that keeps a college age at its size
   in: college remainder smoothing
@@ -142,6 +168,12 @@
 - symbol: k
   means: Plus-minus constant
   in: plus-minus
+- symbol: k_{\mathrm{fade}}
+  means: Constant that keeps an area's deaths when its difference fades
+  in: fading-risk
+- symbol: k_{\mathrm{gain}}
+  means: Fall in the logarithm of a death rate that has the full weight
+  in: improvement
 - symbol: k_{\mathrm{rata}}
   means: Factor of the pro-rata adjustment
   in: pro-rata
@@ -169,6 +201,9 @@
 - symbol: M
   means: Net migrants
   in: balance close decade international nonrecurring plus-minus pro-rata residual
+- symbol: M^{\mathrm{apart}}
+  means: Net migrants who are found apart from the rates by age
+  in: pro-rata
 - symbol: M_{\mathrm{domestic}}
   means: Net domestic migrants
   in: international
@@ -181,28 +216,37 @@
 - symbol: M^{\mathrm{once}}
   means: Past net migrants who are not expected to recur
   in: nonrecurring
+- symbol: M^{\mathrm{turnover}}
+  means: Net migrants who keep the special population at its ages
+  in: turnover
 - symbol: m_x
   means: Central death rate
-  in: greville household-loading life
+  in: fading-risk greville household-loading life relative-risk
 - symbol: m^{\mathrm{cap}}_x
   means: Death rate, up to the peak of Greville's formula
   in: greville
+- symbol: m^{\mathrm{fit}}
+  means: Fitted death rate, before its difference fades
+  in: fading-risk
 - symbol: m^{\mathrm{loaded}}
   means: Death rate after the household loading
   in: household-loading
 - symbol: m_{\mathrm{max}}
   means: Highest death rate that the loading may give
   in: household-loading
+- symbol: m^{\mathrm{mean}}
+  means: Mean fitted death rate of a state's areas
+  in: fading-risk
 - symbol: m^{\mathrm{nation}}
   means: The nation's death rate
-  in: lead-fit
+  in: improvement lead-fit relative-risk
 - symbol: N
   means: Past net migrants of a cohort
-  in: cohort-residual migration-rates shrinkage
+  in: cohort-residual domestic-rates migration-rates per-survivor shrinkage
 - symbol: n
   means: Length of a step and width of a projected age group, in years
   in: balance births close cohort-residual cohorts compound decade greville
-    international life nonrecurring residual survival
+    international life nonrecurring relative-risk residual survival turnover
 - symbol: o
   means: Share of the gap in natural increase that migration takes back
   in: damped
@@ -229,6 +273,9 @@
 - symbol: P^{\mathrm{small}}
   means: Population at which the term for smallness is one
   in: width
+- symbol: P^{\mathrm{special}}
+  means: "Special population: students, prisoners and the military"
+  in: special turnover
 - symbol: P^{\mathrm{start}}
   means: Population at the start of a span of the projection
   in: decade
@@ -259,12 +306,21 @@
 - symbol: r^{*}
   means: "Target: the rate at which a path ends"
   in: align cycle
+- symbol: r^{\mathrm{abroad}}
+  means: Part of the recent rate that is immigration projected apart
+  in: damped
 - symbol: r^{\mathrm{align}}
   means: Rate to which the first projected period is aligned
   in: align
 - symbol: r^{\mathrm{gain}}
   means: Limit on a lasting net gain
   in: lasting
+- symbol: r^{\mathrm{lasting}}
+  means: Past net migration rate that is carried forward, before damping
+  in: damped
+- symbol: r^{\mathrm{latest}}
+  means: Estimated net migration rate of the latest years
+  in: damped
 - symbol: r^{\mathrm{loss}}
   means: Limit on a lasting net loss
   in: lasting
@@ -285,7 +341,10 @@
   in: damped
 - symbol: \mathrm{rate}
   means: Fitted past rate of fertility or mortality
-  in: fitted-rates
+  in: fitted-rates latest-level
+- symbol: \mathrm{rate}^{\mathrm{latest}}
+  means: Fitted rate at the level of the latest years
+  in: latest-level
 - symbol: \mathrm{rest}
   means: Logarithm of a cohort's growth by migration, apart from any college ages
   in: remainder
@@ -294,17 +353,18 @@
   in: raking raking-odds
 - symbol: S
   means: Survival rate, by the age reached
-  in: census-survival cohort-residual college expected lead scaling survival
-    survival-national
+  in: census-survival cohort-residual college expected lead relative-risk scaling
+    survival survival-national
 - symbol: S^{\mathrm{scaled}}
   means: Survival rate after scaling to registered deaths
   in: scaling
 - symbol: s
   means: Sex
-  in: apply-rates census-survival close cohort-residual cohorts college expected
-    graduation hamilton-perry household-loading lead lead-fit migration-rates plus-minus
-    pro-rata quarters raking raking-odds remainder scaling shrinkage smoothing split
-    survival-national tilt
+  in: apply-rates census-survival close closure cohort-residual cohorts college coverage
+    domestic-rates expected fading-risk graduation hamilton-perry household-loading
+    improvement lead lead-fit migration-rates per-survivor plus-minus pro-rata quarters
+    raking raking-odds relative-risk remainder scaling shrinkage smoothing special split
+    survival-national tilt turnover
 - symbol: \mathrm{scale}
   means: Stated multiplier of the probability of dying
   in: scaling
@@ -314,6 +374,9 @@
 - symbol: \mathrm{share}_j
   means: An area's share of the region's population
   in: region-width
+- symbol: \mathrm{share}^{\mathrm{abroad}}
+  means: An area's share of the nation's net immigrants
+  in: immigration
 - symbol: \mathrm{size}
   means: Average size of a household
   in: households
@@ -334,38 +397,58 @@
   in: survival
 - symbol: t
   means: Year
-  in: balance births close cohort-residual cohorts fertility-national hamilton-perry
-    international lead linear-trend nonrecurring residual survival-national
+  in: balance births close cohort-residual cohorts fertility-national fertility-outlook
+    hamilton-perry immigration improvement international lead linear-trend nonrecurring
+    relative-risk residual survival-national
+- symbol: t_{\mathrm{latest}}
+  means: Latest year with an estimate of the nation's immigration
+  in: immigration
 - symbol: \mathrm{terms}
   means: Number of ages in the moving average
   in: smoothing
+- symbol: \mathrm{TFR}
+  means: The nation's total fertility rate in the outlook
+  in: fertility-outlook
 - symbol: \mathrm{time}
   means: Years since the middle of an area's earliest observation
   in: regression
 - symbol: U
   means: The nation's survival rate
-  in: lead survival-national
+  in: lead relative-risk survival-national
 - symbol: u
   means: Net migration rate of a cohort, per survivor
-  in: apply-rates migration-rates remainder shrinkage
+  in: apply-rates domestic-rates migration-rates per-survivor pro-rata remainder
+    shrinkage
 - symbol: u^{\mathrm{all}}
   means: "Level: the rate per survivor at all ages"
   in: shrinkage
 - symbol: u^{\mathrm{blend}}
   means: Cohort's rate, blended with the region's
-  in: blended pro-rata
+  in: blended
+- symbol: u^{\mathrm{domestic}}
+  means: Cohort's rate without immigrants
+  in: domestic-rates
+- symbol: u_{\mathrm{high}}
+  means: Highest past rate of a cohort that is allowed
+  in: per-survivor
 - symbol: u^{\mathrm{like}}
   means: Cohort's rate in areas of like size
   in: shrinkage
 - symbol: u^{\mathrm{loss}}
   means: Largest net loss at all ages that is allowed
   in: shrinkage
+- symbol: u_{\mathrm{low}}
+  means: Lowest past rate of a cohort that is allowed
+  in: domestic-rates per-survivor
 - symbol: u_{\mathrm{min}}
   means: Lowest rate of a cohort that is spread over single ages
   in: remainder
+- symbol: u^{\mathrm{prior}}
+  means: Cohort's rate in the region, without changes in coverage
+  in: blended coverage
 - symbol: u^{\mathrm{region}}
   means: Cohort's rate in the region
-  in: blended
+  in: blended coverage
 - symbol: u^{\mathrm{shrunk}}
   means: Cohort's rate, shrunk toward that of like areas
   in: shrinkage
@@ -377,6 +460,15 @@
   in: households residents
 - symbol: v
   means: Weight of an area's own record of migration
+  in: damped
+- symbol: W^{\mathrm{fade}}_x
+  means: Part of an area's difference in mortality that an age keeps
+  in: fading-risk
+- symbol: W^{\mathrm{gain}}_x
+  means: Part of the fall in mortality that an age has
+  in: improvement
+- symbol: W_{\mathrm{latest}}
+  means: Weight of the latest years' migration
   in: damped
 - symbol: W_{\mathrm{own}}
   means: Greatest weight of the local departure
@@ -413,23 +505,31 @@
   in: control
 - symbol: x
   means: Age, or the first age of a group
-  in: apply-rates births census-survival close cohort-residual cohorts college expected
-    fertility fertility-national graduation greville hamilton-perry household-loading
-    household-types households lead lead-fit life migration-rates plus-minus pro-rata
-    quarters raking raking-odds remainder residents scaling shrinkage smoothing split
-    survival survival-national tilt
+  in: apply-rates births census-survival close closure cohort-residual cohorts college
+    coverage domestic-rates expected fading-risk fertility fertility-national
+    fertility-outlook graduation greville hamilton-perry household-loading
+    household-types households improvement lead lead-fit life migration-rates
+    per-survivor plus-minus pro-rata quarters raking raking-odds relative-risk remainder
+    residents scaling shrinkage smoothing special split survival survival-national tilt
+    turnover
+- symbol: x_{\mathrm{cover}}
+  means: Age from which the region's residual is taken for error
+  in: coverage
 - symbol: x_{\mathrm{mid}}
   means: Middle of an age group
   in: tilt
 - symbol: Y
   means: Person-years
-  in: lead-fit
+  in: fading-risk lead-fit
+- symbol: Y^{\mathrm{latest}}
+  means: Person-years of the latest years
+  in: latest-level
 - symbol: y
   means: Years in a decade
   in: decade hamilton-perry interval linear-trend review
 - symbol: Z
   means: Standard schedule of rates by age
-  in: fitted-rates
+  in: fitted-rates improvement
 - symbol: \alpha
   means: Intercept of the regression
   in: regression
@@ -445,6 +545,9 @@
 - symbol: \varepsilon
   means: Error of the regression
   in: regression
+- symbol: \zeta
+  means: Share of the gap from the assumed immigration that a year keeps
+  in: immigration
 - symbol: \eta_x
   means: Share of an age band that lives in households
   in: residents
@@ -466,6 +569,9 @@
 - symbol: \nu
   means: Share of households that are nonfamily ones of several people
   in: household-types
+- symbol: \xi
+  means: Share of immigrants who are of one sex and age
+  in: closure
 - symbol: \pi
   means: Share of an area's population that is of one sex and age
   in: tilt
@@ -478,6 +584,12 @@
 - symbol: \rho^{\mathrm{fert}}
   means: Ratio of local fertility to the nation's
   in: fertility-national
+- symbol: \rho_{\mathrm{min}}
+  means: Lowest ratio of a death rate to the mean that is allowed
+  in: fading-risk
+- symbol: \rho^{\mathrm{risk}}
+  means: "Relative risk: ratio of a local death rate to the nation's"
+  in: relative-risk
 - symbol: \rho^{\mathrm{surv}}
   means: Ratio of local survival to the nation's
   in: survival-national

@@ -114,6 +114,12 @@ class Observations:
         return tidy_rows({"area": codes, **keys}, **values)
 
 
+def with_region_sum(values: Array) -> Array:
+    """Copy counts by area, filling any gap in the region's with the areas' sum."""
+    region = np.where(np.isnan(values[REGION]), values[PARTS].sum(0), values[REGION])
+    return region_first(region, values[PARTS])
+
+
 def region_first(region: Array, areas: Array) -> Array:
     """Return the region's figures and the areas' as one array."""
     return np.concatenate([region[None], areas])

@@ -11,8 +11,9 @@ from itertools import pairwise
 import numpy as np
 
 from cohortbook.components.derived_vintage import DerivedVintage
+from cohortbook.components.observations import with_region_sum
 from cohortbook.demography.arrays import Array, ratio
-from cohortbook.vintage.areas import PARTS, REGION
+from cohortbook.vintage.areas import REGION
 from cohortbook.vintage.rows import rows_with
 from cohortbook.vintage.schema.labels import (
     CENSUS_MONTH,
@@ -155,7 +156,7 @@ def _read_series(vintage: DerivedVintage, census: int) -> _Series:
     dates = [decimal_date(july, ESTIMATES_MONTH) for july in julys]
     return _Series(
         dates=np.array([decimal_date(census, CENSUS_MONTH), *dates]),
-        population=_with_region(np.column_stack([base, totals])),
+        population=with_region_sum(np.column_stack([base, totals])),
         migrants={
             origin: vintage.array(components, origin, year=julys)
             for origin in ("international", "domestic")
@@ -217,10 +218,4 @@ def _closure(
 
 def _finished(values: Array) -> Array:
     """Round to whole persons, but only once the region has been summed."""
-    return _with_region(values).round()
-
-
-def _with_region(values: Array) -> Array:
-    """Give the region its areas' sum, wherever it has no figure of its own."""
-    region = np.where(np.isnan(values[REGION]), values[PARTS].sum(0), values[REGION])
-    return np.vstack([region, values[PARTS]])
+    return with_region_sum(values).round()

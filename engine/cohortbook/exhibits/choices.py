@@ -118,6 +118,8 @@ def printable(setting: str, value: object) -> object:
         return exact(value, percent=setting in _PERCENTAGES)
     if setting in ("half_weight_size", "fewest_births") and isinstance(value, int):
         return exact(value)
+    if setting == "immigration" and isinstance(value, int):
+        return exact(value)
     if setting == "college_ages" and isinstance(value, str):
         return dashed(value)
     if isinstance(value, dict):

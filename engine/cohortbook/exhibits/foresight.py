@@ -16,6 +16,7 @@ LIMITS_PASSED_BY_ONE_IN = 16  # US counties
 _LIMITS = ("lasting_gain", "lasting_loss")
 _FITTED_WEIGHTS = (
     "persistence",
+    "latest_share",
     "half_weight_size",
     "small_area_rate",
     "natural_offset",
@@ -70,10 +71,11 @@ def usual_limits(run: Run) -> list[str]:
 def national_tables(run: Run) -> list[str]:
     """The national tables that some series of a run reads."""
     vintage = run.vintage
+    following = ("national", "outlook")
     used = {
-        "national_fertility": vintage.chooses("fertility", "trend", "national"),
+        "national_fertility": vintage.chooses("fertility", "trend", *following),
         "national_mortality": vintage.ages != vintage.groups
-        or vintage.chooses("mortality", "trend", "national")
+        or vintage.chooses("mortality", "trend", *following)
         or vintage.chooses("mortality", "survival", "national"),
         "national_migration": any(
             series.international is not None for series in run.series
@@ -100,8 +102,20 @@ def later_events(run: Run) -> int | None:
     fits = list(derivation.mortality.periods)
     if derivation.fertility:
         fits += derivation.fertility.periods.values()
+    if derivation.mortality.recent:
+        fits.append(derivation.mortality.recent)
     last = max((fit.local.last_year for fit in fits if fit.local), default=0)
     return last if last > run.vintage.settings.base_year else None
+
+
+def later_immigration(run: Run) -> int | None:
+    """When the outlook for immigration was made, if it is followed and is later."""
+    immigration = run.assumptions.immigration
+    follows = run.vintage.chooses("migration", "immigration", "outlook")
+    if not (follows and immigration and immigration.edition):
+        return None
+    made = immigration.edition.made
+    return made if made > run.vintage.settings.base_year else None
 
 
 def facts(run: Run) -> dict[str, object]:
@@ -118,8 +132,11 @@ def facts(run: Run) -> dict[str, object]:
         if (vintage.written.tables[name]["year"] > base_year).any()
     ]
     limits_seen = LIMITS_HISTORY[-1]
+    last_observed = vintage.settings.last_observed
     later = {
+        "estimates_through": last_observed if last_observed > base_year else None,
         "projections": projections,
+        "immigration": later_immigration(run),
         "undated": undated,
         "events_through": later_events(run),
         "weights": WEIGHTS_FITTED_TO if usual_weights(run) else None,
@@ -129,4 +146,10 @@ def facts(run: Run) -> dict[str, object]:
         later["weights"] = None
     if base_year >= limits_seen:
         later["limits"] = None
-    return {**later, "year": base_year, "any": any(later.values())}
+    return {
+        **later,
+        "year": base_year,
+        "any": any(later.values()),
+        # The table has no date, so it is only a caution beside the others.
+        "immigrant_ages": run.assumptions.immigration is not None,
+    }

@@ -14,6 +14,7 @@ _NOT_PROJECTED = (
     "tbl-life-",
     "tbl-residual",
     "tbl-base",
+    "tbl-special",
     "tbl-sources",
     "tbl-area-asfr",
     "tbl-expectancy",

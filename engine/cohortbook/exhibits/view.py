@@ -196,12 +196,23 @@ class View:
         implied = [
             ratio(step.net, step.expected.sum(CELLS), np.nan) for step in self.run.steps
         ]
-        return np.where(rates.on_path & (rates.shift == 0), rates.rate, implied)
+        by_path = np.array(
+            [
+                rates.on_path & (step.immigrants == 0) & (not step.estimated)
+                for step in self.run.steps
+            ]
+        )
+        return np.where(by_path & (rates.shift == 0), rates.rate, implied)
 
     @cached_property
     def series(self) -> list["View"]:
         """A view of every series, this one first."""
         return [self, *map(View, self.run.others)]
+
+    @property
+    def rate_period(self) -> str:
+        """What rates are "per": a period, or five years if the first is shorter."""
+        return duration(STEP) if self.short_first else "period"
 
     @property
     def by_area(self) -> str:
@@ -330,14 +341,6 @@ class View:
     def region_note(self) -> list[str]:
         """A note for the region's results, if they sum areas with estimated ages."""
         return [] if self.projected[REGION] else self.estimate_note()
-
-
-def with_region_sum(values: Array) -> Array:
-    """Copy counts by area, filling any gap in the region's with the areas' sum."""
-    filled = values.copy()
-    missing = np.isnan(values[REGION])
-    filled[REGION] = np.where(missing, values[PARTS].sum(0), values[REGION])
-    return filled
 
 
 def periods_of(rows: pd.DataFrame) -> list[str]:

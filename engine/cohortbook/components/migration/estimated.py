@@ -2,11 +2,10 @@
 
 from collections.abc import Sequence
 
-import numpy as np
 import pandas as pd
 
+from cohortbook.components.observations import with_region_sum
 from cohortbook.demography.arrays import Array
-from cohortbook.vintage.areas import PARTS, REGION
 from cohortbook.vintage.rows import spread_out
 from cohortbook.vintage.vintage import Vintage
 
@@ -17,10 +16,7 @@ def estimated_migrants(vintage: Vintage, origin: str, years: Sequence[int]) -> A
     A region without rows has the sum of its areas.
     """
     rows = _whole_years(vintage.tables["components"], ["area", "year"])
-    migrants = vintage.array(rows, origin, year=years)
-    unstated = np.isnan(migrants[REGION])
-    migrants[REGION, unstated] = migrants[PARTS, unstated].sum(0)
-    return migrants
+    return with_region_sum(vintage.array(rows, origin, year=years))
 
 
 def national_immigrants(vintage: Vintage, years: Sequence[int]) -> Array:

@@ -17,12 +17,12 @@ from cohortbook.exhibits.numbers import (
     PERCENT,
     POINTS,
     RATE,
-    duration,
     exact,
     words,
 )
 from cohortbook.exhibits.view import SEXES, Facts, View
 from cohortbook.vintage.areas import REGION
+from cohortbook.words import listed
 
 
 def facts(view: View) -> Facts:
@@ -71,8 +71,14 @@ def base_table(view: View, area: int = REGION) -> Table:
         "Age",
         crossed(parts, ("Total", *SEXES)),
         view.age_rows(values, COUNT, values.sum(-1)),
-        [*_open_group_note(view, area), *view.sources(*tables)],
+        [*_open_group_note(view, area), *_revision_note(view), *view.sources(*tables)],
     )
+
+
+def _revision_note(view: View) -> list[str]:
+    if not view.logged_areas("base_revised"):
+        return []
+    return ["The ages are scaled to the totals of the latest series of estimates."]
 
 
 def _open_group_note(view: View, area: int) -> list[str]:
@@ -129,6 +135,7 @@ def schedules_table(view: View, area: int = REGION) -> Table:
             pattern = view.age_rows(patterns.group_rates[owner][:, group], POINTS)
             stage = _stage_of_pattern(view, owner)
             notes.append(f"Migration is {stage}, before any smoothing or adjustment.")
+            notes += _left_out_note(view, owner)
         else:
             heading += columns(SEXES, "Pattern of net migrants")
             pattern = view.age_rows(patterns.cells[owner], COUNT)
@@ -145,6 +152,17 @@ def schedules_table(view: View, area: int = REGION) -> Table:
     notes += view.sources(*tables, "migrants_by_age", "migration_by_age")
     title = view.titled(f"{subject} by age and sex", view.periods[0], area)
     return Table(title, "Age reached", heading, rows, notes)
+
+
+def _left_out_note(view: View, area: int) -> list[str]:
+    """A note on the migrants who are not in an area's pattern, if there are any."""
+    assumed = view.run.assumptions
+    parts = []
+    if assumed.immigration and assumed.immigration.apart[area]:
+        parts.append("immigrants")
+    if assumed.patterns.special[area].any():
+        parts.append("the special population")
+    return [f"It leaves out {listed(parts)}."] if parts else []
 
 
 def _stage_of_pattern(view: View, area: int) -> str:
@@ -175,7 +193,9 @@ def assumptions_table(view: View) -> Table:
     tfr = view.fives.mean_of_periods(tfr_by_step)
     factors = assumed.mortality.factor * assumed.mortality.scale
     migration = view.compounded(view.target_rate)
-    ends = sorted({0, len(view.periods) - 1})
+    last = len(view.periods) - 1
+    estimated = sum(year <= view.last_observed for year in view.years[1:])
+    ends = sorted({min(estimated, last), last})
     heading = [
         *columns([view.periods[n] for n in ends], "Total fertility"),
         Column("Mortality factor"),
@@ -197,11 +217,12 @@ def assumptions_table(view: View) -> Table:
             row.append(POINTS(growth))
 
     region = view.region
-    per = duration(view.step) if view.short_first else "period"
     notes = [
-        f"{rates_are} per {per}. "
+        f"{rates_are} per {view.rate_period}. "
         "The mortality factor multiplies the probabilities of dying."
     ]
+    if assumed.immigration:
+        notes.append("Net migration includes immigration.")
     if view.projected[REGION]:
         notes.append(
             f"These are the rates before the {region.area_plural} are scaled to the "

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from cohortbook.components.derived_vintage import DerivedVintage
 from cohortbook.demography.arrays import Mask
 from cohortbook.exhibits.view import View
 
@@ -22,6 +23,13 @@ def derived_for(view: View, *tables: str) -> Mask:
 def given_for(view: View, *tables: str) -> Mask:
     """Mark the region and the areas that have their own past rows in these tables."""
     return _with_rows(view, map(view.vintage.written.past, tables))
+
+
+def has_modeled_pattern(vintage: DerivedVintage) -> bool:
+    """Whether migration by age was derived, and without any earlier ages."""
+    cohorts = vintage.derivation.cohorts if vintage.derivation else None
+    is_derived = not vintage.derived.keys().isdisjoint(PATTERN_TABLES)
+    return bool(is_derived and cohorts and not cohorts.past.ages.counted_years)
 
 
 def _with_rows(view: View, tables: Iterable[pd.DataFrame]) -> Mask:

@@ -2,7 +2,11 @@
 
 import numpy as np
 
-from cohortbook.components.migration.damped import RECENT_YEARS, WEIGHTS_FITTED_TO
+from cohortbook.components.migration.damped import (
+    LATEST_WEIGHTS,
+    RECENT_YEARS,
+    WEIGHTS_FITTED_TO,
+)
 from cohortbook.demography.arrays import CELLS, Mask
 from cohortbook.demography.damping import HALF_WEIGHT_COHORT, LOWEST_RATIO
 from cohortbook.exhibits import choices, foresight
@@ -10,19 +14,17 @@ from cohortbook.exhibits.model import Column, Table, columns
 from cohortbook.exhibits.numbers import FINE_POINTS, HUNDREDTHS, exact
 from cohortbook.exhibits.view import Facts, View
 from cohortbook.projection.run import Run
-from cohortbook.vintage.schema.labels import DECADE
+from cohortbook.words import year_range
 
 _WEIGHTS = (
     "persistence",
+    "latest_share",
     "half_weight_size",
     "small_area_rate",
     "natural_offset",
     "fade",
 )
 _SHARES = ("own_share", "steady_share")
-# The launches that the default weights were fitted to, as methods/recommended.yml gives
-# them: one of the nation's counties, and a later one of this many states'.
-_STATES_FITTED = 10
 
 
 def only_pro_rata(view: View) -> bool:
@@ -44,19 +46,52 @@ def facts(view: View) -> Facts:
     path = choices.passage(view, "migration", "path", "damped", quoting=_WEIGHTS)
     blended = choices.passage(view, "migration", "pattern", "blended", quoting=_SHARES)
     nonrecurring = view.vintage.past("net_migration")["nonrecurring"].to_numpy(float)
+    last = view.last_observed
     return {
         "path": path,
         "blended": blended,
         "years": RECENT_YEARS,
+        "in_full": any(_has_all_terms(series) for series in view.series),
+        "latest": {
+            "years": year_range(last - len(LATEST_WEIGHTS), last),
+            "weights": list(LATEST_WEIGHTS),
+            "lacking": view.areas(_lacks_latest(view.run)),
+        },
         "cohort": HALF_WEIGHT_COHORT,
         "nonrecurring": bool(np.nan_to_num(nonrecurring).any()),
         "only_levelled": only_pro_rata(view),
+        "apart": _found_apart(view),
         "lowest_ratio": exact(LOWEST_RATIO),
         "pro_rata": any(
             _pro_rata(run)[view.projected].any() for run in view.run.series
         ),
         "defaults": _default_facts(view),
     }
+
+
+def _has_all_terms(view: View) -> bool:
+    """Whether a damped rate weighs the latest years, or leaves out immigration."""
+    assumed = view.run.assumptions
+    weighs_latest = view.vintage.choice("migration", "latest_share") != 0
+    apart = assumed.immigration.apart if assumed.immigration else False
+    damps = assumed.migration.damps & view.projected
+    return bool((damps & (weighs_latest | apart)).any())
+
+
+def _found_apart(view: View) -> list[str]:
+    """The migrants whom some series finds apart from its pattern by age."""
+    parts = []
+    if any(run.assumptions.immigration for run in view.run.series):
+        parts.append("immigrants")
+    if view.run.assumptions.patterns.special.any():
+        parts.append("turnover")
+    return parts
+
+
+def _lacks_latest(run: Run) -> Mask:
+    """The areas on the damped path that have no rate for the latest years."""
+    rates = run.assumptions.migration
+    return rates.damps & np.isnan(rates.damped.latest) if rates.damped else rates.damps
 
 
 def _pro_rata(run: Run) -> Mask:
@@ -80,10 +115,7 @@ def _default_facts(view: View) -> Facts:
         "fade": derives and foresight.has_usual(run, assumed.migration.damps, "fade"),
         "shares": derives
         and foresight.has_usual(run, assumed.patterns.blended, *_SHARES),
-        "first_launch": WEIGHTS_FITTED_TO - 2 * DECADE,
-        "second_launch": WEIGHTS_FITTED_TO - DECADE,
         "scored": WEIGHTS_FITTED_TO,
-        "states": _STATES_FITTED,
     }
 
 
@@ -94,7 +126,13 @@ def terms_table(view: View) -> Table | None:
     shown = rates.damps & view.projected
     if not damped or not shown.any():
         return None
-    recent = np.column_stack([damped.recent, damped.nonrecurring, damped.natural_gap])
+    past = {"Net": damped.recent, "Nonrecurring": damped.nonrecurring}
+    if _has_all_terms(view):
+        past["Abroad"] = damped.international
+        past["Latest"] = damped.latest
+        past["Lasting"] = damped.lasting
+    past["Natural gap"] = damped.natural_gap
+    recent = np.column_stack(list(past.values()))
     terms = np.column_stack(
         [damped.own_term, damped.size_term, damped.natural_term, damped.first]
     )
@@ -103,12 +141,12 @@ def terms_table(view: View) -> Table | None:
         for n, weight in enumerate(damped.weight)
     ]
     heading = [
-        *columns(("Net", "Nonrecurring", "Natural gap"), "Recent rates (%)"),
+        *columns(past, "Recent rates (%)"),
         Column("Weight, v"),
         *columns(("Own", "Size", "Natural", "Sum"), "Terms of the first rate (%)"),
     ]
     notes = [
-        "Rates are per period. Terms are rounded one by one.",
+        f"Rates are per {view.rate_period}. Terms are rounded one by one.",
         *view.sources("net_migration"),
     ]
     title = f"The damped migration rate{view.by_area}: {view.names[0]}"

@@ -8,8 +8,13 @@ from cohortbook.components.derivation import Derivation
 from cohortbook.demography.oldest_ages import OLDEST
 from cohortbook.exhibits import credits, foresight
 from cohortbook.exhibits.chapters import fitted_rates, past_counts, past_migration
-from cohortbook.exhibits.chapters.coverage import PATTERN_TABLES, derived_for, given_for
-from cohortbook.exhibits.numbers import exact
+from cohortbook.exhibits.chapters.coverage import (
+    PATTERN_TABLES,
+    derived_for,
+    given_for,
+    has_modeled_pattern,
+)
+from cohortbook.exhibits.numbers import COUNT, exact
 from cohortbook.exhibits.view import Facts, View, span_of
 from cohortbook.vintage.schema.labels import STEP, ages_like, youngest
 from cohortbook.vintage.schema.tables import TABLES
@@ -28,6 +33,7 @@ _OWN_TABLES = {
     "residuals": ("net_migration", "migration_rates"),
     "pattern": PATTERN_TABLES,
 }
+_VITAL_RATES = ("fertility", "mortality")
 _PASSAGES = (
     "totals",
     "ages",
@@ -84,7 +90,9 @@ def _passages(view: View, derivation: Derivation) -> dict[str, Facts]:
     if any(passages.values()) or "totals" in view.vintage.derived:
         passages["totals"] = past_counts.totals_facts(view, derivation.past)
     if passages["fertility"] or passages["mortality"] or passages["pattern"]:
-        passages["ages"] = past_counts.ages_facts(view, derivation.past)
+        by_year = any(passages[name].get("recent") for name in _VITAL_RATES)
+        ages = past_counts.ages_facts(view, derivation.past)
+        passages["ages"] = {**ages, "single_years": by_year}
     return passages
 
 
@@ -156,12 +164,12 @@ def area_facts(view: View, area: int) -> Facts:
             state = fitted_rates.state_noun(view, fit.past)
             patterns.append({"of": component, "source": source, "state": state})
     has_pattern = bool(derived_for(view, *PATTERN_TABLES)[area])
-    derivation = view.vintage.derivation
-    modeled = derivation is not None and not derivation.past.ages.counted_years
+    assumed = view.run.assumptions
     return {
         "patterns": patterns,
-        "modeled_migration": has_pattern and modeled,
-        "unsteady": bool(view.run.assumptions.fertility.unsteady[area]),
-        "booming": bool(view.run.assumptions.migration.booming[area]),
+        "modeled_migration": has_pattern and has_modeled_pattern(view.vintage),
+        "special": COUNT(assumed.patterns.special[area].sum()),
+        "unsteady": bool(assumed.fertility.unsteady[area]),
+        "booming": bool(assumed.migration.booming[area]),
         "limited": bool((view.logged("rate_limited")["area"] == code).any()),
     }

@@ -12,7 +12,7 @@ from cohortbook.evaluation.earlier_launch import earlier_launch
 from cohortbook.evaluation.scores import Trial
 from cohortbook.evaluation.trials import THIS_METHOD, past_trial
 from cohortbook.exhibits import credits, foresight, palette, scores
-from cohortbook.exhibits.chapters.coverage import PATTERN_TABLES
+from cohortbook.exhibits.chapters.coverage import has_modeled_pattern
 from cohortbook.exhibits.charts import plot, svg
 from cohortbook.exhibits.model import Column, Exhibit, Figure, Row, Table, columns
 from cohortbook.exhibits.numbers import COUNT, PERCENT, POINTS, Series, exact
@@ -69,14 +69,10 @@ def _origin_facts(view: View, trial: Trial) -> Facts:
     if not (launch and launch.run and (scored & launch.derived).any()):
         return {"stored": view.parts(scored), "fresh": {}}
     vintage = launch.run.vintage
-    derivation = vintage.derivation
-    has_pattern = not vintage.derived.keys().isdisjoint(PATTERN_TABLES)
     fresh = {
         "foresight": foresight.facts(launch.run),
         "fallbacks": [credits.sentence(each.summary) for each in vintage.fallbacks],
-        "modeled_pattern": bool(
-            has_pattern and derivation and not derivation.past.ages.counted_years
-        ),
+        "modeled_pattern": has_modeled_pattern(vintage),
     }
     return {"stored": view.parts(scored & ~launch.derived), "fresh": fresh}
 

@@ -5,6 +5,7 @@ import numpy as np
 from cohortbook.demography.arrays import Array, ratio
 from cohortbook.demography.fertility import total_fertility
 from cohortbook.exhibits import choices
+from cohortbook.exhibits.chapters import outlook
 from cohortbook.exhibits.model import Row, Table, columns, crossed
 from cohortbook.exhibits.numbers import (
     COUNT,
@@ -18,6 +19,7 @@ from cohortbook.exhibits.numbers import (
 )
 from cohortbook.exhibits.view import Facts, View, periods_of, span_of
 from cohortbook.vintage.areas import PARTS, REGION
+from cohortbook.vintage.schema.labels import period_years
 from cohortbook.vintage.schema.settings import MALE_SHARES
 
 _TFR_NOTE = (
@@ -69,6 +71,11 @@ def _region_past(view: View) -> tuple[list[str], Array]:
     return periods, _past_rates(view, periods)[area]
 
 
+def _is_also_run(view: View, periods: list[str]) -> bool:
+    """Whether the last past period ends after the base year, so the run has it too."""
+    return bool(periods) and period_years(periods[-1])[1] > view.years[0]
+
+
 def _mother_ages(view: View) -> list[str]:
     return [view.ages[age] for age in view.mothers]
 
@@ -87,7 +94,7 @@ def facts(view: View) -> Facts:
     last_age = ages[-1].rpartition("–")[2]
     past_periods, past_rates = _region_past(view)
     observed = []
-    if past_periods:
+    if past_periods and not _is_also_run(view, past_periods):
         tfr = THOUSANDTHS(total_fertility_rates(view, past_rates[-1]))
         observed.append({"period": dashed(past_periods[-1]), "tfr": tfr})
     male_share = view.run.assumptions.fertility.male_share
@@ -106,7 +113,7 @@ def facts(view: View) -> Facts:
         "linear": choices.passage(
             view, "fertility", "trend", "linear", quoting=["trend_share"]
         ),
-        "national": choices.passage(view, "fertility", "trend", "national"),
+        "national": outlook.following_nation(view, "fertility"),
         "national_held": view.logged_areas("national_fertility_held"),
         "national_years": choices.years_of(view, "national_fertility"),
         "scale": choices.other_than(view, "fertility", "scale", 1),
@@ -135,10 +142,17 @@ def rates_table(view: View) -> Table:
     rows.append(Row("TFR", THOUSANDTHS.each(tfr), strong=True))
     past = "Estimated" if view.settings.tables["fertility"].estimated else "Observed"
     heading = columns(map(dashed, past_periods), past)
+    notes = [_TFR_NOTE]
+    if _is_also_run(view, past_periods):
+        heading = columns(map(dashed, past_periods), "Starting rates")
+        notes.append(
+            "The starting rates are fitted to the same births as the estimated ones, "
+            "but on a first approximation of the women."
+        )
     heading += view.dated_columns(view.periods)
     span = span_of([*past_periods, *view.periods])
     title = view.titled("Age-specific and total fertility rates", span)
-    return Table(title, "Age", heading, rows, [_TFR_NOTE, *view.sources("fertility")])
+    return Table(title, "Age", heading, rows, [*notes, *view.sources("fertility")])
 
 
 def births_table(view: View) -> Table:
@@ -208,7 +222,7 @@ def ratios_table(view: View) -> Table | None:
     """Fertility rates over the nation's, for the areas that follow its trend."""
     ratios = view.run.assumptions.fertility.to_nation[:, view.mothers]
     follows = ~np.isnan(ratios).all(1) & view.projected
-    if not follows.any():
+    if not follows.any() or outlook.follows_outlook(view, "fertility"):
         return None
     return Table(
         f"Ratios of fertility rates to the nation's{view.by_area}: {view.region.name}",

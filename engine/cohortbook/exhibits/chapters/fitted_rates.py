@@ -10,10 +10,11 @@ from numpy.typing import NDArray
 from cohortbook.components.local_rates import RELIABLE, FittedRates, LocalRates
 from cohortbook.components.mortality.past_rates import HIGHEST_RATE
 from cohortbook.components.past import Past
+from cohortbook.components.recent_rates import RecentRates
 from cohortbook.components.standard import Standard
 from cohortbook.demography.arrays import CELLS, Mask
 from cohortbook.demography.standardization import PRIOR_EVENTS
-from cohortbook.exhibits.chapters import past_counts
+from cohortbook.exhibits.chapters import past_counts, recent_rates
 from cohortbook.exhibits.chapters.coverage import (
     PATTERN_TABLES,
     derived_for,
@@ -38,7 +39,15 @@ class Fit:
     periods: Sequence[FittedRates]  # the last first
     areas: Mask
 
+    @property
+    def recent(self) -> RecentRates | None:
+        """The rates, if they are those of recent years and not of a period."""
+        last = self.periods[0]
+        return last if isinstance(last, RecentRates) else None
+
     def period(self, back: int = 0) -> str:
+        if self.recent:
+            return recent_rates.spans(self.recent.years)
         return year_range(*self.past.period(back))
 
 
@@ -70,6 +79,8 @@ def mortality_fit(view: View) -> Fit | None:
     mortality = derivation.mortality
     steps = len(mortality.periods) if derived_for(view, *PATTERN_TABLES).any() else 1
     periods = mortality.periods[:steps]
+    if mortality.recent and derived_for(view, "death_rates").any():
+        periods = (mortality.recent,)
     return Fit(
         "deaths", "death_rates", derivation.past, mortality.standard, periods, areas
     )
@@ -94,13 +105,19 @@ def fertility_facts(view: View) -> Facts:
 def mortality_facts(view: View) -> Facts:
     """How the past death rates were derived. Empty if the run made no use of them."""
     fit = mortality_fit(view)
-    if fit is None:
+    derivation = view.vintage.derivation
+    if fit is None or derivation is None:
         return {}
+    mortality = derivation.mortality
     with_tables = derived_for(view, "death_rates")
-    capped = [(each.rates > HIGHEST_RATE).any(CELLS) for each in fit.periods]
+    final = [mortality.final(each) for each in fit.periods]
+    capped = [(rates >= HIGHEST_RATE).any(CELLS) for rates in final]
     return {
         **_facts(view, fit),
+        "fading": recent_rates.fading_facts(view, mortality),
+        "state": state_noun(view, fit.past),
         "dated": life_table_year(view),
+        "dated_period": life_table_period(view),
         "region": bool(with_tables[REGION]),
         "own_tables": view.parts(with_tables),
         "capped": view.parts(in_view(view, np.any(capped, 0)) & fit.areas),
@@ -114,11 +131,20 @@ def life_table_year(view: View) -> int | None:
     return None if rows is None else int(rows["year"].iloc[0])
 
 
+def life_table_period(view: View) -> str:
+    """The years that the derived death rates stand for."""
+    derivation = view.vintage.derivation
+    if derivation and derivation.mortality.recent:
+        return recent_rates.spans(derivation.mortality.recent.latest_years)
+    return year_range(view.years[0] - view.step, view.years[0])
+
+
 def _facts(view: View, fit: Fit) -> Facts:
     last = fit.periods[0]
     names = np.array(view.names)[fit.areas]
     level = in_view(view, last.level)[fit.areas]
     count = len(fit.periods)
+    recent = fit.recent
     return {
         "events": fit.events,
         "areas": view.parts(fit.areas),
@@ -132,8 +158,16 @@ def _facts(view: View, fit: Fit) -> Facts:
         "prior": exact(PRIOR_EVENTS),
         "level": Series(list(names), level, THOUSANDTHS),
         "local": _local_facts(view, fit, last.local) if last.local else {},
-        "gaps": past_counts.gaps(view, fit.past, [fit.events], fit.areas, count),
+        "gaps": _gaps(view, fit, count),
+        "recent": recent_rates.facts(view, recent, fit.events) if recent else {},
     }
+
+
+def _gaps(view: View, fit: Fit, periods: int) -> list[Facts]:
+    """The events that the last periods lack. Recent years are all on record."""
+    if fit.recent:
+        return []
+    return past_counts.gaps(view, fit.past, [fit.events], fit.areas, periods)
 
 
 def _standard_years(fitted: FittedRates) -> str:
@@ -231,7 +265,10 @@ def _table(view: View, fit: Fit | None, rates: str) -> Table | None:
         f"The expected {fit.events} are those that the age pattern would give as it "
         "stands. The level is the factor by which it is then multiplied.",
     ]
-    if past_counts.gaps(view, fit.past, [fit.events], fit.areas, periods=1):
+    if fit.recent:
+        latest = recent_rates.spans(fit.recent.latest_years)
+        notes.append(f"It includes the common factor that takes the rates to {latest}.")
+    if _gaps(view, fit, periods=1):
         notes.append(f"The {fit.events} that are not on record are estimated.")
     notes += view.sources(fit.events, fit.table)
     return Table(

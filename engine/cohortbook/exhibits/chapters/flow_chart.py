@@ -21,6 +21,9 @@ Step = tuple[str, str]  # an input, and what is done with it
 
 def _migration_steps(view: View) -> list[Step]:
     rates = view.run.assumptions.migration
+    if rates.still[view.projected].all():
+        return []
+
     by_cohort = rates.summed & (rates.shift == 0) & ~rates.overridden.any(0)
     if by_cohort[view.projected].all():
         action = "Find each cohort's net migrants\nand add them to it"
@@ -62,7 +65,16 @@ def _steps(view: View) -> list[Step]:
         "deaths, leaving the expected population"
     )
     steps.append(("Survival rates", survive))
+    if view.run.assumptions.immigration:
+        share = "The nation's immigrants, and\nthe local share of them"
+        steps.append((share, "Add immigrants, at their own ages"))
+    if view.run.assumptions.patterns.special.any():
+        turnover = "Replace the students, prisoners and\nmilitary who leave as they age"
+        steps.append(("Special populations", turnover))
     steps += _migration_steps(view)
+    if view.run.assumptions.closes_nation:
+        closure = "Scale each cohort so that domestic\nmigration sums to zero"
+        steps.append(("The nation's survivors\nand immigrants", closure))
     if settings.order != "births_first":
         last = settings.order == "births_last"
         women = "the women now left" if last else "the mean number of women"
@@ -140,4 +152,8 @@ def flow_chart(view: View) -> Figure:
     rows = [Row(action, [feed]) for feed, action in steps]
     data = Table(title, "Step", columns(["Input"]), rows)
     notes = ["Inputs are on the left, and steps on the right."]
+    if view.has_estimates:
+        notes.append(
+            f"Up to {view.last_observed}, each step's totals are set by the estimates."
+        )
     return Figure(title, drawn, alt, notes, data)

@@ -6,13 +6,14 @@ from itertools import pairwise
 
 import numpy as np
 
+from cohortbook.components.observations import with_region_sum
 from cohortbook.demography.arrays import Array, ratio
 from cohortbook.exhibits.chapters.series import in_order, name_of
 from cohortbook.exhibits.charts import lines as charts
 from cohortbook.exhibits.charts import plot
 from cohortbook.exhibits.model import Figure, Row, Table, columns
 from cohortbook.exhibits.numbers import COUNT, PERCENT, POINTS, Format, Series
-from cohortbook.exhibits.view import Facts, View, with_region_sum
+from cohortbook.exhibits.view import Facts, View
 from cohortbook.vintage.areas import REGION
 from cohortbook.vintage.schema.labels import DECADE
 

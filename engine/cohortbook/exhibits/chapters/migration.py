@@ -5,15 +5,16 @@ from functools import partial
 import numpy as np
 
 from cohortbook.demography.arrays import CELLS, Array, ratio
-from cohortbook.demography.migration_limits import FEWEST_AT_RISK
+from cohortbook.demography.migration_limits import FEWEST_AT_RISK, LOWEST_COHORT_RATE
 from cohortbook.demography.regression import CONFIDENCE
 from cohortbook.demography.yearly_rates import LOWEST_RATE, PRIOR_PERSONS
 from cohortbook.exhibits import choices
-from cohortbook.exhibits.chapters import plus_minus, review
+from cohortbook.exhibits.chapters import immigration, plus_minus, review
 from cohortbook.exhibits.chapters.adjustments import persons_affected
 from cohortbook.exhibits.chapters.result_charts import charted, charted_note
 from cohortbook.exhibits.chapters.results import sex_rows
 from cohortbook.exhibits.charts import lines as charts
+from cohortbook.exhibits.charts import plot
 from cohortbook.exhibits.model import Figure, Row, Table, crossed
 from cohortbook.exhibits.numbers import (
     COUNT,
@@ -92,12 +93,15 @@ def _path_facts(view: View) -> Facts:
     rates = view.run.assumptions.migration
     using = partial(view.using, "migration", "path")
     passage = partial(choices.passage, view, "migration", "path")
-    on_path_alone = rates.on_path & (rates.shift == 0)
+    added = immigration.added_to_path(view.run)
+    on_path_alone = rates.on_path & (rates.shift == 0) & ~added
     return {
         "path": settings.path,
         "uses": {path: using(path) for path in ("cycle", "linear", "given")},
         "paths": {path: passage(path) for path in ("cycle", "linear", "given", "sum")},
         "decade": passage("decade", quoting=["decade_rate"]),
+        "still": passage("none"),
+        "all_still": all(_is_still(series) for series in view.series),
         "decade_years": DECADE,
         "shift": choices.other_than(view, "migration", "shift", 0),
         "overridden": view.areas(np.asarray(rates.overridden.any(0))),
@@ -107,6 +111,11 @@ def _path_facts(view: View) -> Facts:
         "floored": _effect(view, "rate_floor"),
         "capped": _effect(view, "rate_ceiling"),
     }
+
+
+def _is_still(view: View) -> bool:
+    """Whether nobody moves in any projected area."""
+    return bool(view.run.assumptions.migration.still[view.projected].all())
 
 
 def _pattern_source_facts(view: View) -> Facts:
@@ -159,6 +168,7 @@ def _pattern_use_facts(view: View) -> Facts:
         "plausible": passage("apply", "plausible"),
         "rescale_pattern": view.settings.migration.rescale_pattern,
         "fewest_at_risk": FEWEST_AT_RISK,
+        "lowest_cohort_rate": exact(LOWEST_COHORT_RATE, percent=True),
         "few_at_risk": view.logged_areas("few_at_risk"),
         "age_factors": other_than("age_factors", {}),
         "stop": other_than("stop_age", None),
@@ -203,18 +213,23 @@ def origins_figure(view: View) -> Figure | None:
     dates = charts.middles(view.periods)
     lines = {name: charts.points(list(dates), net) for name, net in flows.items()}
     notes = [charted_note(view)]
-    notes += view.sources("national_migration")
+    if view.run.assumptions.immigration:
+        notes += view.sources("components", "national_immigration")
+    else:
+        notes += view.sources("national_migration")
     title = view.titled("Domestic and international net migration")
-    return charts.over_time(title, lines, COUNT, notes, labels=dates)
+    chart = plot.Plot(projected_from=view.last_observed if view.has_estimates else None)
+    return charts.over_time(title, lines, COUNT, notes, labels=dates, chart=chart)
 
 
 def single_years_figure(view: View) -> Figure | None:
-    """The region's first year of net migration rates by single age, if it has those."""
+    """The region's migration rates by single age in the first projected year, if any."""
     if not view.yearly:
         return None
-    step = view.run.steps[0]
+    first = min(view.last_observed - view.years[0], len(view.run.steps) - 1)
+    step = view.run.steps[first]
     rates = ratio(step.migrants, step.expected, np.nan)[REGION]
-    year = dashed(view.settings.periods[0])
+    year = dashed(view.settings.periods[first])
     title = view.titled("Net migration rates by single year of age", year)
     notes = ["Rates are net migrants in the year, per survivor who reaches each age."]
     return charts.by_age(title, dict(zip(SEXES, rates, strict=True)), PERCENT, notes)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from cohortbook.demography.arrays import Array, Mask
+from cohortbook.exhibits.chapters.immigration import added_to_path
 from cohortbook.exhibits.numbers import FINE_PERCENT, FINE_POINTS, words
 from cohortbook.exhibits.view import View
 from cohortbook.vintage.areas import REGION
@@ -27,17 +28,31 @@ def drivers(view: View, area: int, path: str, assumed: Array) -> str:
     """
     rates = view.path
     sentences = _driver(view, area, path)
-    if rates.shift[area]:
+    if added_to_path(view.run)[area]:
+        sentences.append(
+            "That is domestic migration, and a share of the nation's immigrants is "
+            "added to it."
+        )
+    if rates.shift[area] and not rates.still[area]:
         sentences.append("A stated shift is added.")
     if view.has_estimates:
         sentences.append(f"Up to {view.last_observed}, the estimates decide instead.")
-    if view.projected[REGION] and area != REGION:
+    if control := control_of(view, area):
         moved = np.nan_to_num(view.migration_rate[:, area] - assumed)
         sentences.append(
-            f"The control to the {view.region.noun} then moves the rate by as much as "
+            f"The {control} then moves the rate by as much as "
             f"{FINE_POINTS(np.abs(moved).max())} points."
         )
     return " ".join(sentences)
+
+
+def control_of(view: View, area: int) -> str:
+    """What scales an area's migration after it is assumed, or nothing."""
+    if area == REGION:
+        return ""
+    if view.projected[REGION]:
+        return f"control to the {view.region.noun}"
+    return "closure of the nation" if view.run.assumptions.closes_nation else ""
 
 
 def _driver(view: View, area: int, path: str) -> list[str]:

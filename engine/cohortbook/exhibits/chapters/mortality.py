@@ -5,6 +5,7 @@ from collections.abc import Collection
 import numpy as np
 
 from cohortbook.components.mortality.schedules import SOURCES, life_tables
+from cohortbook.components.observations import with_region_sum
 from cohortbook.demography.arrays import FEMALE, MALE, Array, ratio
 from cohortbook.demography.life_table import (
     GOMPERTZ_SLOPE,
@@ -14,8 +15,8 @@ from cohortbook.demography.life_table import (
 )
 from cohortbook.demography.standardization import PRIOR_EVENTS
 from cohortbook.exhibits import choices
-from cohortbook.exhibits.chapters import national_mortality
-from cohortbook.exhibits.chapters.fitted_rates import life_table_year
+from cohortbook.exhibits.chapters import national_mortality, outlook
+from cohortbook.exhibits.chapters.fitted_rates import life_table_period, life_table_year
 from cohortbook.exhibits.model import Row, Table, columns, crossed
 from cohortbook.exhibits.numbers import (
     COUNT,
@@ -28,9 +29,8 @@ from cohortbook.exhibits.numbers import (
     dashed,
     exact,
 )
-from cohortbook.exhibits.view import SEXES, Facts, View, periods_of, with_region_sum
+from cohortbook.exhibits.view import SEXES, Facts, View, periods_of
 from cohortbook.vintage.areas import PARTS, REGION
-from cohortbook.words import year_range
 
 
 def _life_tables_by_year(view: View) -> dict[int, LifeTable]:
@@ -83,7 +83,7 @@ def facts(view: View) -> Facts:
             for choice in SOURCES
         },
         "constant": choices.passage(view, "mortality", "trend", "constant"),
-        "national": choices.passage(view, "mortality", "trend", "national"),
+        "national": outlook.following_nation(view, "mortality"),
         "scale": choices.other_than(view, "mortality", "scale", 1),
         **national_mortality.facts(view),
         "borrowed": view.logged_areas("survival_borrowed"),
@@ -132,7 +132,7 @@ def _period_note(view: View, years: Collection[int]) -> list[str]:
     dated = life_table_year(view)
     if dated not in years:
         return []
-    period = year_range(view.years[0] - view.step, view.years[0])
+    period = life_table_period(view)
     return [f"The derived rates that are dated {dated} stand for {period}."]
 
 

@@ -5,8 +5,9 @@ The settings and the monograph call the time shift of the national schedule `lea
 
 import numpy as np
 
-from cohortbook.demography.arrays import AGE, CELLS, Array, ratio
+from cohortbook.demography.arrays import AGE, CELLS, Array, Mask, ratio
 from cohortbook.exhibits import choices, palette
+from cohortbook.exhibits.chapters.outlook import following_nation
 from cohortbook.exhibits.chapters.results import sex_rows
 from cohortbook.exhibits.charts import lines as charts
 from cohortbook.exhibits.charts import plot
@@ -24,9 +25,21 @@ def _uses_nation(view: View) -> bool:
     """
     return bool(
         choices.passage(view, "mortality", "survival", "national")
-        or choices.passage(view, "mortality", "trend", "national")
+        or following_nation(view, "mortality")
         or view.vintage.ages != view.vintage.groups
     )
+
+
+def _by_risk(view: View) -> Mask:
+    """The projected areas that keep the ratio of their death rates to the nation's."""
+    risks = view.run.assumptions.mortality.relative_risk
+    return np.asarray(~np.isnan(risks[:, 0, 0]) & view.projected)
+
+
+def _by_ratio(view: View) -> Mask:
+    """The other projected areas with rates of their own, which keep that of survival."""
+    own_rates = view.vintage.choice("mortality", "survival") != "national"
+    return np.asarray(own_rates & ~_by_risk(view) & view.projected)
 
 
 def facts(view: View) -> Facts:
@@ -51,6 +64,9 @@ def facts(view: View) -> Facts:
     national_ages = view.vintage.tables["national_mortality"]["age"]
     return {
         "nation_used": uses_nation,
+        "by_risk": view.areas(_by_risk(view)),
+        "any_by_risk": any(_by_risk(series).any() for series in view.series),
+        "any_by_ratio": any(_by_ratio(series).any() for series in view.series),
         "nation_grouped": not (national_ages == "0").any(),
         "nation_years": choices.years_of(view, "national_mortality"),
         "nation_held": view.logged_areas("national_mortality_held"),
@@ -104,12 +120,24 @@ def outlook_table(view: View) -> Table | None:
 
 def ratios_table(view: View) -> Table | None:
     """Survival over the nation's, in areas that follow it from rates of their own."""
-    own_rates = view.vintage.choice("mortality", "survival") != "national"
-    follows = (view.vintage.choice("mortality", "trend") == "national") | view.yearly
-    shown = own_rates & follows & view.projected
+    follows = (view.vintage.choice("mortality", "trend") != "constant") | view.yearly
+    ratios = view.run.assumptions.mortality.to_nation
+    shown = _by_ratio(view) & follows
+    return _ratios_table(view, "survival rates", "Age reached", ratios, shown)
+
+
+def risks_table(view: View) -> Table | None:
+    """Death rates over the nation's, in the areas that keep those ratios."""
+    risks = view.run.assumptions.mortality.relative_risk
+    return _ratios_table(view, "death rates", "Age", risks, _by_risk(view))
+
+
+def _ratios_table(
+    view: View, rates: str, stub: str, ratios: Array, shown: Mask
+) -> Table | None:
     if not shown.any():
         return None
-    ratios = view.run.assumptions.mortality.to_nation[shown]
+    ratios = ratios[shown]
     quantiles = {"Ratio": 0.5}
     if np.ptp(ratios, axis=0).sum(CELLS) > 0:
         quantiles = {"Lowest": 0.0, "Median": 0.5, "Highest": 1.0}
@@ -120,9 +148,8 @@ def ratios_table(view: View) -> Table | None:
     ]
     notes = [f"These are the ratios of {view.areas(shown)}, before any scaling."]
     notes += view.sources("national_mortality")
-    subject = "Ratios of survival rates to the nation's, by age and sex"
-    title = f"{subject}: {view.region.name}"
-    return Table(title, "Age reached", crossed(SEXES, list(quantiles)), rows, notes)
+    title = f"Ratios of {rates} to the nation's, by age and sex: {view.region.name}"
+    return Table(title, stub, crossed(SEXES, list(quantiles)), rows, notes)
 
 
 def time_shift_figure(view: View) -> Figure | None:

@@ -125,7 +125,7 @@ def pattern_facts(view: View, derivation: Derivation) -> Facts:
     cohorts = derivation.cohorts
     if cohorts is None or not areas[PARTS].any():
         return {}
-    past = derivation.past
+    past = cohorts.past
     steps = past.ages.steps
     shrinkage: Facts = {}
     if cohorts.shrinkage:
@@ -135,6 +135,10 @@ def pattern_facts(view: View, derivation: Derivation) -> Facts:
     return {
         "areas": view.parts(areas),
         "steps": [year_range(*past.period(back)) for back in reversed(range(steps))],
+        "between_censuses": past is not derivation.past,
+        "per_survivor": view.settings.estimation.cohort_rates == "per_survivor",
+        "highest": exact(HIGHEST_COHORT_RATE, percent=True),
+        "without_special": bool(cohorts.special.persons.any()),
         "male_share": exact(USUAL_MALE_SHARE),
         "modeled": not past.ages.counted_years,
         "gaps": past_counts.gaps(view, past, _EVENTS, without_residuals, steps),

@@ -18,7 +18,7 @@ def areas_with_targets(view: View) -> Mask:
     """
     rates = view.run.assumptions.migration
     has_target = ~rates.summed | (rates.shift != 0) | rates.overridden.any(0)
-    return np.asarray(has_target & view.projected)
+    return np.asarray(has_target & ~rates.still & view.projected)
 
 
 def worksheet_area(view: View) -> int:

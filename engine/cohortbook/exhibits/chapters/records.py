@@ -4,10 +4,11 @@ from itertools import pairwise
 
 import numpy as np
 
+from cohortbook.components.observations import with_region_sum
 from cohortbook.demography.arrays import Array, ratio
 from cohortbook.exhibits.model import Column, Table, columns, crossed
 from cohortbook.exhibits.numbers import COUNT, POINTS, dashed
-from cohortbook.exhibits.view import View, periods_of, span_of, with_region_sum
+from cohortbook.exhibits.view import View, periods_of, span_of
 from cohortbook.vintage.schema.labels import period_years
 
 # Each flow's subject, and the weights of in-migrants and out-migrants in it.

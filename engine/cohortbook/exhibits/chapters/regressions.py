@@ -14,7 +14,8 @@ from cohortbook.demography.arrays import CELLS, Array, ratio
 from cohortbook.demography.migration_path import per_step
 from cohortbook.demography.regression import CONFIDENCE
 from cohortbook.exhibits import palette
-from cohortbook.exhibits.chapters.migration_drivers import drivers
+from cohortbook.exhibits.chapters.immigration import added_to_path
+from cohortbook.exhibits.chapters.migration_drivers import control_of, drivers
 from cohortbook.exhibits.charts import plot
 from cohortbook.exhibits.model import Figure, Panel, Panels, Row, Table, columns
 from cohortbook.exhibits.numbers import (
@@ -137,8 +138,7 @@ def _future(view: View, area: int) -> dict[str, Array]:
     future = {}
     if view.projected[area]:
         future["Assumed"] = _rates(view).assumed[:, area]
-    is_controlled = view.projected[REGION] and area != REGION
-    if is_controlled or not view.projected[area]:
+    if control_of(view, area) or not view.projected[area]:
         future["Projected"] = view.migration_rate[:, area]
     return future
 
@@ -200,6 +200,8 @@ def facts(view: View) -> Facts:
         "yearly": bool(np.isfinite(_rates(view).yearly[view.projected]).any()),
         "fitted": bool(rates.regression.observations[view.projected].any()),
         "has_path": bool(rates.on_path[view.projected].any()),
+        "domestic_path": bool(added_to_path(view.run)[view.projected].any()),
+        "closed": view.run.assumptions.closes_nation,
         "has_variance": bool((rates.regressed | rates.given)[view.projected].any()),
     }
 

@@ -12,6 +12,7 @@ from cohortbook.exhibits.numbers import (
     POINTS,
     TENTHS,
     Format,
+    Series,
 )
 from cohortbook.exhibits.view import SEXES, Facts, View
 from cohortbook.vintage.areas import REGION
@@ -84,6 +85,7 @@ def facts(view: View, area: int = REGION) -> Facts:
     median = median_age(view, area)
     return {
         "population": view.by_year(population),
+        "every_year": Series(view.settings.years, view.totals[:, area], COUNT),
         "natural": view.flows((view.births - view.deaths)[:, area]),
         "young": view.by_year(ratio(young, population), PERCENT),
         "old": view.by_year(ratio(old, population), PERCENT),
