@@ -9,6 +9,7 @@ chapters:
   - fertility.md
   - mortality.md
   - migration.md
+  - assumptions.md
   - results.md
   - series.md
   - households.md

@@ -5,6 +5,7 @@ from functools import partial
 
 from cohortbook.exhibits.chapters import (
     adjustments,
+    agencies,
     areas,
     base,
     believability,
@@ -33,6 +34,7 @@ from cohortbook.exhibits.chapters import (
     results,
     review,
     series,
+    settings_table,
     special_populations,
     summary,
     trends,
@@ -61,6 +63,9 @@ _EXHIBITS: dict[str, Maker] = {
     "tbl-relative-risks": national_mortality.risks_table,
     "tbl-special": special_populations.table,
     "tbl-immigration": immigration.table,
+    "tbl-settings": settings_table.table,
+    "tbl-agencies": agencies.table,
+    "fig-immigration": agencies.immigration_figure,
     "tbl-outlook": national_mortality.outlook_table,
     "fig-lead": national_mortality.time_shift_figure,
     "tbl-review": review.table,
@@ -198,6 +203,7 @@ def facts(view: View) -> Facts:
         "estimates": later_estimates.facts(view),
         "special": special_populations.facts(view),
         "outlook": outlook.facts(view),
+        "agencies": agencies.facts(view),
         "immigration": immigration.facts(view),
         "coverage": census_coverage.facts(view),
         "regressions": regressions.facts(view),

@@ -223,7 +223,7 @@ def origins_figure(view: View) -> Figure | None:
 
 
 def single_years_figure(view: View) -> Figure | None:
-    """The region's migration rates by single age in the first projected year, if any."""
+    """The region's first projected migration rates by single age, if it has those."""
     if not view.yearly:
         return None
     first = min(view.last_observed - view.years[0], len(view.run.steps) - 1)

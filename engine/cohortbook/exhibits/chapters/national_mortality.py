@@ -37,7 +37,7 @@ def _by_risk(view: View) -> Mask:
 
 
 def _by_ratio(view: View) -> Mask:
-    """The other projected areas with rates of their own, which keep that of survival."""
+    """The projected areas that keep the ratio of their survival to the nation's."""
     own_rates = view.vintage.choice("mortality", "survival") != "national"
     return np.asarray(own_rates & ~_by_risk(view) & view.projected)
 
@@ -57,7 +57,7 @@ def facts(view: View) -> Facts:
     if any(run.assumptions.mortality.calibration for run in view.run.series):
         fitted_shift = choices.passage(view, "mortality", "lead", "fit")
     uses_nation = _uses_nation(view)
-    expectancy = _projected_expectancy(view)
+    expectancy = projected_expectancy(view)
     outlook = []
     if uses_nation and np.isfinite(expectancy).all():
         outlook = [view.by_period(of_sex, TENTHS) for of_sex in expectancy.T]
@@ -92,7 +92,7 @@ def expectancy_at_birth(survival: Array, step: int) -> Array:
     return np.asarray(Lx.sum(AGE) + open_Lx)
 
 
-def _projected_expectancy(view: View) -> Array:
+def projected_expectancy(view: View) -> Array:
     """The region's life expectancy at birth, by (period, sex).
 
     Survival is measured from the results, but an empty cohort has its assumed rate.
@@ -113,7 +113,7 @@ def outlook_table(view: View) -> Table | None:
         view.titled("Life expectancy at birth under the projected survival rates"),
         "Sex",
         columns(view.periods, "Years"),
-        sex_rows(_projected_expectancy(view), TENTHS),
+        sex_rows(projected_expectancy(view), TENTHS),
         ["The open age group keeps one survival rate to the end of life."],
     )
 
