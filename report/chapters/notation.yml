@@ -355,6 +355,9 @@
   means: Survival rate, by the age reached
   in: census-survival cohort-residual college expected lead relative-risk scaling
     survival survival-national
+- symbol: S^{\mathrm{first}}
+  means: Survival rate in the first step
+  in: turnover
 - symbol: S^{\mathrm{scaled}}
   means: Survival rate after scaling to registered deaths
   in: scaling

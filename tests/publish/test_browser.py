@@ -181,11 +181,9 @@ def test_downloads_hold_the_numbers_of_the_data_files_and_no_formula(visit, site
 @pytest.mark.parametrize("name", PAGES)
 def test_every_table_and_chart_has_a_download(visit, site, name):
     page = visit(site / name)
-    assert (
-        page.locator("table, .chart").count()
-        == page.locator("a[download]").count()
-        > 10
-    )
+    # The list of symbols is a part of the text, and holds no data.
+    with_data = page.locator("table:not(:has(math)), .chart")
+    assert with_data.count() == page.locator("a[download]").count() > 10
 
 
 @pytest.mark.parametrize("name", PAGES)

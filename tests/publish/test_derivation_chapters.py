@@ -11,6 +11,7 @@ from cohortbook import CountyProfile, Monograph, bundle
 from cohortbook.audit.review import Review
 from cohortbook.exhibits.scores import caveats
 from cohortbook.publish.monograph import makings
+from counted import FIVE_YEAR_RATES
 from releases import prose
 from vintages import (
     AGES,
@@ -23,6 +24,7 @@ from vintages import (
     SEXES,
     national_births,
     national_deaths,
+    overlaid,
     small_vintage,
     write_vintage,
 )
@@ -133,7 +135,10 @@ def outlooks(made):
 
 
 def counts_vintage(folder, tables=None, **settings):
-    """Write a vintage of counts alone, with a base year of 2020."""
+    """Write a vintage of counts alone, with a base year of 2020.
+
+    Unless the settings name a method, they are laid over `FIVE_YEAR_RATES`.
+    """
     past = {2000: 1.0, 2010: 1.0, 2020: 1.0}
     frames = {
         "areas": frame("area name", list(COUNTIES.items())),
@@ -147,10 +152,12 @@ def counts_vintage(folder, tables=None, **settings):
         "format_version": 2,
         "base_year": 2020,
         "end_year": 2035,
-        "method": "recommended",
         "estimation": {"base_month": 4},
     }
-    return write_vintage(folder, frames | (tables or {}), **(defaults | settings))
+    settings = defaults | settings
+    if "method" not in settings:
+        settings = overlaid(FIVE_YEAR_RATES, settings)
+    return write_vintage(folder, frames | (tables or {}), **settings)
 
 
 PASSAGES = {
@@ -176,7 +183,7 @@ PASSAGES = {
     "residual": "past migration is measured as a residual",
     "timed": "shared between its halves",
     "nonrecurring": "The nonrecurring migrants are",
-    "weights": "They were fitted to the counties of the United States",
+    "weights": "They were fitted to counties of the United States",
     "pro rata": "*pro-rata adjustment*",
     "cohorts": "by age and sex is a residual too",
     "modeled pattern": "this pattern is modeled, not observed",
@@ -209,7 +216,7 @@ NO_RECORDS = {
     "deaths": None,
 }
 MODELED = {"reversed ages", "modeled births", "modeled deaths", "crude rates"}
-MODELED |= {"standard births", "modeled pattern", "unscaled", "no launch"}
+MODELED |= {"standard births", "modeled pattern", "no launch"}
 SERIES = {"trend": {"main": True}, "high": {"migration": {"shift": "high"}}}
 LATER_RATES = {"base_month": 4, "rates_through": 2023}
 # Each case's tables, its settings, and its passages beyond those that are ALWAYS there.
@@ -268,7 +275,9 @@ CASES = {
     "lancaster without records": (
         {**NO_RECORDS, **outlooks(2018)},
         {"method": "lancaster"},
-        MODELED | (YEARLY - {"booming"}) | {"outlook", "international", "unshifted"},
+        MODELED
+        | (YEARLY - {"booming"})
+        | {"outlook", "international", "unshifted", "unscaled"},
     ),
 }
 
@@ -448,8 +457,8 @@ def test_a_profile_says_what_was_modeled_or_limited_for_its_area(folders):
 
 def test_the_reviewer_is_told_of_each_fallback(folders):
     pack = words_of(Review(folders["no records"]))
-    assert "Settings relaxed for lack of counts: 2." in pack
-    assert "- No deaths on record to scale mortality to." in pack
+    assert "Settings relaxed for lack of counts: 1." in pack
+    assert "- No earlier ages, so migration keeps shares by age steady." in pack
 
 
 def test_only_a_later_national_projection_is_a_caveat(folders):

@@ -16,7 +16,6 @@ LIMITS_PASSED_BY_ONE_IN = 16  # US counties
 _LIMITS = ("lasting_gain", "lasting_loss")
 _FITTED_WEIGHTS = (
     "persistence",
-    "latest_share",
     "half_weight_size",
     "small_area_rate",
     "natural_offset",

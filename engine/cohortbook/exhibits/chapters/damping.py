@@ -112,6 +112,7 @@ def _default_facts(view: View) -> Facts:
     assumed = run.assumptions
     return {
         "weights": derives and foresight.usual_weights(run),
+        "latest": foresight.has_usual(run, assumed.migration.damps, "latest_share"),
         "fade": derives and foresight.has_usual(run, assumed.migration.damps, "fade"),
         "shares": derives
         and foresight.has_usual(run, assumed.patterns.blended, *_SHARES),

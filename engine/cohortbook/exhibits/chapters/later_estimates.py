@@ -1,4 +1,4 @@
-"""The years after the base that are controlled to estimates (`eq-estimated`)."""
+"""The years after the base that are controlled to estimates."""
 
 from cohortbook.exhibits.numbers import COUNT
 from cohortbook.exhibits.view import Facts, View

@@ -14,6 +14,9 @@ from cohortbook.vintage.schema.methods import method_defaults
 from cohortbook.vintage.schema.settings import FORMAT_VERSION
 from cohortbook.words import listed, year_range
 
+# Of the deaths in the years that methods/recommended.yml skips.
+_CAUSE_OF_USUAL_SKIP = "the COVID-19 pandemic"
+
 
 def spans(years: Sequence[int]) -> str:
     """Years that are named by their ends, as spans: 2016–2019 and 2023–2025."""
@@ -47,9 +50,10 @@ def _skipped_facts(view: View, recent: RecentRates) -> Facts:
     if not met:
         return {}
     usual = method_defaults("recommended", FORMAT_VERSION)["estimation"]
+    are_usual = set(met) <= set(usual["skip_death_years"])
     return {
         "years": sorted(met),
-        "usual": set(met) <= set(usual["skip_death_years"]),
+        "cause": _CAUSE_OF_USUAL_SKIP if are_usual else "",
         "most": exact(MOST_SKIPPED, percent=True),
     }
 

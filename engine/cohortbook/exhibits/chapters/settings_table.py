@@ -174,6 +174,11 @@ _MORTALITY = (
             _life_tables(settings) and settings.mortality.trend != "constant"
         ),
     ),
+    Assumption(
+        "mortality.load_households",
+        "Households bear the deaths of any group quarters that are held apart.",
+        _life_tables,
+    ),
     Assumption("mortality.lead", "The years by which survival leads the nation's."),
     Assumption(
         "mortality.scale_to_deaths", "Each area's level is fitted to its own deaths."
@@ -253,6 +258,17 @@ _MIGRATION = (
     Assumption("migration.ceiling", "No rate is above the highest observed.", _moves),
     Assumption("migration.lasting_gain", "A larger gain rarely lasts.", _moves),
     Assumption("migration.lasting_loss", "A larger loss rarely lasts.", _moves),
+    Assumption(
+        "estimation.cohort_rates",
+        {
+            "per_survivor": "Past migration by age is a rate, so that the last two "
+            "censuses can give it for any base year.",
+            "residual": "Past migration by age is each cohort's residual.",
+            "shrunk": "Chance in a small cohort compounds, so its rate is shrunk.",
+            "trend": "Cohorts' rates are shrunk, and set to two decades' level.",
+        },
+        _moves,
+    ),
     Assumption(
         "migration.pattern",
         {
