@@ -18,6 +18,13 @@ def table(folder, name):
     return pd.read_csv(folder / f"{name}.csv", dtype={"area": str})
 
 
+def events_between(folder, name, start, end):
+    """Return each area's births or deaths, summed over the rows within some years."""
+    rows = table(folder, name)
+    years = rows["period"].str.split("-", expand=True).astype(int)
+    return rows[(years[0] >= start) & (years[1] <= end)].groupby("area")[name].sum()
+
+
 def tables(folder):
     return {file.name: file.read_bytes() for file in folder.glob("*.csv")}
 

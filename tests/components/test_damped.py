@@ -192,7 +192,7 @@ def test_a_small_cohort_is_drawn_further_toward_the_region():
     region = np.full((1, 3), 0.1)
     own = (1 + region) * np.array([[[4.0, 4.0, 1.0]]]) - 1
     blended = blended_rates(
-        own, survivors, region, np.ones_like(own), np.array(1.0), np.array(0.0)
+        own, survivors, region, region, np.ones_like(own), np.array(1.0), np.array(0.0)
     )
     assert_allclose((1 + blended) / (1 + region), [[[2, 4, 1]]], rtol=1e-4)
 

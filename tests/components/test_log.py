@@ -9,6 +9,7 @@ import pytest
 
 import cohortbook
 from cohortbook.components.log import COLUMNS, Rule
+from cohortbook.vintage.schema.labels import NATION as NATION_CODE
 from projection.helpers import (
     FIRST,
     asfr_rows,
@@ -386,11 +387,59 @@ def test_household_types_cannot_exceed_the_households(still):
     assert projection.households()["families"].max() == 0
 
 
+# The same for the rules that need the counts of `recent`, in a county of 3,600.
+CASES_FROM_COUNTS = [
+    (
+        Rule.SPECIAL_ESTIMATED,
+        # The state has 1,900 at this age, which makes 1900/16 the usual number.
+        {"population": put("population", 400, area=CEDAR, age="20-24")},
+        {},
+        {CEDAR: 2 * (400 - 1900 / 16)},
+    ),
+    (
+        Rule.BASE_REVISED,
+        {"estimates": put("population", 3636, area=CEDAR, year=BASE_YEAR)},
+        {"estimation": {"estimates_through": 2016}},
+        {CEDAR: 36},
+    ),
+    (
+        Rule.YEAR_ESTIMATED,
+        {},
+        {"estimation": {"estimates_through": 2016}},
+        {ALDER: 36_211, BIRCH: 17_893, CEDAR: 3607},
+    ),
+    (
+        Rule.NATION_CLOSED,
+        # Alder's 360 migrants are 296 more than the nation's 64 immigrants, and all
+        # three counties give those back pro rata.
+        {},
+        {
+            "end_year": 2016,
+            "region": {"code": NATION_CODE, "name": "The nation"},
+            "migration": {"path": "decade", "decade_rate": 0, "immigration_fade": 0},
+            "exceptions": [exception(ALDER, migration={"decade_rate": 0.1})],
+        },
+        {ALDER: -296 * 10 / 16, BIRCH: -296 * 5 / 16, CEDAR: -296 / 16},
+    ),
+]
+
+
+@pytest.mark.parametrize(
+    ("rule", "tables", "settings", "persons"),
+    CASES_FROM_COUNTS,
+    ids=[case[0].name for case in CASES_FROM_COUNTS],
+)
+def test_a_rule_that_needs_counts_is_logged(recent, rule, tables, settings, persons):
+    projection = recent(tables, **({"end_year": 2017} | settings))
+    assert entries(projection, rule) == pytest.approx(persons, rel=0.01)
+    assert_adds_up(projection)
+
+
 def test_every_rule_has_a_case():
     tested_apart = {Rule.TABLE_ESTIMATED, Rule.SURVIVAL_CAPPED, Rule.HOUSEHOLDS_LIMITED}
     # These need counts, and are in test_derived_settings.py.
     tested_apart |= {Rule.SETTING_RELAXED, Rule.TREND_UNSTEADY, Rule.RATE_LIMITED}
-    assert {case[0] for case in CASES} | tested_apart == set(Rule)
+    assert {case[0] for case in CASES + CASES_FROM_COUNTS} | tested_apart == set(Rule)
 
 
 @pytest.mark.parametrize("control", ["none", "region"])

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import cohortbook
-from built import completed, projected, relaxed, table
+from built import completed, events_between, projected, relaxed
 from cohortbook.demography.oldest_ages import expectancy, pool_oldest, to_single_ages
 from sources import samples
 
@@ -34,7 +34,7 @@ def test_with_no_later_rates_to_shift_to_mortality_is_scaled_to_the_deaths(plain
     assert "scaled" in relaxed(folder)
     assert completed(folder).settings.mortality.lead == 0
     state = projected(folder).components().query("area == '10' and scenario == 'trend'")
-    registered = table(folder, "deaths").query("period == '2005-2010'")["deaths"].sum()
+    registered = events_between(folder, "deaths", 2005, 2010).sum()
     assert state["deaths"].iloc[0] == pytest.approx(registered / 5, rel=0.1)
 
 

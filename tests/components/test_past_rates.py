@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import cohortbook
-from built import completed, projected, provenance, relaxed, table
+from built import completed, events_between, projected, provenance, relaxed, table
 from cohortbook.components.local_rates import Cells, borrow_strength
 from sources import samples
 
@@ -16,7 +16,7 @@ def test_each_countys_rates_give_its_own_births(made_up):
     wanted = "area == '10003' and period == '2005-2010'"
     rates = completed(folder).derived["fertility"].query(wanted)["asfr"]
     women = [samples.by_age("10003", year, "female")[3:9] for year in (2005, 2010)]
-    births = table(folder, "births").query(wanted)["births"].item()
+    births = events_between(folder, "births", 2005, 2010)["10003"]
     assert 5 * rates @ np.mean(women, axis=0) == pytest.approx(births, rel=0.01)
 
 

@@ -8,12 +8,22 @@ import pytest
 import yaml
 
 import cohortbook
-from built import completed, estimated, projected, provenance, settings, table, totals
+from built import (
+    completed,
+    estimated,
+    events_between,
+    projected,
+    provenance,
+    settings,
+    table,
+    totals,
+)
 from cohortbook.sources.new_vintage import build
 from cohortbook.sources.readers.recognise import collect
 from cohortbook.sources.request import Request
 from cohortbook.sources.states import STATES, find_state
 
+COLLEGES = {"OH": "39009", "GA": "13059", "FL": "12001"}  # Athens, Clarke, Alachua
 OBSERVED = ["2000-2005", "2005-2010"]  # in Table 1 of Ohio's monograph of 2013
 HALF_A_DIGIT = 0.0005
 
@@ -71,6 +81,34 @@ def test_every_state_projects_from_2010(public_files, published, state, tmp_path
     )
     # From 1980 to 2010 the counties' own extremes were 0.44 and 11.35.
     assert (people[2040] / people[2010]).between(1 / 3, 4).all()
+
+
+@pytest.mark.parametrize("state", ["OH", "GA", "FL", "NM"])
+def test_a_vintage_from_the_latest_files_could_be_published(current, shared, state):
+    projection = projected(current(state))
+    code = find_state(state).code
+    yearly = projection.yearly().set_index(["year", "area"])
+    people = projection.single_ages()
+
+    bureau = public_table(shared, "census-after-2010/co-est2025-alldata.csv")
+    bureau = bureau[bureau["STATE"] == int(code)]
+    areas = [f"{code}{county:03d}" if county else code for county in bureau["COUNTY"]]
+    estimates = dict(zip(areas, bureau["POPESTIMATE2025"], strict=True))
+    assert yearly.loc[2025, "population"].to_dict() == estimates
+
+    for events in ("births", "deaths"):
+        observed = bureau[f"{events.upper()}2025"].iloc[0]
+        assert yearly.loc[(2025, code), events] == observed
+        assert yearly.loc[(2026, code), events] == pytest.approx(observed, rel=0.04)
+
+    if state in COLLEGES:
+        ages = summed(people[people["area"] == COLLEGES[state]], "year", "age")
+        students = ages[["20", "21", "22", "23", "24"]].sum(axis=1)
+        assert (students.loc[2024:2035] / students[2024]).between(0.8, 1.2).all()
+
+    sexes = summed(people[people["area"] == code], "year", "sex")
+    males_per_100_females = 100 * sexes["male"] / sexes["female"]
+    assert abs(males_per_100_females[2050] - males_per_100_females[2024]) < 2
 
 
 def test_the_nation(real):
@@ -200,7 +238,7 @@ def test_one_county_has_a_fitted_time_shift_and_international_factor(real, share
     folder = real("NE", 2020, method="lancaster", counties=("31109",))
     components = projected(folder).components()
     first = components.query("area == '31109' and scenario == 'trend'").iloc[0]
-    registered = table(folder, "deaths").query("area == '31109'")["deaths"].iloc[-1]
+    registered = events_between(folder, "deaths", 2015, 2020)["31109"]
     assert first["deaths"] == pytest.approx(registered / 5, rel=0.05)
 
     file = public_table(shared, "census-after-2010/co-est2020-alldata.csv")

@@ -5,6 +5,7 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 import cohortbook
+from cohortbook.vintage.schema.labels import NATION
 from cohortbook.vintage.schema.settings import (
     COMPONENTS,
     Households,
@@ -12,9 +13,11 @@ from cohortbook.vintage.schema.settings import (
     Settings,
 )
 from projection.helpers import FIRST, exception
+from recent import outlook
 from vintages import (
     ALDER,
     BIRCH,
+    REGION,
     copy_ohio,
     edit_settings,
     edit_table,
@@ -72,6 +75,7 @@ BY_COMPONENT = [
     ("migration", "path", "linear"),
     ("migration", "path", "sum"),
     ("migration", "path", "damped"),
+    ("migration", "path", "none"),
     ("migration", "pattern", "blended"),
     ("migration", "shift", 0.01),
     ("migration", "apply", "rates"),
@@ -106,6 +110,46 @@ RECOMMENDED = {
     "own_share": 0.2,
     "steady_share": 0.8,
 }
+# These are tried on the vintage of `recent`, with `UNEVEN` counts: each section's
+# setting and a value that is not the method's.
+YEARLY_BY_AREA = [
+    ("group_quarters", "special_populations", False),
+    ("fertility", "trend", "constant"),
+    ("mortality", "trend", "constant"),
+    ("mortality", "relative_risks", False),
+    ("migration", "latest_share", 1),
+    ("migration", "pool_sexes", False),
+    ("migration", "coverage_age", 40),
+    ("migration", "immigration", 3_000_000),
+    ("migration", "immigration", None),
+    ("migration", "immigration_fade", 1),
+]
+YEARLY_FOR_ALL = [
+    ("estimation", "estimates_through", 2017),
+    ("estimation", "fertility_years", 1),
+    ("estimation", "mortality_years", 1),
+    ("estimation", "mortality_fade", "20-40"),
+    ("estimation", "skip_death_years", [2015]),
+    ("estimation", "cohort_rates", "shrunk"),
+    ("outlook", "publisher", "Budget Office"),
+    ("outlook", "published_by", 2012),
+    ("outlook", "improvement_fade", "10-60"),
+    ("migration", "close_nation", False),
+]
+UNEVEN = {
+    "population": lambda rows: put("population", 900, area=BIRCH, age="20-24")(
+        put("population", 900, area=ALDER, year=2005, sex="male")(rows)
+    ),
+    "births": put("births", 240, area=BIRCH, period="2014-2015"),
+    "deaths": put("deaths", 400, area=BIRCH, period="2014-2015"),
+    "national_outlook": pd.concat(
+        [
+            outlook(tfr=[2, 1], male_expectancy=[76, 96], net_immigration=2_000_000),
+            outlook(2010),
+            outlook(2013, "Budget Office"),
+        ]
+    ),
+}
 HOUSEHOLDS = {
     "total": "size",
     "one_person_fade": [1],
@@ -125,7 +169,12 @@ ELSEWHERE |= {
     ("migration", "lasting_gain"),
     ("migration", "lasting_loss"),
 }
-FOR_COUNTS = {"estimation", "project_only"}
+FOR_COUNTS = {"project_only"}
+# These are tested in components, with the rates that they bear on.
+ELSEWHERE |= {
+    ("estimation", setting) for setting in ("base_month", "rates_through", "flows")
+}
+OTHERS = {"Alder County", "Cedar County"}
 FALLING = {"align_to": -0.2}
 # What these choose is read or printed. `base_year` picks the rows to start from.
 NOT_ASSUMPTIONS = {
@@ -137,6 +186,7 @@ NOT_ASSUMPTIONS = {
     "revisions",
     "commentary",
     "maps",
+    "tabulate",  # in test_tabulation.py
     "flags",  # each has a case in evaluation/test_flags.py
 }
 
@@ -174,7 +224,7 @@ def test_a_setting_has_an_effect_on_all_areas_or_on_the_one_named(
     assert changed_areas(usual, everywhere) > {"Westmark", "Birch County"}
     # One county's survival rates change the others' expected share of registered
     # deaths.
-    others = {"Alder County", "Cedar County"} if setting == "survival" else set()
+    others = OTHERS if setting == "survival" else set()
     assert changed_areas(usual, named) - others == {"Birch County", "Westmark"}
 
 
@@ -237,6 +287,35 @@ def test_a_setting_of_the_recommended_method_has_an_effect(tmp_path, setting):
     assert changed_areas(project("usual"), named) == {"Birch County", "Westmark"}
 
 
+@pytest.fixture(scope="module")
+def uneven(recent):
+    """Name the areas that some settings change, in a state or in the nation."""
+
+    def project(code, **settings):
+        region = {"code": code, "name": "Westmark"}
+        return recent(UNEVEN, region=region, end_year=2020, **settings).population()
+
+    usual = {code: project(code) for code in (REGION, NATION)}
+    return lambda code, **settings: changed_areas(
+        usual[code], project(code, **settings)
+    )
+
+
+@pytest.mark.parametrize(("component", "setting", "value"), YEARLY_BY_AREA)
+def test_a_yearly_assumption_has_an_effect_on_the_area_named(
+    uneven, component, setting, value
+):
+    named = exception(BIRCH, **{component: {setting: value}})
+    # Its students are in the region's migration by age, which the others lean on.
+    others = OTHERS if setting == "special_populations" else set()
+    assert uneven(REGION, exceptions=[named]) - others == {"Birch County", "Westmark"}
+
+
+@pytest.mark.parametrize(("section", "setting", "value"), YEARLY_FOR_ALL)
+def test_a_yearly_setting_has_an_effect_on_all_areas(uneven, section, setting, value):
+    assert uneven(NATION, **{section: {setting: value}}) > OTHERS | {"Birch County"}
+
+
 @pytest.mark.parametrize("setting", HOUSEHOLDS)
 def test_a_household_setting_changes_households_and_not_the_population(
     tmp_path, setting
@@ -264,14 +343,16 @@ def test_every_setting_has_a_case():
         *COMPONENTS,
         *NOT_ASSUMPTIONS,
         *FOR_COUNTS,
+        "estimation",
+        "outlook",
         "households",
     }
     declared = {
         (name, setting)
-        for name in COMPONENTS
+        for name in (*COMPONENTS, "estimation", "outlook")
         for setting in Settings.model_fields[name].annotation.model_fields
     }
-    covered = {case[:2] for case in BY_COMPONENT} | {
+    covered = {case[:2] for case in BY_COMPONENT + YEARLY_BY_AREA + YEARLY_FOR_ALL} | {
         ("migration", "floor"),
         ("migration", "overrides"),
     }

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import cohortbook
-from vintages import AGES, ALDER, BIRCH, MOTHER_AGES, method_vintage
+from vintages import AGES, ALDER, BIRCH, MOTHER_AGES, REGION, method_vintage
 
 YEARS = [2015, 2017, 2022, 2027]
 PERIODS = ["2015-2017", "2017-2022", "2022-2027"]
@@ -92,12 +92,12 @@ def test_migrants_are_by_the_age_reached_at_the_period_s_end(fives, steps):
 
 
 def test_fertility_is_births_per_woman_year_in_each_group(fives, steps):
-    rows = with_periods(steps.fertility()).query("area == @REGION")
+    rows = with_periods(steps.fertility()).query(f"area == '{REGION}'")
     rows = rows.assign(
         age=group_of(age_number(rows)), woman_years=rows["births"] / rows["asfr"]
     )
     expected = sums(rows, ["period", "age"], ["births", "woman_years"])
-    found = fives.fertility().query("area == @REGION")
+    found = fives.fertility().query(f"area == '{REGION}'")
     assert found["age"].tolist() == list(MOTHER_AGES) * 3
     assert found["births"].tolist() == expected["births"].tolist()
     asfr = expected["births"] / expected["woman_years"]
