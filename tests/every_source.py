@@ -1,7 +1,8 @@
 """Made-up public files that fill every table of Delaware 2020, and one slip in each.
 
 `public_files()` gives them as first published. `public_files("births")` gives them
-after the agency has corrected the one figure that `CORRECTIONS` names.
+after the agency has corrected the one figure that `CORRECTIONS` names. `latest_files`
+does the same for a start from the ages of 2024 and the estimates of 2025.
 """
 
 import csv
@@ -20,10 +21,10 @@ def census(year):
     return samples.factfinder_table(year)
 
 
-def estimates(first):
+def estimates(first, vintage):
     """co-est…-alldata, with migration and group quarters."""
-    header, *rows = csv.reader(io.StringIO(samples.components(first, first + 10)))
-    for year in range(first, first + 11):
+    header, *rows = csv.reader(io.StringIO(samples.components(first, vintage)))
+    for year in range(first, vintage + 1):
         header += [
             f"INTERNATIONALMIG{year}",
             f"DOMESTICMIG{year}",
@@ -132,7 +133,10 @@ FILES = {
     "p12-2020.csv": samples.download_table(2020),
     "group-quarters.json": samples.api_quarters(2020),
     "1980s.txt": samples.the_1980s(),
-    **{f"co-est{first + 10}.csv": estimates(first) for first in (2000, 2010)},
+    **{
+        f"co-est{first + 10}.csv": estimates(first, first + 10)
+        for first in (2000, 2010)
+    },
     "births-by-age.csv": births_by_age(),
     "births-by-sex.csv": births_by_sex(),
     "deaths-by-age.csv": deaths_by_age(),
@@ -143,6 +147,15 @@ FILES = {
     "np-asdr.csv": projection("ASDR", range(101), death_rate),
     "np-nim.csv": projection("NIM", range(20, 23), lambda *_: 1500),
     "np-pop.csv": projection("POP", range(20, 23), lambda *_: 500_000),
+}
+
+
+LATEST_FILES = {
+    "co-est2020.csv": estimates(2010, 2020),
+    "co-est2025.csv": estimates(2020, 2025),
+    "cc-est2020-agesex.csv": samples.wide_ages([2010, 2010, *range(2010, 2021)]),
+    "cc-est2024-agesex.csv": samples.wide_ages([2020, *range(2020, 2025)]),
+    "deaths-by-age.csv": deaths_by_age().replace("2016-2020", "2023-2024"),
 }
 
 
@@ -209,3 +222,27 @@ def public_files(corrected=None):
         return FILES
     name, edit = CORRECTIONS[corrected]
     return FILES | {name: edit(FILES[name])}
+
+
+def revising(column):
+    return "co-est2025.csv", adding(300, 1, column)
+
+
+LATEST_CORRECTIONS = {
+    "estimates of 2025": revising("POPESTIMATE2025"),
+    "estimates of the base year": revising("POPESTIMATE2024"),
+    "births of 2025": revising("BIRTHS2025"),
+    "births of 2024": revising("BIRTHS2024"),
+    "deaths of 2025": revising("DEATHS2025"),
+    "deaths of 2024": revising("DEATHS2024"),
+    "components from abroad": revising("INTERNATIONALMIG2025"),
+    "components within the nation": revising("DOMESTICMIG2025"),
+    "deaths_by_age": CORRECTIONS["deaths_by_age"],
+}
+
+
+def latest_files(corrected=None):
+    if corrected is None:
+        return LATEST_FILES
+    name, edit = LATEST_CORRECTIONS[corrected]
+    return LATEST_FILES | {name: edit(LATEST_FILES[name])}

@@ -5,13 +5,13 @@ import pytest
 
 import cohortbook
 
-# A census base under each method, a July base, and a part of a state.
+# A census base under each published method, a July base, and a part of a state. The
+# released `recommended` is another method than format 2's, and stays with format 1.
 BUILDS = [
-    ("NM", 2020, "recommended", ()),
     ("NM", 2020, "ohio", ()),
     ("NM", 2020, "scripps", ()),
     ("NM", 2010, "lancaster", ("35001", "35043")),
-    ("OH", 2024, "recommended", ()),
+    ("OH", 2024, "ohio", ()),
 ]
 
 

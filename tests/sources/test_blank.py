@@ -2,11 +2,12 @@
 
 import math
 import re
+from itertools import pairwise
 
 import pytest
 
 import cohortbook
-from built import estimated, settings, table
+from built import estimated, relaxed, settings, table
 from cohortbook.sources.blank import write_blank
 from cohortbook.vintage.schema.tables import TABLES
 from sources.samples import SEXES
@@ -31,7 +32,7 @@ def persons(year, cell):
 
 def counts(sizes=SIZES, years=(2011, 2021), open_age=85, yearly=False):
     """Return the rows of the four starting tables."""
-    periods = [years]
+    periods = list(pairwise(years))
     if yearly:
         periods = [(year, year + 1) for year in range(*years)]
     rows = {"areas": [], "population": [], "births": [], "deaths": []}
@@ -49,9 +50,9 @@ def counts(sizes=SIZES, years=(2011, 2021), open_age=85, yearly=False):
     return rows
 
 
-def filled(folder, rows, method="recommended", base_year=2021):
+def filled(folder, rows, method="recommended", base_year=2021, scenarios=False):
     """Write a blank vintage, add rows to its templates, and list any further tables."""
-    write_blank(folder, base_year, base_year + 5, method, None)
+    write_blank(folder, base_year, base_year + 5, method, None, scenarios)
     listed = settings(folder)["tables"]
     for name, lines in rows.items():
         with (folder / f"{name}.csv").open("a") as file:
@@ -67,7 +68,11 @@ def first_step(folder):
     return cohortbook.project(folder).components().iloc[0]
 
 
-def assert_events_go_on(step, size=3, years=5):
+def assert_events_go_on(projection, size=3):
+    """The first step, of one year or five, has about the past's births and deaths."""
+    yearly = projection.yearly()
+    step = yearly.iloc[1] if len(yearly) else projection.components().iloc[0]
+    years = 1 if len(yearly) else 5
     assert step["births"] == pytest.approx(years * size * BIRTHS, rel=0.1)
     assert step["deaths"] == pytest.approx(years * size * DEATHS, rel=0.1)
 
@@ -100,8 +105,7 @@ def test_counts_alone_give_a_monograph(tmp_path, method):
     monograph = cohortbook.Monograph(folder)
     sources = str(monograph.exhibit("tbl-sources"))
     assert sources.count("Source not yet stated") == 4
-    step = monograph.projection.components().iloc[0]
-    assert_events_go_on(step, years=1 if method == "lancaster" else 5)
+    assert_events_go_on(monograph.projection)
 
 
 @pytest.mark.parametrize(
@@ -116,7 +120,7 @@ def test_counts_alone_give_a_monograph(tmp_path, method):
 def test_counts_of_other_shapes_serve(tmp_path, options, size):
     folder = filled(tmp_path, counts(**options))
     assert cohortbook.check(folder) == []
-    assert_events_go_on(first_step(folder), size)
+    assert_events_go_on(cohortbook.project(folder), size)
 
 
 def test_of_a_census_seven_years_back_only_the_totals_serve(tmp_path):
@@ -124,7 +128,7 @@ def test_of_a_census_seven_years_back_only_the_totals_serve(tmp_path):
     (doubt,) = cohortbook.check(folder)
     assert (doubt.file, doubt.row) == ("population.csv", 2)
     assert "only the totals of 2014 are used" in doubt.message
-    assert_events_go_on(first_step(folder))
+    assert_events_go_on(cohortbook.project(folder))
 
 
 @pytest.mark.parametrize("method", ["recommended", "scripps"])
@@ -142,27 +146,47 @@ def test_totals_serve_for_the_earlier_date(tmp_path):
     rows["totals"] = [f"{area},2011,{size * total}," for area, size in SIZES.items()]
     folder = filled(tmp_path, rows)
     assert cohortbook.check(folder) == []
-    assert_events_go_on(first_step(folder))
+    assert_events_go_on(cohortbook.project(folder))
 
 
 @pytest.mark.parametrize(
     "options", [{"yearly": True}, {"sizes": SIZES | {"total": 3}}], ids=str
 )
 def test_yearly_events_or_the_regions_own_rows_change_nothing(tmp_path, options):
-    plain = first_step(filled(tmp_path / "plain", counts()))
-    assert first_step(filled(tmp_path / "other", counts(**options))).equals(plain)
+    """The years are some from which `skip_death_years` takes nothing."""
+    plain = filled(tmp_path / "plain", counts(years=(2006, 2016)), base_year=2016)
+    rows = counts(years=(2006, 2016), **options)
+    other = filled(tmp_path / "other", rows, base_year=2016)
+    assert first_step(other).equals(first_step(plain))
+
+
+def test_with_no_national_tables_recommended_says_what_it_gives_up(tmp_path):
+    assert relaxed(filled(tmp_path, counts())) == {
+        "no_fertility_outlook",
+        "no_immigration",
+    }
+
+
+def test_the_alternative_series_run_on_counts_alone(tmp_path):
+    rows = counts(years=(2001, 2011, 2021))
+    rows["totals"] = ["N,1991,40000,", "S,1991,80000,"]
+    folder = filled(tmp_path, rows, scenarios=True)
+    steps = cohortbook.project(folder).components().query("area == 'total'")
+    migrants = steps.set_index("scenario")["net_migration"]
+    assert migrants["low"] < migrants["middle"] < migrants["high"]
+    assert migrants["zero"] == 0
 
 
 def test_with_no_births_they_are_inferred_and_check_asks_for_them(tmp_path):
     folder = filled(tmp_path, counts() | {"births": []})
     assert [problem.file for problem in cohortbook.check(folder)] == ["births.csv"]
-    assert_events_go_on(first_step(folder))
+    assert_events_go_on(cohortbook.project(folder))
 
 
 def test_a_base_year_before_the_shipped_schedule_serves(tmp_path):
     folder = filled(tmp_path, counts(years=(1981, 1991)), base_year=1991)
     assert "stand for 1991" in estimated(folder, "standard_mortality")
-    assert_events_go_on(first_step(folder))
+    assert_events_go_on(cohortbook.project(folder))
 
 
 def test_rates_serve_in_place_of_counts(tmp_path):

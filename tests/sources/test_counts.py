@@ -11,18 +11,29 @@ from cohortbook.sources.readers.reading import Reading
 from cohortbook.sources.readers.recognise import Source
 from cohortbook.sources.request import Request, usual_end
 from cohortbook.sources.states import UNITED_STATES, find_state
+from every_source import adding
 from sources import samples
 
 FILES = samples.enough_for_2010()
 DELAWARE = find_state("DE")
 
 
-def test_births_of_five_years_run_from_april_to_april(made_up):
+def test_births_of_each_year_run_from_april_to_april(made_up):
     births = table(made_up(FILES), "births").query("area == '10001'")
     yearly = round(0.012 * samples.everyone("10001", 2000))
-    assert births.set_index("period")["births"].to_dict() == pytest.approx(
-        {"2000-2005": 5 * yearly, "2005-2010": 5 * yearly}, abs=1
-    )
+    assert births["period"].tolist() == [f"{y}-{y + 1}" for y in range(2000, 2010)]
+    assert births["births"].tolist() == pytest.approx([yearly] * 10, abs=1)
+
+
+def test_a_july_year_is_divided_between_two_april_years(made_up):
+    revised = adding(400, 1, "BIRTHS2007")(FILES["components.csv"])
+    before = table(made_up(FILES), "births").set_index(["area", "period"])["births"]
+    after = table(made_up(FILES | {"components.csv": revised}), "births")
+    change = after.set_index(["area", "period"])["births"] - before
+    assert change[change != 0].to_dict() == {
+        ("10001", "2006-2007"): 300,
+        ("10001", "2007-2008"): 100,
+    }
 
 
 def test_of_two_vintages_the_later_is_used_whole(made_up):
@@ -72,7 +83,9 @@ def test_a_base_between_censuses_is_dated_july(made_up, method):
     folder = made_up(files, 2005, method=method)
     assert settings(folder)["estimation"]["base_month"] == 7
     assert set(table(folder, "population")["year"]) == {2000, 2005}
-    assert set(table(folder, "births")["period"]) == {"2000-2005"}
+    assert set(table(folder, "births")["period"]) == {
+        f"{y}-{y + 1}" for y in range(2000, 2005)
+    }
     assert cohortbook.check(folder) == []
 
 

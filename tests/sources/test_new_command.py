@@ -113,8 +113,20 @@ def test_codes_are_quoted_for_any_reader_of_yaml(tmp_path):
     [
         (["--state", "Delawear", "--base-year", 2010], 'Did you mean "Delaware"'),
         (["--base-year", 2010], "Give a state"),
-        (["--state", "DE"], "--base-year"),
-        ([*DELAWARE, "--end-year", 2033], "multiple of 5"),
+        (["--state", "OH"], "counties of Ohio by age and sex in any one year"),
+        ([*DELAWARE, "--end-year", 2033, "--method", "ohio"], "multiple of 5"),
+        ([*DELAWARE, "--end-year", 2010], "by one year or more, up to 200. Try 2040"),
+        ([*DELAWARE, "--estimates-through", 2009], "must come after the base year"),
+        ([*DELAWARE, "--estimates-through", 2021], "--estimates-through 2020 at most"),
+        ([*DELAWARE, "--estimates-through", 2012], "by age and sex on July 1, 2010"),
+        (
+            [*DELAWARE, "--estimates-through", 2012, "--method", "scripps"],
+            "steps by 5 years, so it cannot follow yearly estimates",
+        ),
+        (
+            [*DELAWARE, "--outlook-through", 2014, "--method", "lancaster"],
+            "follows no national outlook",
+        ),
         (
             [*DELAWARE, "--county", "Alderr"],
             'no county "Alderr" in 2010. Did you mean "Alder"?',

@@ -93,7 +93,9 @@ def new(
     estimates_through: Annotated[
         int | None,
         typer.Option(
-            metavar="YEAR", help="Tie the years up to this one to the yearly estimates."
+            metavar="YEAR",
+            min=1000,
+            help="Tie the years up to this one to the yearly estimates.",
         ),
     ] = None,
     outlook_through: Annotated[
@@ -115,6 +117,12 @@ def new(
     ] = False,
 ) -> None:
     """Build a vintage from the public files of the Census Bureau, CDC, IRS and SSA."""
+    from cohortbook.sources.latest import (
+        Years,
+        latest_years,
+        years_from,
+        years_from_today,
+    )
     from cohortbook.sources.request import Request, usual_end
     from cohortbook.staging import require_empty
 
@@ -136,7 +144,8 @@ def new(
             return
         place = _place(state, county or [])
 
-        def request_from(base: int, through: int | None) -> Request:
+        def request_from(years: Years) -> Request:
+            base = years.base
             return Request(
                 state=place,
                 base_year=base,
@@ -145,20 +154,26 @@ def new(
                 counties=tuple(county or ()),
                 crosswalk=crosswalk,
                 pool_unmatched=pool_unmatched,
-                rates_through=rates_through,
-                estimates_through=through,
-                outlook_through=outlook_through,
+                rates_through=rates_through or years.rates,
+                estimates_through=years.estimates,
+                outlook_through=outlook_through or years.outlook,
                 scenarios=scenarios,
             )
 
         # A request that names its base year is checked before any file is read.
-        request = request_from(base_year, estimates_through) if base_year else None
+        request = None
+        if base_year:
+            request = request_from(years_from(base_year, method, estimates_through))
         require_empty(folder)
         paths = [*(sources or ()), *(more or ())]
-        files = _read(paths or _download(place, base_year, method))
+        files = _read(paths or _download(place, base_year, estimates_through, method))
         with _explaining(files):
             if request is None:
-                request = request_from(*_today(files, place, method, estimates_through))
+                latest = latest_years(files.sources, place)
+                years, remarks = years_from_today(latest, method, estimates_through)
+                request = request_from(years)
+                for remark in remarks:
+                    say(remark)
             _build(folder, request, files)
 
 
@@ -197,12 +212,14 @@ def _blank(
     )
 
 
-def _download(place: State, base_year: int | None, method: Method) -> list[Path]:
+def _download(
+    place: State, base_year: int | None, through: int | None, method: Method
+) -> list[Path]:
     from cohortbook.sources.download_plan import plan
     from cohortbook.sources.downloads import download
     from cohortbook.sources.request import steps_yearly
 
-    wanted = plan(place, base_year, _announce, single_ages=steps_yearly(method))
+    wanted = plan(place, base_year, _announce, through, steps_yearly(method))
     return download(wanted, _announce, bars=sys.stderr.isatty())
 
 
@@ -222,31 +239,6 @@ def _explaining(files: "Collection") -> Iterator[None]:
         for line in _passed_over(files.passed_over):
             _announce(line)
         raise
-
-
-def _today(
-    files: "Collection", place: State, method: Method, through: int | None
-) -> tuple[int, int | None]:
-    """Return the latest base year, and the last year of estimates to follow it.
-
-    That is `through`, if the user gave one.
-    """
-    from cohortbook.sources.latest import latest_years
-    from cohortbook.sources.request import steps_yearly
-
-    latest = latest_years(files.sources, place)
-    say(f"The base year is {latest.ages}, the latest with ages by county.")
-    if through is not None or latest.estimates == latest.ages:
-        return latest.ages, through
-    left_out = f"The estimates through {latest.estimates} are left out"
-    if not steps_yearly(method):
-        say(f"{left_out}, since method {method} steps by five years.")
-    elif not latest.in_july:
-        say(f"{left_out}, since no file gives the ages on July 1, {latest.ages}.")
-    else:
-        say(f"The years through {latest.estimates} follow the Bureau's estimates.")
-        return latest.ages, latest.estimates
-    return latest.ages, None
 
 
 def _build(folder: Path, request: "Request", files: "Collection") -> None:

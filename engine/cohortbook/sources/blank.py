@@ -5,7 +5,7 @@ from pathlib import Path
 
 from cohortbook.sources.counts.national import MEASURES, shipped_standard
 from cohortbook.sources.scenarios import with_alternatives
-from cohortbook.sources.settings_text import comment, described
+from cohortbook.sources.settings_text import block, comment
 from cohortbook.sources.states import State
 from cohortbook.sources.writing import (
     blocks_last,
@@ -78,6 +78,7 @@ _HEADING = (
     "Every run derives the rates from those counts. Their shape by age comes from "
     "standard_fertility.csv and standard_mortality.csv, which hold US rates. Put your "
     "own country's there, and name their source in provenance.yml.",
+    "The settings below are the method's own. docs/settings.md explains each.",
 )
 
 
@@ -96,12 +97,14 @@ def write_blank(
         settings["region"] = {"code": state.code, "name": state.name}
     if scenarios:
         settings["scenarios"] = with_alternatives(settings.get("scenarios"))
-    how, standards = _HEADING
+    how, standards, meanings = _HEADING
     lines = [
         *comment(how.format(period=period_label(base_year - STEP, base_year))),
         "#",
         *comment(standards),
-        *described(blocks_last(settings)),
+        "#",
+        *comment(meanings),
+        *block(blocks_last(settings)),
         *_entries(base_year, method),
     ]
     with new_folder(folder) as stage:

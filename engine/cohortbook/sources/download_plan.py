@@ -21,6 +21,7 @@ def plan(
     state: State,
     base_year: int | None,
     announce: Callable[[str], None],
+    estimates_through: int | None = None,
     single_ages: bool = False,
 ) -> list[Download]:
     """List the files for a state, or the nation, and a base year.
@@ -49,7 +50,8 @@ def plan(
         newest_ages = ages
     if base_year is None or base_year >= FIRST_REGULAR_SERIES:
         base_year = _covered(base_year, newest_ages, finder.answers)
-    return [*_closed_series(state, base_year), *recent, *_tables(state, base_year)]
+    closed = _closed_series(state, base_year, estimates_through or base_year)
+    return [*closed, *recent, *_tables(state, base_year)]
 
 
 class _VintageFinder:
@@ -124,21 +126,25 @@ def _single_ages(state: State, series: int, vintage: int) -> Download:
     return replace(_estimates(f"{series}-{vintage}/counties/asrh/{name}"), needed=False)
 
 
-def _closed_series(state: State, base_year: int) -> list[Download]:
+def _closed_series(state: State, base_year: int, last_observed: int) -> list[Download]:
     """List the files of the series before 2020, which will have no further vintage."""
     paths = [
         "1980-1990/counties/totals/comp8090.zip",
         "2010/2010-eval-estimates/co-est2010-alldata.csv",
     ]
-    if base_year < 2020:
-        paths.append("2000-2010/intercensal/county/co-est00int-agesex-5yr.csv")
     if base_year > 2000:
         paths.append("2000-2010/intercensal/county/co-est00int-tot.csv")
+    if last_observed > 2010:
+        paths.append("2010-2020/counties/totals/co-est2020-alldata.csv")
     if base_year > 2010:
         place = _place(state).upper()
-        paths.append("2010-2020/counties/totals/co-est2020-alldata.csv")
         paths.append(f"2010-2020/counties/asrh/CC-EST2020-AGESEX-{place}.csv")
-    return [_estimates(path) for path in paths]
+    files = [_estimates(path) for path in paths]
+    if base_year - 2 * DECADE <= 2010:
+        # From 2020 on, these ages serve the earlier launch alone.
+        ages = _estimates("2000-2010/intercensal/county/co-est00int-agesex-5yr.csv")
+        files.append(replace(ages, needed=base_year < 2020))
+    return files
 
 
 def _tables(state: State, base_year: int) -> list[Download]:

@@ -39,6 +39,7 @@ from cohortbook.sources.writing import (
 from cohortbook.staging import new_folder
 from cohortbook.vintage.reading.settings_file import FILE
 from cohortbook.vintage.rows import tidy_rows
+from cohortbook.vintage.schema.labels import NATION
 from cohortbook.vintage.schema.settings import LONGEST_TIME_SHIFT, Settings
 from cohortbook.words import year_range
 
@@ -93,7 +94,9 @@ def build(
     if request.scenarios:
         rows = {table.name: table.rows for table in tables}
         immigration = long_run_immigration(settings, rows)
-        content["scenarios"] = with_alternatives(content.get("scenarios"), immigration)
+        is_closed = settings.migration.close_nation and settings.region.code == NATION
+        own = content.get("scenarios")
+        content["scenarios"] = with_alternatives(own, immigration, is_closed)
     title = f"{settings.region.name}, {year_range(request.base_year, request.end_year)}"
     with new_folder(folder) as stage:
         write_tables(stage, tables)
@@ -159,8 +162,10 @@ def _count_tables(
     if follows_outlook(settings):
         yield outlook.national_outlook_table(settings.last_edition)
     if settings.migration.immigration is not None:
-        yield outlook.national_immigration_table(components)
-        yield outlook.immigrant_ages_table(settings.last_edition)
+        immigration = outlook.national_immigration_table(components)
+        yield immigration
+        if immigration:
+            yield outlook.immigrant_ages_table(settings.last_edition)
 
 
 def _national_tables(

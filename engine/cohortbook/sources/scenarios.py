@@ -13,10 +13,11 @@ Series = dict[str, dict[str, Any]]  # each scenario's settings, by its name
 
 SERIES_APART_YEARS = 20  # then the low and high series return toward the trend
 RETURNING_WEIGHTS = (0.75, 0.25)  # of a series' own rates in the next decade, and after
-# A judgment: the multiples of the nation's long-run immigration in each series.
-IMMIGRATION_FACTORS = {"low": 0.5, "high": 1.5}
+# A judgment: the part of the nation's long-run immigration that a series adds or loses.
+IMMIGRATION_SPREAD = 0.5
+_SIGNS = {"low": -1, "high": 1}
 _SIDES = {"low": "below", "high": "above"}
-_ROUND_MIGRANTS = 100_000
+_ROUND_MIGRANTS = -4  # digits
 
 
 def around_trend(base_year: int, end_year: int) -> Series:
@@ -42,15 +43,18 @@ def around_trend(base_year: int, end_year: int) -> Series:
     return {"low": beside_trend("low"), "trend": trend, "high": beside_trend("high")}
 
 
-def with_alternatives(own: Series | None, immigration: float | None = None) -> Series:
+def with_alternatives(
+    own: Series | None, immigration: float | None = None, is_closed: bool = False
+) -> Series:
     """Return a method's `own` series, or else low, middle and high; and then `zero`.
 
-    `immigration` is the nation's long-run level, where that is projected apart.
+    `immigration` is the nation's long-run level, where that is projected apart. In a
+    region that `is_closed`, the nation, domestic migration sums to zero in any series.
     """
     series = own or {
-        "low": _beside_middle("low", immigration),
+        "low": _beside_middle("low", immigration, is_closed),
         "middle": {"description": "The method's own assumptions.", "main": True},
-        "high": _beside_middle("high", immigration),
+        "high": _beside_middle("high", immigration, is_closed),
     }
     zero = {
         "description": "Nobody moves, which shows what births and deaths alone do.",
@@ -59,16 +63,22 @@ def with_alternatives(own: Series | None, immigration: float | None = None) -> S
     return series | {"zero": zero}
 
 
-def _beside_middle(shift: str, immigration: float | None) -> dict[str, Any]:
+def _beside_middle(
+    shift: str, immigration: float | None, is_closed: bool
+) -> dict[str, Any]:
+    """Return the `low` or the `high` series. Its description holds for any figures."""
     side = _SIDES[shift]
     if immigration is None:
         description = f"Net migration {side} that of the middle series."
         return {"description": description, "migration": {"shift": shift}}
-    level = IMMIGRATION_FACTORS[shift] * immigration
-    migrants = round(level / _ROUND_MIGRANTS) * _ROUND_MIGRANTS
+
+    level = immigration + _SIGNS[shift] * IMMIGRATION_SPREAD * abs(immigration)
+    migrants = int(round(level, _ROUND_MIGRANTS))
+    if is_closed:
+        description = f"Immigration {side} that of the middle series."
+        return {"description": description, "migration": {"immigration": migrants}}
     description = (
-        f"Domestic migration {side} that of the middle series, and {migrants:,} net "
-        "immigrants to the nation a year."
+        f"Domestic migration and immigration {side} those of the middle series."
     )
     migration = {"shift": shift, "immigration": migrants}
     return {"description": description, "migration": migration}
@@ -83,6 +93,8 @@ def long_run_immigration(
     whole years on record.
     """
     immigration = settings.migration.immigration
+    if not _has_shares(settings, tables):
+        return None
     if immigration != "outlook":
         return immigration
     if "national_outlook" in tables:
@@ -92,9 +104,22 @@ def long_run_immigration(
             rows = rows[rows["made"] == rows["made"].max()]
             migrants = rows["net_immigration"]
             return float(np.interp(settings.end_year, rows["year"], migrants))
-    if "national_immigration" in tables:
-        rows = tables["national_immigration"]
-        whole_years = rows[rows["year"] > rows["series"]].tail(DECADE)
-        if len(whole_years):
-            return float(whole_years["net_migrants"].mean())
-    return None
+    return float(
+        _whole_years(settings, tables["national_immigration"])["net_migrants"].mean()
+    )
+
+
+def _has_shares(settings: Settings, tables: Mapping[str, pd.DataFrame]) -> bool:
+    """Tell whether each projected county has a share of the nation's immigrants."""
+    if "national_immigration" not in tables:
+        return False
+    nation = _whole_years(settings, tables["national_immigration"])
+    counties = _whole_years(settings, tables["components"])
+    with_shares = counties["area"][counties["year"].isin(nation["year"])]
+    return set(settings.project_only or tables["areas"]["area"]) <= set(with_shares)
+
+
+def _whole_years(settings: Settings, rows: pd.DataFrame) -> pd.DataFrame:
+    """Return the rows of the last ten years, without the first months of a series."""
+    is_recent = rows["year"] > settings.last_observed - DECADE
+    return rows[is_recent & (rows["year"] > rows["series"])]

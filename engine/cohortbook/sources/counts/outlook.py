@@ -11,7 +11,27 @@ from cohortbook.sources.readers.recognise import Source
 from cohortbook.sources.states import STATES
 from cohortbook.words import listed
 
-AGES_MADE = 2014  # the edition of the projections that immigrant_ages.csv summarizes
+# The figures of national_outlook.csv that an edition implies, but does not state.
+_IMPLIED = {
+    2014: "In the edition of 2014, total fertility is implied by the projected births.",
+    2018: (
+        "In that of 2018, it is implied by the projected infants, and immigration is "
+        "a residual."
+    ),
+}
+# The source of each edition of immigrant_ages.csv, and how its shares were made.
+_AGE_EDITIONS = {
+    2000: (
+        "cohortbook's model of migrants' ages: the standard schedule of Rogers and "
+        "Castro (1981), applied to the United States census of 2000.",
+        "These shares are modeled, not observed.",
+    ),
+    2014: (
+        "cohortbook's summary of the first five years of net international migration "
+        f"in the {BUREAU}'s national projections of 2014.",
+        "These shares are projected, not observed.",
+    ),
+}
 
 
 def shipped(table: str) -> pd.DataFrame:
@@ -19,39 +39,37 @@ def shipped(table: str) -> pd.DataFrame:
     return pd.read_csv(Path(__file__).with_name(f"{table}.csv"), comment="#")
 
 
-def national_outlook_table(last_edition: int) -> CountTable:
+def national_outlook_table(last_edition: int) -> CountTable | None:
     """Return the editions of `national_outlook` that were published by a year."""
     rows = shipped("national_outlook")
     rows = rows[rows["made"] <= last_edition]
+    if rows.empty:
+        return None
     editions = [
         f"the {publisher!s} in {listed(made.unique())}"
         for publisher, made in rows.groupby("publisher")["made"]
     ]
     source = (
         "cohortbook's national outlook for the United States, summarized from the "
-        f"projections published by {listed(editions)}."
+        f"projections published by {', and by '.join(editions)}."
     )
-    caveats = (
+    caveats = [
         "These figures are projected, not observed.",
         "Life expectancy is computed from the publisher's projected mortality.",
-        "In the Census Bureau's editions before 2023, total fertility is implied by "
-        "the projected births or infants, and in that of 2018 immigration is a "
-        "residual.",
-    )
-    return CountTable("national_outlook", rows, Provenance(), caveats, source)
+    ]
+    caveats += [text for made, text in _IMPLIED.items() if made <= last_edition]
+    return CountTable("national_outlook", rows, Provenance(), tuple(caveats), source)
 
 
-def immigrant_ages_table(last_edition: int) -> CountTable:
-    """Return `immigrant_ages`: each sex and age group's share of net immigrants."""
-    source = (
-        "cohortbook's summary of the first five years of net international migration "
-        f"in the {BUREAU}'s national projections of {AGES_MADE}."
-    )
-    caveats = ["These shares are projected, not observed."]
-    if last_edition < AGES_MADE:
-        caveats.append(f"They were published after {last_edition}.")
+def immigrant_ages_table(last_edition: int) -> CountTable | None:
+    """Return the last edition of `immigrant_ages` that was made by a year, if any."""
+    made = max((year for year in _AGE_EDITIONS if year <= last_edition), default=None)
+    if made is None:
+        return None
+    source, caveat = _AGE_EDITIONS[made]
     rows = shipped("immigrant_ages")
-    return CountTable("immigrant_ages", rows, Provenance(), tuple(caveats), source)
+    rows = rows[rows["made"] == made]
+    return CountTable("immigrant_ages", rows, Provenance(), (caveat,), source)
 
 
 def national_immigration_table(components: CountTable) -> CountTable | None:

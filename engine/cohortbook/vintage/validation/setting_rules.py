@@ -34,10 +34,9 @@ def setting_faults(vintage: Vintage, damage: Damage) -> Iterator[Problem]:
 
 def faults_once_derived(vintage: Vintage) -> Iterator[Problem]:
     """Find what the settings need, and a vintage lacks even with its derived tables."""
-    if unknown := list(_unknown_areas(vintage)):
-        yield from unknown
+    if causes := [*_unknown_areas(vintage), *lacking_standards(vintage)]:
+        yield from causes
         return
-    yield from lacking_standards(vintage)
     yield from open_age_faults(vintage, Damage())
     yield from unmet_needs(vintage, Damage())
 
