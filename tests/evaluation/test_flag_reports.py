@@ -5,7 +5,14 @@ import pytest
 import cohortbook
 from releases import invoke, prose
 from sources import samples
-from vintages import COUNTIES, REGION, small_tables, small_vintage, write_vintage
+from vintages import (
+    COUNTIES,
+    REGION,
+    read_table,
+    small_tables,
+    small_vintage,
+    write_vintage,
+)
 
 INFERTILE = {"fertility": {"scale": 0.3}}
 FERTILITY = (
@@ -92,3 +99,43 @@ def test_the_monograph_states_the_tests_and_what_they_flag(flagged, tmp_path):
     text = prose(small_vintage(tmp_path, flags={"lowest_fertility": 1.25}))
     assert "outside 1.25 to 3.5" in text
     assert "No result is flagged." in text
+
+
+@pytest.fixture
+def build(tmp_path):
+    """Build Delaware's samples from 2010, with estimates up to 2019 among the files."""
+    later = {"later.csv": samples.components(2010, 2019)}
+    files = samples.write(tmp_path / "files", samples.enough_for_2010() | later)
+    options = (
+        "--state",
+        "DE",
+        "--base-year",
+        2010,
+        "--method",
+        "ohio",
+        "--from",
+        files,
+    )
+    return lambda name, *more: invoke("new", tmp_path / name, *more, *options)
+
+
+def test_new_keeps_a_later_estimate_that_changes_no_result(build, tmp_path):
+    build("plain")
+    build("compared", "--compare-with", 2019)
+    rows = read_table(tmp_path / "compared", "estimates").query("year > 2010")
+    expected = [[code, 2019, samples.everyone(code, 2019)] for code in samples.COUNTIES]
+    assert rows[["area", "year", "population"]].to_numpy().tolist() == expected
+    plain = cohortbook.project(tmp_path / "plain")
+    compared = cohortbook.project(tmp_path / "compared")
+    assert compared.population().equals(plain.population())
+    assert compared.intervals().equals(plain.intervals())
+
+
+@pytest.mark.parametrize(
+    ("year", "words"),
+    [(2010, "a projected year, from 2011"), (2020, "No file gives the totals of July")],
+)
+def test_new_refuses_a_year_that_cannot_be_compared(build, tmp_path, year, words):
+    done = build("refused", "--compare-with", year)
+    assert (done.exit_code, words in done.stderr) == (1, True)
+    assert not (tmp_path / "refused").exists()

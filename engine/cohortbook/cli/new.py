@@ -107,6 +107,15 @@ def new(
             help="Allow national outlooks published up to this year.",
         ),
     ] = None,
+    compare_with: Annotated[
+        int | None,
+        typer.Option(
+            metavar="YEAR",
+            min=1000,
+            help="Keep this later year's estimates, only to flag those that lie "
+            "outside the intervals.",
+        ),
+    ] = None,
     scenarios: Annotated[
         bool,
         typer.Option("--scenarios", help="Add low, high and zero-migration series."),
@@ -133,7 +142,9 @@ def new(
                 "source."
             )
         if blank:
-            through = rates_through or estimates_through or outlook_through
+            through = (
+                rates_through or estimates_through or outlook_through or compare_with
+            )
             if sources or county or crosswalk or pool_unmatched or through:
                 raise CohortbookError(
                     "--blank reads no files. Give it only --state, --base-year, "
@@ -158,6 +169,7 @@ def new(
                 estimates_through=years.estimates,
                 outlook_through=outlook_through or years.outlook,
                 scenarios=scenarios,
+                compare_with=compare_with,
             )
 
         # A request that names its base year is checked before any file is read.

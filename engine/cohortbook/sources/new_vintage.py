@@ -16,6 +16,7 @@ from cohortbook.sources.counts.births_by_sex import births_by_sex_table
 from cohortbook.sources.counts.components import components_table, events_tables
 from cohortbook.sources.counts.events_by_age import events_by_age_table
 from cohortbook.sources.counts.flows import flows_table
+from cohortbook.sources.counts.later_totals import with_later_totals
 from cohortbook.sources.counts.populations import (
     earlier_populations,
     group_quarters_table,
@@ -91,6 +92,9 @@ def build(
     settings = Settings.model_validate(content)
     selected = _count_tables(selection, request, settings)
     tables = [table for table in selected if table and len(table.rows)]
+    tables = [
+        with_later_totals(each, selection, files.sources, request) for each in tables
+    ]
     if request.scenarios:
         rows = {table.name: table.rows for table in tables}
         immigration = long_run_immigration(settings, rows)

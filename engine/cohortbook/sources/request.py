@@ -23,6 +23,7 @@ class Request:
     `rates_through` lets later births and deaths by age give the rates their shape,
     `estimates_through` ties later years to the estimates, and `outlook_through` is the
     last year whose national outlook may be used. `scenarios` adds series to the main.
+    The estimates of `compare_with` are kept for the flags, and are not followed.
     """
 
     state: State
@@ -36,6 +37,7 @@ class Request:
     estimates_through: int | None = None
     outlook_through: int | None = None
     scenarios: bool = False
+    compare_with: int | None = None
 
     def __post_init__(self) -> None:
         check_years(self.base_year, self.end_year, self.method)
@@ -46,6 +48,14 @@ class Request:
             )
         if self.estimates_through is not None:
             self._check_estimates(self.estimates_through)
+        if self.compare_with and not (
+            self.last_observed < self.compare_with <= self.end_year
+        ):
+            raise CohortbookError(
+                "--compare-with must be a projected year, from "
+                f"{self.last_observed + 1} to {self.end_year}. Change it, or give an "
+                "earlier --base-year."
+            )
         if self.outlook_through and not follows_outlook(defaults_of(self.method)):
             raise CohortbookError(
                 f"Method {self.method} follows no national outlook. Leave out "
