@@ -101,6 +101,13 @@ def test_the_monograph_states_the_tests_and_what_they_flag(flagged, tmp_path):
     assert "No result is flagged." in text
 
 
+def test_the_reviewer_s_pack_has_the_flags_and_their_ranges(tmp_path):
+    folder = small_vintage(tmp_path, **INFERTILE, flags={"lowest_fertility": 1.25})
+    text = str(cohortbook.Review(folder).chapters()).replace("\\", "")
+    assert "Births break from the record" in text
+    assert "total fertility, 1.25 to 3.50" in text
+
+
 @pytest.fixture
 def build(tmp_path):
     """Build Delaware's samples from 2010, with estimates up to 2019 among the files."""

@@ -84,17 +84,20 @@ def indicators(view: View) -> list[Indicator]:
     last_period = dashed(settings.periods[-1])
     first = view.run.steps[_first_projected(view)]
     last = view.run.steps[-1]
+    limits = settings.flags
+    usual_tfr = (limits.lowest_fertility, limits.highest_fertility)
+    usual_e0 = (limits.lowest_expectancy, limits.highest_expectancy)
     found = []
 
     for period, step in {first_period: first, last_period: last}.items():
         tfr = ratio(step.births, step.women).sum(-1)
-        found.append(Indicator("Total fertility", period, tfr, HUNDREDTHS, (1.0, 3.5)))
+        found.append(Indicator("Total fertility", period, tfr, HUNDREDTHS, usual_tfr))
 
     survival = ratio(last.expected, last.cohorts, np.nan)
     e0 = implied_expectancy(survival, settings.step)
     for sex, label in enumerate(SEXES):
         name = f"{label} life expectancy"
-        found.append(Indicator(name, last_period, e0[:, sex], TENTHS, (65.0, 92.0)))
+        found.append(Indicator(name, last_period, e0[:, sex], TENTHS, usual_e0))
 
     by_sex = view.run.integerized.population[-1].sum(-1)
     sex_ratio = ratio(by_sex[:, MALE], by_sex[:, FEMALE], np.nan)
