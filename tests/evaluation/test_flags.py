@@ -261,6 +261,14 @@ def test_a_yearly_break_follows_the_last_estimated_year(tmp_path):
     assert (region["reference_period"], region["reference"]) == ("2016-2017", 551)
 
 
+def test_rates_that_leave_almost_no_events_are_not_put_down_to_chance(tmp_path):
+    found = flags(
+        tmp_path, **in_birch(fertility={"scale": 0}, mortality={"scale": 1e-3})
+    )
+    assert areas(found, "fertility") == [BIRCH]
+    assert BIRCH in areas(found, "male_expectancy")
+
+
 def test_the_region_s_sex_ratio_has_a_narrower_limit(tmp_path):
     found = flags(tmp_path / "narrow", MEN_ARRIVE, **BIRCH_SUMS)
     assert areas(found, "sex_ratio") == [REGION, BIRCH]

@@ -1,10 +1,9 @@
 """Whether total fertility and life expectancy lie in their stated ranges.
 
 Both are those that the projection realizes, after any control, in its first and last
-projected steps. Their standard errors are those of five years of events.
+projected steps. Their standard errors are those of five years of events, at the nearest
+level in the range: a level near zero would have too few events ever to be flagged.
 """
-
-from collections.abc import Sequence
 
 import numpy as np
 
@@ -19,17 +18,21 @@ from cohortbook.vintage.schema.labels import STEP
 from cohortbook.words import year_range
 
 SPREAD_OF_AGE_AT_DEATH = 15  # years: its usual standard deviation
+PEAK_AGES = range(20, 35)  # of childbearing
 
 
 def fertility(run: Run) -> Bounds:
     """Bound total fertility, whose standard error is about TFR / sqrt(births)."""
-    limits = run.vintage.settings.flags
+    settings = run.vintage.settings
     steps = _first_and_last(run)
     has_women = np.stack([step.women.any(AGE) for step in steps])
     tfr = np.stack([ratio(step.births, step.women).sum(AGE) for step in steps])
-    births = _in_five_years(run, [step.births for step in steps])
-    stated = (limits.lowest_fertility, limits.highest_fertility)
-    standard_error = np.clip(tfr, *stated) / np.sqrt(births)
+    stated = (settings.flags.lowest_fertility, settings.flags.highest_fertility)
+    level = np.clip(tfr, *stated)
+    peak = slice(PEAK_AGES.start // settings.step, PEAK_AGES.stop // settings.step)
+    women = np.stack([step.women[:, peak].sum(AGE) for step in steps])
+    births = STEP * level * women / len(PEAK_AGES)
+    standard_error = level / np.sqrt(np.maximum(births, 1))
     tfr = np.where(has_women, tfr, np.nan)
     return _within(run, kinds.FERTILITY, tfr, stated, standard_error)
 
@@ -54,20 +57,16 @@ def _expectancy(run: Run, kind: Kind, sex: int) -> Bounds:
         for step in steps
     ]
     e0 = implied_expectancy(np.stack(survival)[:, :, sex], settings.step)
-    deaths = _in_five_years(run, [step.deaths[:, sex] for step in steps])
     stated = (settings.flags.lowest_expectancy, settings.flags.highest_expectancy)
-    return _within(run, kind, e0, stated, SPREAD_OF_AGE_AT_DEATH / np.sqrt(deaths))
+    people = np.stack([step.cohorts[:, sex].sum(AGE) for step in steps])
+    deaths = ratio(STEP * people, np.clip(e0, *stated))  # in a stationary population
+    standard_error = SPREAD_OF_AGE_AT_DEATH / np.sqrt(np.maximum(deaths, 1))
+    return _within(run, kind, e0, stated, standard_error)
 
 
 def _first_and_last(run: Run) -> list[Step]:
     projected = [step for step in run.steps if not step.estimated]
     return [projected[0], projected[-1]]
-
-
-def _in_five_years(run: Run, events: Sequence[Array]) -> Array:
-    """Turn steps' events by (area, age) into five years' by area, one at least."""
-    in_a_step = np.stack(events).sum(AGE)
-    return np.asarray(np.maximum(in_a_step * STEP / run.vintage.settings.step, 1))
 
 
 def _within(
