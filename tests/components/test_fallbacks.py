@@ -86,6 +86,12 @@ def test_if_every_year_is_skipped_the_log_says_that_they_were_used(recent):
     assert deaths == pytest.approx([360], rel=0.01)
 
 
+def test_a_stated_number_of_normal_years_does_not_fall_back(recent):
+    estimation = {"skip_death_years": list(range(2005, 2016)), "mortality_years": 10}
+    with pytest.raises(cohortbook.InputError, match='is in "skip_death_years"'):
+        recent(estimation=estimation)
+
+
 def test_without_earlier_ages_migration_keeps_the_shares_by_age_steady(recent):
     tables = {
         "population": drop(year=2005),

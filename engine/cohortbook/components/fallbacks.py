@@ -15,6 +15,7 @@ from cohortbook.components.observations import Observations
 from cohortbook.components.outlook import Outlook
 from cohortbook.demography.arrays import CELLS
 from cohortbook.demography.standardization import common_level
+from cohortbook.errors import InputError
 from cohortbook.vintage.schema.labels import DECADE
 from cohortbook.vintage.schema.methods import method_defaults
 from cohortbook.vintage.schema.settings import USUAL_MALE_SHARE, Settings
@@ -134,11 +135,20 @@ def _for_lack_of_normal_years(
     """Say so if every recent year's deaths are skipped, and have to serve after all."""
     past = derivation.past
     wanted = vintage.settings.estimation.mortality_years
-    if wanted and not derivation.mortality.recent and past.recorded(past.deaths):
-        summary = "No deaths outside the years to skip, so the last five years' mean"
-        yield Fallback(
-            "no_normal_years", summary, "estimation", {"mortality_years": None}
+    if not wanted or derivation.mortality.recent or not past.recorded(past.deaths):
+        return
+
+    summary = "No deaths outside the years to skip, so the last five years' mean"
+    unset = {"mortality_years": None}
+    fallback = Fallback("no_normal_years", summary, "estimation", unset)
+    if not _has_defaults(vintage.settings, fallback):
+        message = (
+            'every recent year of the table "deaths" is in "skip_death_years". Add '
+            'other years, skip fewer, or set "mortality_years: null".'
         )
+        place = ("estimation", "mortality_years")
+        raise InputError([vintage.lines.problem(place, message)])
+    yield fallback
 
 
 def _for_modeled_ages(vintage: Vintage, derivation: Derivation) -> Iterator[Fallback]:
