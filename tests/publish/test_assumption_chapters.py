@@ -61,7 +61,10 @@ CASES = {
         },
         {"region": {"code": NATION}},
     ),
-    "bare": ({"national_outlook": None, "immigrant_ages": None}, {}),
+    "bare": (
+        {"national_outlook": None, "immigrant_ages": None},
+        {"estimation": {"skip_death_years": list(range(2005, 2016))}},
+    ),
     "still": ({}, {"migration": {"path": "none"}}),
 }
 PASSAGES = {
@@ -71,6 +74,7 @@ PASSAGES = {
     "special": "this *turnover* is",
     "no special": "No county has such an excess",
     "skipped": "are left out**",
+    "no normal years": "**these rates include those years**",
     "fertility outlook": "change in step with the nation's total fertility rate",
     "no fertility outlook": "have none for fertility that was published by",
     "mortality outlook": "The gains are those in life expectancy",
@@ -93,7 +97,8 @@ EXPECTED = {
     | {"immigration", "open", "still"},
     "college": OUTLOOK | MOVING | {"special", "immigration", "closed"},
     "bare": MOVING
-    | {"no special", "no fertility outlook", "past pace", "no immigration"},
+    | {"no special", "no fertility outlook", "past pace", "no immigration"}
+    | {"no normal years"},
     "still": OUTLOOK | {"no special", "still"},
 }
 
@@ -196,6 +201,14 @@ def test_the_table_of_assumptions_has_the_settings_in_force(books):
     assert value("bare", "migration.immigration") == []
     assert value("still", "migration.path") == ["none"]
     assert value("still", "migration.persistence") == []
+
+
+def test_the_table_leaves_out_a_floor_that_no_path_meets(books):
+    settings = books["college"].settings
+    (floor,) = [each for each in ASSUMPTIONS["Migration"] if "floor" in each.setting]
+    summed = settings.migration.model_copy(update={"path": "sum"})
+    assert floor.acts(settings)
+    assert not floor.acts(settings.model_copy(update={"migration": summed}))
 
 
 def test_the_table_knows_every_assumption_that_the_method_states(books):

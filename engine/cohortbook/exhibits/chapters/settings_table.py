@@ -32,6 +32,10 @@ def _moves(settings: Settings) -> bool:
     return settings.migration.path != "none"
 
 
+def _has_path(settings: Settings) -> bool:
+    return settings.migration.path in ("cycle", "linear", "damped")
+
+
 def _blended(settings: Settings) -> bool:
     return _moves(settings) and settings.migration.pattern == "blended"
 
@@ -51,6 +55,12 @@ def _has_outlook(settings: Settings) -> bool:
 
 def _fertility_line(settings: Settings) -> bool:
     return settings.fertility.trend == "linear"
+
+
+def _skips_deaths(settings: Settings) -> bool:
+    estimation = settings.estimation
+    has_met = min(estimation.skip_death_years) <= settings.last_observed
+    return has_met and bool(estimation.mortality_years)
 
 
 def _life_tables(settings: Settings) -> bool:
@@ -135,9 +145,7 @@ _MORTALITY = (
     Assumption(
         "estimation.skip_death_years",
         "Unusual years are left out, or they would be repeated for decades.",
-        lambda settings: (
-            min(settings.estimation.skip_death_years) <= settings.last_observed
-        ),
+        _skips_deaths,
     ),
     Assumption(
         "estimation.mortality_fade",
@@ -254,10 +262,12 @@ _MIGRATION = (
         lambda settings: settings.migration.path == "decade",
     ),
     Assumption("migration.shift", "A shift of the rate in every period.", _moves),
-    Assumption("migration.floor", "No rate is below the lowest observed.", _moves),
-    Assumption("migration.ceiling", "No rate is above the highest observed.", _moves),
+    Assumption("migration.floor", "No rate is below the lowest observed.", _has_path),
+    Assumption(
+        "migration.ceiling", "No rate is above the highest observed.", _has_path
+    ),
     Assumption("migration.lasting_gain", "A larger gain rarely lasts.", _moves),
-    Assumption("migration.lasting_loss", "A larger loss rarely lasts.", _moves),
+    Assumption("migration.lasting_loss", "A larger loss rarely lasts.", _has_path),
     Assumption(
         "estimation.cohort_rates",
         {
