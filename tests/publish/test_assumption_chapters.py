@@ -161,6 +161,7 @@ def test_a_passage_appears_if_and_only_if_it_was_run(books, case):
         ("college", "females aged 10–14 and 30–49"),
         # Each sex has 300, less a sixteenth of the state's 1,800.
         ("college", "That finds 375 people, in Cedar County"),
+        ("still", "No migration is assumed, so the projection shows"),
         ("bare", "that was published by 2015"),
     ],
 )

@@ -68,7 +68,7 @@ def _steps(view: View) -> list[Step]:
     if view.run.assumptions.immigration:
         share = "The nation's immigrants, and\nthe local share of them"
         steps.append((share, "Add immigrants, at their own ages"))
-    if view.run.assumptions.patterns.special.any():
+    if view.run.assumptions.patterns.special[~view.path.still & view.projected].any():
         turnover = "Replace the students, prisoners and\nmilitary who leave as they age"
         steps.append(("Special populations", turnover))
     steps += _migration_steps(view)
