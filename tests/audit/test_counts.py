@@ -20,7 +20,7 @@ from sources import samples
 from vintages import edit_settings, edit_table, put, read_table, small_vintage
 
 KENT, NEW_CASTLE, _ = samples.COUNTIES
-WHERE = {"area": KENT, "period": "2005-2010"}
+WHERE = {"area": KENT, "period": "2009-2010"}
 
 
 @pytest.fixture(scope="module")
@@ -42,7 +42,7 @@ def copy(counts, tmp_path):
 
 def more_births(folder):
     rows = read_table(folder, "births").set_index(list(WHERE))
-    return int(rows["births"][tuple(WHERE.values())]) + 300
+    return int(rows["births"][tuple(WHERE.values())]) + 60
 
 
 def edited(folder):
@@ -117,7 +117,7 @@ def test_verify_recomputes_the_derived_tables(counts, tmp_path):
     release = tmp_path / "release"
     cohortbook.render(counts, release, to=["html"])
     assert verify(release) == []
-    change_a_digit(release / "inputs" / "births.csv", f"\n{KENT},2005-2010".encode())
+    change_a_digit(release / "inputs" / "births.csv", f"\n{KENT},2009-2010".encode())
     findings = verify(release)
     assert [each.text for each in findings if each.fails] == [
         "inputs/births.csv is not the file that was published."

@@ -6,7 +6,7 @@ Each function returns None where its table would be empty.
 import math
 from collections.abc import Sequence
 
-from cohortbook.audit.attribution import INTERACTION, SOFTWARE
+from cohortbook.audit.attribution import HORIZON, INTERACTION, LATER, SOFTWARE
 from cohortbook.audit.difference import COMPONENTS, Difference
 from cohortbook.demography.arrays import ratio
 from cohortbook.exhibits.model import Row, Table, columns
@@ -15,6 +15,16 @@ from cohortbook.exhibits.numbers import COUNT, FINE_POINTS, Number, dashed
 _BEFORE_AND_AFTER = ("Before", "After", "Change", "Change (%)")
 _MOST_YEARS = 12  # beyond so many, only every fifth year and the last are shown
 _CAUSE_NOTES = {
+    "outlook": (
+        "The outlook is the nation's fertility, life expectancy and immigration, where "
+        "the projection follows them."
+    ),
+    LATER: (
+        "The later estimates are the totals after the base year, and the components of "
+        "the years that only one edition is controlled to. They also move the rates "
+        "that the projection starts from."
+    ),
+    HORIZON: "The end year sets the periods in which a path of migration changes.",
     INTERACTION: (
         "The interaction is what the changes do only together, and includes rounding."
     ),
