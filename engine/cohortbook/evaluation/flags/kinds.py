@@ -68,9 +68,9 @@ SEX_RATIO = Kind(
     "a move of more than {region_sex_ratio_drift:g} in the whole, or "
     "{area_sex_ratio_drift:g} in a part",
     ("region_sex_ratio_drift", "area_sex_ratio_drift"),
-    "Look at net migration by sex, where a change in census coverage, or a prison, can "
-    "pass for migrants. See `pool_sexes` under `migration`, and `special_populations` "
-    "under `group_quarters`.",
+    "Look at deaths and net migration by sex. A change in census coverage, or a "
+    "prison, can pass for migrants: see `pool_sexes` under `migration`, and "
+    "`special_populations` under `group_quarters`.",
 )
 COLLEGE = Kind(
     "college",
