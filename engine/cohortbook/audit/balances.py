@@ -52,6 +52,37 @@ def gaps(run: Run) -> Gaps:
         "Migrants by age and sex add up to net migration": migrant_gaps,
         "No population, births or deaths are negative": counts.clip(upper=0),
         **(_yearly_gaps(projection) if has_yearly_files(run.vintage.settings) else {}),
+        **_estimate_gaps(projection, run),
+    }
+
+
+def _estimate_gaps(projection: Projection, run: Run) -> Gaps:
+    """The discrepancies from the input rows, in the years controlled to estimates."""
+    settings = run.vintage.settings
+    if settings.last_observed == settings.base_year:
+        return {}
+    tables = run.vintage.written.tables
+    keys = ["area", "year"]
+    yearly = projection.yearly()
+    is_estimated = yearly["year"].between(
+        settings.base_year + 1, settings.last_observed
+    )
+    yearly = yearly[is_estimated & (yearly["area"] != settings.region.code)]
+
+    def less_inputs(column: str, rows: pd.DataFrame) -> "pd.Series[float]":
+        stated = yearly[keys].merge(rows, "left", on=keys)[column]
+        return yearly[column].astype(float) - stated.round().to_numpy()
+
+    totals = tables["estimates"].dropna(subset="population").sort_values("series")
+    totals = totals[totals["month"] == settings.estimation.base_month]
+    totals = totals.drop_duplicates(keys, keep="last")
+    event_gaps = []
+    for table in ("births", "deaths"):
+        rows = tables[table].assign(year=tables[table]["end"])
+        event_gaps.append(less_inputs(table, rows[rows["end"] - rows["start"] == 1]))
+    return {
+        "Estimated years have the input totals": less_inputs("population", totals),
+        "Estimated years have the input births and deaths": pd.concat(event_gaps),
     }
 
 

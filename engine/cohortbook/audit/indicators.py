@@ -7,6 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from cohortbook.components.mortality.schedules import cohort_survival, life_tables
+from cohortbook.components.past_events import in_each_year
+from cohortbook.components.recent_rates import REACH
 from cohortbook.components.registered import registered
 from cohortbook.demography.arrays import FEMALE, MALE, Array, Mask, ratio
 from cohortbook.demography.life_table import implied_expectancy
@@ -24,11 +26,16 @@ from cohortbook.exhibits.numbers import (
 )
 from cohortbook.exhibits.view import SEXES, View
 from cohortbook.vintage.areas import PARTS, REGION
+from cohortbook.vintage.schema.labels import STEP
 
 OUTLYING = 3.5  # robust standard deviations from the median area
 FEWEST_COMPARED = 8
 _SD_PER_MAD = 1.4826  # of a normal distribution; MAD is the median absolute deviation
-_EVENTS = ("births", "deaths")
+EVENTS = ("births", "deaths")
+COMPARED_YEARS = 3  # a single year has too few events in a small area
+CHANCE = (
+    2  # standard errors of a count, within which a gap in those years is no finding
+)
 
 
 @dataclass(frozen=True)
@@ -40,6 +47,7 @@ class Indicator:
     values: Array
     format: Format
     usual: tuple[float, float]  # outside this range, any area is flagged
+    by_chance: Mask | None = None  # the areas that are never flagged
 
     @property
     def _known(self) -> Array:
@@ -52,6 +60,12 @@ class Indicator:
 
     @property
     def flagged(self) -> Mask:
+        if self.by_chance is None:
+            return self._outlying
+        return self._outlying & ~self.by_chance
+
+    @property
+    def _outlying(self) -> Mask:
         """The areas outside the usual range, or far from the median area."""
         low, high = self.usual
         unusual = (self.values < low) | (self.values > high)
@@ -111,36 +125,89 @@ def indicators(view: View) -> list[Indicator]:
     ]
 
 
+def compared_years(view: View, events: str) -> tuple[int, ...]:
+    """The last of the recent years that the rates start from, each named by its end.
+
+    They do not reach back past a skipped year. There are none if the rates start from
+    a period of five years.
+    """
+    derivation = view.vintage.derivation
+    if derivation is None:
+        return ()
+    fitted = derivation.mortality if events == "deaths" else derivation.fertility
+    if fitted is None or fitted.recent is None:
+        return ()
+    *earlier, last = fitted.recent.years[-COMPARED_YEARS:]
+    years = [last]
+    while years[0] - 1 in earlier:
+        years.insert(0, years[0] - 1)
+    return tuple(years)
+
+
+def _in_last_period(view: View, events: str) -> tuple[Array, Array]:
+    """Return the yearly events and the mean population in each area's last period."""
+    vintage = view.vintage
+    record = registered(vintage, events)
+    rows = vintage.latest(events)
+    years = vintage.array(rows, "end") - vintage.array(rows, "start")
+    return record.events / years, record.person_years / years
+
+
+def _in_years(view: View, events: str, years: tuple[int, ...]) -> tuple[Array, Array]:
+    """Return the same for some years. The region's events are left to be added up."""
+    vintage = view.vintage
+    last = view.last_observed
+    rows = vintage.written.tables[events]
+    edges = range(last - REACH, last + 1, STEP)
+    yearly = in_each_year(vintage.written, rows[rows["end"] <= last], events, edges)
+    yearly = yearly[vintage.places_as_written].reshape(len(vintage.areas), -1)
+    counted = yearly[:, np.array(years) - edges[0] - 1].mean(1)
+    counted[REGION] = np.nan
+
+    def population(year: int) -> Array:
+        if year in view.settings.years:
+            return np.asarray(view.totals[view.settings.years.index(year)])
+        areas = np.arange(len(vintage.areas))
+        return vintage.total_at("population", areas, np.full(len(areas), year))
+
+    mid_year = [(population(year - 1) + population(year)) / 2 for year in years]
+    return counted, np.mean(mid_year, axis=0)
+
+
 def modelled_against_registered(view: View, events: str) -> YearlyEvents:
     """The latest registered "births" or "deaths", beside those that the model gives.
 
     The modelled events are the first projected period's crude rate, times the
     person-years of the period of registration.
     """
-    vintage = view.vintage
     n = _first_projected(view)
     step = view.run.steps[n]
     person_years = view.settings.step * (view.totals[n] + step.population) / 2
     projected = getattr(step, events).reshape(len(person_years), -1).sum(-1)
     crude_rate = ratio(projected, person_years)
 
-    record = registered(vintage, events)
-    rows = vintage.latest(events)
-    years = vintage.array(rows, "end") - vintage.array(rows, "start")
-    counted = record.events / years
-    modelled = crude_rate * record.person_years / years
+    if years := compared_years(view, events):
+        counted, people = _in_years(view, events, years)
+    else:
+        counted, people = _in_last_period(view, events)
+    modelled = crude_rate * people
     if np.isnan(counted[REGION]):
         counted[REGION] = counted[PARTS].sum()
         modelled[REGION] = modelled[PARTS].sum()
 
     name = f"Modeled over registered {events}"
     ratios = ratio(modelled, counted, np.nan)
-    indicator = Indicator(name, "", ratios, HUNDREDTHS, (0.8, 1.25))
+    by_chance = None
+    if years:
+        by_chance = np.abs(modelled - counted) <= CHANCE * np.sqrt(
+            modelled / len(years)
+        )
+    indicator = Indicator(name, "", ratios, HUNDREDTHS, (0.8, 1.25), by_chance)
     return YearlyEvents(counted, modelled, indicator)
 
 
 def all_indicators(view: View) -> list[Indicator]:
-    ratios = [modelled_against_registered(view, events).ratio for events in _EVENTS]
+    ratios = [modelled_against_registered(view, events).ratio for events in EVENTS]
     return indicators(view) + ratios
 
 
@@ -185,7 +252,7 @@ def indicators_table(view: View) -> Table:
 
 def events_table(view: View) -> Table | None:
     """Modelled and registered births and deaths, where the vintage has either."""
-    kinds = [kind for kind in _EVENTS if len(view.vintage.past(kind))]
+    kinds = [kind for kind in EVENTS if len(view.vintage.past(kind))]
     if not kinds:
         return None
     found = [modelled_against_registered(view, kind) for kind in kinds]

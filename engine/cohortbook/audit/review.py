@@ -8,6 +8,7 @@ from cohortbook.audit import balances, indicators, sensitivity
 from cohortbook.audit.changes import as_text
 from cohortbook.exhibits import catalogue
 from cohortbook.exhibits.chapters.provenance import MOST_DOUBTS
+from cohortbook.exhibits.chapters.recent_rates import spans
 from cohortbook.exhibits.model import Row, Table, columns
 from cohortbook.exhibits.numbers import exact
 from cohortbook.exhibits.view import Facts, View, sentence
@@ -51,6 +52,9 @@ class Review(Document):
         gaps = balances.gaps(view.run)
         failed = [check for check, gap in gaps.items() if gap.any()]
         review = {**_choices(view), "failed": failed, **_flags(view)}
+        review["event_years"] = _event_years(view)
+        has_estimates = view.last_observed > view.settings.base_year
+        review["estimates_through"] = view.last_observed if has_estimates else None
         inputs = cast("Facts", subject.facts["inputs"]) | _open_doubts(subject.examined)
         facts = {**subject.facts, "inputs": inputs, "review": review}
         makers = _makers(view, gaps)
@@ -64,7 +68,7 @@ def _makers(view: View, gaps: balances.Gaps) -> Makers:
     monograph = catalogue.makers(view)
     return {
         **{label: partial(make, view) for label, make in monograph.items()},
-        "tbl-settings": partial(_settings_table, view),
+        "tbl-in-force": partial(_settings_table, view),
         "tbl-balances": partial(balances.table, gaps),
         "tbl-flags": partial(indicators.flags_table, view),
         "tbl-indicators": partial(indicators.indicators_table, view),
@@ -101,6 +105,7 @@ def _settings_table(view: View) -> Table:
         sections = ["estimation", "outlook", *sections]
     if view.run.households:
         sections.append("households")
+    sections.append("flags")
     for section in sections:
         rows.append(Row(section))
         for name, value in settings[section].items():
@@ -158,6 +163,17 @@ def _changes(block: dict[str, object]) -> str:
     )
 
 
+def _event_years(view: View) -> dict[str, str]:
+    """The years of the births and of the deaths that the model is compared with.
+
+    Events that are compared in their last period on record are left out.
+    """
+    years = {
+        events: indicators.compared_years(view, events) for events in indicators.EVENTS
+    }
+    return {events: spans(each) for events, each in years.items() if each}
+
+
 def _flags(view: View) -> Facts:
     """The areas that are flagged, and the rules that flag them."""
     found = indicators.all_indicators(view)
@@ -169,5 +185,6 @@ def _flags(view: View) -> Facts:
         "flagged": view.parts(indicators.flagged_by_any(found)),
         "outlying": exact(indicators.OUTLYING),
         "fewest_compared": indicators.FEWEST_COMPARED,
+        "chance": indicators.CHANCE,
         "ranges": list(ranges.values()),
     }

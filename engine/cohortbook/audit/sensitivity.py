@@ -27,7 +27,7 @@ class Trial:
 
     component: str
     setting: str
-    new_value: Callable[[Any], float]  # from the old one
+    new_value: Callable[[Any], float | None]  # from the old one
 
     def apply(self, settings: Settings) -> Settings:
         """The settings with this change, made also in each exception that sets it."""
@@ -54,6 +54,13 @@ def _shift_migration(rate: float) -> Trial:
     return Trial("migration", "shift", lambda shift: shift + rate)
 
 
+def _immigration(migrants: int) -> Trial:
+    """Set the nation's level, for the areas whose immigrants are projected apart."""
+    return Trial(
+        "migration", "immigration", lambda level: None if level is None else migrants
+    )
+
+
 TRIALS = {
     ("Fertility rates", "+10%"): _scale("fertility", 1.1),
     ("Fertility rates", "−10%"): _scale("fertility", 0.9),
@@ -61,6 +68,8 @@ TRIALS = {
     ("Risks of dying", "−10%"): _scale("mortality", 0.9),
     ("Five-year migration rate", "+1 point"): _shift_migration(0.01),
     ("Five-year migration rate", "−1 point"): _shift_migration(-0.01),
+    ("Yearly immigration to the nation", "0.5 million"): _immigration(500_000),
+    ("Yearly immigration to the nation", "1.5 million"): _immigration(1_500_000),
     ("Group quarters", "constant"): Trial("group_quarters", "growth", lambda _: 0.0),
 }
 
@@ -68,15 +77,25 @@ TRIALS = {
 def outcomes(vintage: Vintage) -> Outcomes:
     """Project each trial of `vintage`, which has the main series' settings.
 
-    The trial of constant group quarters is left out where they are constant already.
+    The trial of constant group quarters is left out where they are constant already,
+    and those of immigration where it adds to no area's total.
     """
     group_quarters_grow = (
         vintage.settings.hold_group_quarters_apart
         and (vintage.choice("group_quarters", "growth") != 0).any()
     )
+    adds_immigrants = any(
+        level is not None and path in ("damped", "sum")
+        for level, path in zip(
+            vintage.choice("migration", "immigration"),
+            vintage.choice("migration", "path"),
+            strict=True,
+        )
+    )
+    applies = {"growth": group_quarters_grow, "immigration": adds_immigrants}
     found = {}
     for name, trial in TRIALS.items():
-        if group_quarters_grow or trial.component != "group_quarters":
+        if applies.get(trial.setting, True):
             result = run(replace(vintage, settings=trial.apply(vintage.settings)))
             found[name] = result.integerized.totals.astype(float)
     return found
