@@ -73,8 +73,8 @@ class Estimation(Section):
     )
     skip_death_years: tuple[Year, ...] = Field(
         default=(),
-        description="With `mortality_years`, the calendar years whose deaths are left "
-        "out, such as a pandemic's.",
+        description="The calendar years, such as a pandemic's, that are left out of "
+        "`deaths_by_age` and, with `mortality_years`, of `deaths`.",
     )
     cohort_rates: Literal["residual", "per_survivor", "shrunk", "trend"] = Field(
         default="residual",

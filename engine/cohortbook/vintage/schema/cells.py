@@ -212,4 +212,7 @@ def parse_period(text: str) -> str:
     else:
         cause = "is not a period"
     remedy = 'Write its first and last year in full, like "1995-2000"'
+    if re.fullmatch(r"[12]\d{3}", plain):
+        year = int(plain)
+        remedy += f', or "{period_label(year - 1, year)}" for the year that ends then'
     raise ValueError(f"{quoted(text)} {cause}. {remedy}")

@@ -5,11 +5,14 @@ from typing import Annotated
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
 
 from cohortbook.vintage.schema.cells import parse_age, parse_period
+from cohortbook.vintage.schema.labels import oldest, youngest
 
 
 def _age_span(age: str) -> str:
     if "-" not in age:
         raise ValueError(f"{age} is not a span of ages. Give both ends, like 60-100")
+    if youngest(age) >= oldest(age):
+        raise ValueError(f"{age} must rise. Give the younger age first, like 60-100")
     return age
 
 

@@ -12,6 +12,7 @@ from cohortbook.vintage.damage import Damage
 from cohortbook.vintage.validation.contradictions import contradictions
 from cohortbook.vintage.validation.count_doubts import count_doubts
 from cohortbook.vintage.validation.frozen import unfollowed_corrections
+from cohortbook.vintage.validation.later_estimates import unbalanced_years
 from cohortbook.vintage.validation.national_rules import national_doubts
 from cohortbook.vintage.validation.plausibility import implausible, odd_areas
 from cohortbook.vintage.validation.unused import empty_tables, unused_rows
@@ -32,4 +33,5 @@ def _doubts(vintage: Vintage, damage: Damage) -> Iterator[Problem]:
     yield from unused_rows(vintage, damage)
     yield from implausible(vintage, damage)
     yield from count_doubts(vintage, damage)
+    yield from unbalanced_years(vintage, damage)
     yield from national_doubts(vintage, damage)

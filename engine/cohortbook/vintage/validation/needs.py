@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from cohortbook.errors import Problem, some
+from cohortbook.errors import Problem, quoted, some
 from cohortbook.vintage.damage import Damage
 from cohortbook.vintage.reading.yaml_file import Place
 from cohortbook.vintage.schema.labels import STEP, youngest
@@ -58,6 +58,29 @@ def unmet_needs(vintage: Vintage, damage: Damage) -> Iterator[Problem]:
     if damage.spares("fertility", "national_fertility"):
         yield from _national_mothers(vintage)
     yield from _compared_series(vintage)
+
+
+def lacking_outlooks(vintage: Vintage) -> Iterator[Problem]:
+    """Say why no national rates could be derived for `trend: outlook` to follow."""
+    settings = vintage.settings
+    for component in ("fertility", "mortality"):
+        if vintage.has(f"national_{component}") or not vintage.chooses(
+            component, "trend", "outlook"
+        ):
+            continue
+        needed = f'rows up to {settings.base_year} in "standard_{component}"'
+        if not _lacks(vintage, f"standard_{component}"):
+            needed = (
+                f'a "tfr" in "national_outlook", from an edition of the publisher '
+                f"{quoted(settings.outlook.publisher)} made by {settings.last_edition}"
+            )
+        message = (
+            f'"trend: outlook" needs {needed}. Add that, or set "trend: constant".'
+        )
+        setting = (component, "trend")
+        yield vintage.lines.problem(
+            _written_anywhere(vintage, setting) or setting, message
+        )
 
 
 def lacking_standards(vintage: Vintage) -> Iterator[Problem]:

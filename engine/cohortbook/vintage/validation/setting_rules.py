@@ -9,8 +9,13 @@ from cohortbook.vintage.damage import Damage
 from cohortbook.vintage.reading.yaml_file import Place
 from cohortbook.vintage.schema.labels import STEP, period_years
 from cohortbook.vintage.schema.settings import LONGEST_HORIZON, Settings
-from cohortbook.vintage.validation.method_rules import blocks, open_age_faults
-from cohortbook.vintage.validation.needs import lacking_standards, unmet_needs
+from cohortbook.vintage.validation.blocks import blocks
+from cohortbook.vintage.validation.method_rules import open_age_faults
+from cohortbook.vintage.validation.needs import (
+    lacking_outlooks,
+    lacking_standards,
+    unmet_needs,
+)
 from cohortbook.vintage.vintage import Vintage
 
 
@@ -37,6 +42,7 @@ def faults_once_derived(vintage: Vintage) -> Iterator[Problem]:
     if causes := [*_unknown_areas(vintage), *lacking_standards(vintage)]:
         yield from causes
         return
+    yield from lacking_outlooks(vintage)
     yield from open_age_faults(vintage, Damage())
     yield from unmet_needs(vintage, Damage())
 

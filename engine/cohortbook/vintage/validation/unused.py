@@ -8,7 +8,7 @@ from cohortbook.errors import Problem
 from cohortbook.vintage.damage import Damage
 from cohortbook.vintage.schema.labels import DECADE, NATION, STEP, UNIDENTIFIED
 from cohortbook.vintage.schema.tables import TABLES
-from cohortbook.vintage.validation.later_estimates import TIED_TO, last_year_used
+from cohortbook.vintage.validation.later_estimates import GOING_ON, last_year_used
 from cohortbook.vintage.vintage import Vintage
 
 _RATES_OF = {"births": "fertility", "deaths": "death_rates"}
@@ -65,8 +65,13 @@ def _late_rows(vintage: Vintage) -> Iterator[Problem]:
             last = vintage.settings.end_year  # the flags hold the projection to them
         late = rows[rows[date] > last]
         remedy = "Remove them, or move the base year"
-        if table in TIED_TO and vintage.settings.derives and vintage.settings.step == 1:
-            remedy = 'Remove them, or set "estimates_through" under "estimation"'
+        if (
+            table in GOING_ON
+            and vintage.settings.derives
+            and vintage.settings.step == 1
+        ):
+            setting = f'"estimates_through: {late[date].max()}"'
+            remedy = f'Remove them, or set {setting} under "estimation"'
         if table == "migration_rates":
             is_given = vintage.choice("migration", "path") == "given"
             late = late[~late["area"].isin(np.array(vintage.areas.codes)[is_given])]
