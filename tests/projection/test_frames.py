@@ -33,7 +33,8 @@ def test_every_method_is_listed_here():
     assert {name for name in vars(Projection) if not name.startswith("_")} == {
         *COLUMNS,
         "intervals",
-    }  # test_intervals.py
+        "flags",
+    }  # these two are tested in tests/evaluation
 
 
 @pytest.mark.parametrize("method", COLUMNS)

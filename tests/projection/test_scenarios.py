@@ -31,9 +31,8 @@ def test_every_frame_has_every_series_with_the_main_one_first(tmp_path):
     projection = cohortbook.project(
         method_vintage(tmp_path, method="lancaster", end_year=2020, scenarios=scenarios)
     )
-    for name in (
-        name for name in vars(cohortbook.Projection) if not name.startswith("_")
-    ):
+    frames = {name for name in vars(cohortbook.Projection) if not name.startswith("_")}
+    for name in frames - {"flags"}:  # a believable series has none
         assert getattr(projection, name)()["scenario"].unique().tolist() == [
             "middle",
             "low",
