@@ -178,7 +178,8 @@ def new(
             request = request_from(years_from(base_year, method, estimates_through))
         require_empty(folder)
         paths = [*(sources or ()), *(more or ())]
-        files = _read(paths or _download(place, base_year, estimates_through, method))
+        last_year = max(estimates_through or 0, compare_with or 0)
+        files = _read(paths or _download(place, base_year, last_year, method))
         with _explaining(files):
             if request is None:
                 latest = latest_years(files.sources, place)
@@ -225,13 +226,13 @@ def _blank(
 
 
 def _download(
-    place: State, base_year: int | None, through: int | None, method: Method
+    place: State, base_year: int | None, last_year: int, method: Method
 ) -> list[Path]:
     from cohortbook.sources.download_plan import plan
     from cohortbook.sources.downloads import download
     from cohortbook.sources.request import steps_yearly
 
-    wanted = plan(place, base_year, _announce, through, steps_yearly(method))
+    wanted = plan(place, base_year, _announce, last_year, steps_yearly(method))
     return download(wanted, _announce, bars=sys.stderr.isatty())
 
 

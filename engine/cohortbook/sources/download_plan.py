@@ -21,14 +21,14 @@ def plan(
     state: State,
     base_year: int | None,
     announce: Callable[[str], None],
-    estimates_through: int | None = None,
+    last_year: int = 0,
     single_ages: bool = False,
 ) -> list[Download]:
     """List the files for a state, or the nation, and a base year.
 
     Without a base year, it is that of the newest estimates by age. Each series since
     2020 is taken in its newest vintage, which may be a year later for totals than for
-    ages.
+    ages. `last_year` is that of any later totals that are wanted.
     """
     if base_year is not None and base_year < FIRST_BASE_YEAR:
         raise CohortbookError(
@@ -50,7 +50,7 @@ def plan(
         newest_ages = ages
     if base_year is None or base_year >= FIRST_REGULAR_SERIES:
         base_year = _covered(base_year, newest_ages, finder.answers)
-    closed = _closed_series(state, base_year, estimates_through or base_year)
+    closed = _closed_series(state, base_year, max(last_year, base_year))
     return [*closed, *recent, *_tables(state, base_year)]
 
 
@@ -126,7 +126,7 @@ def _single_ages(state: State, series: int, vintage: int) -> Download:
     return replace(_estimates(f"{series}-{vintage}/counties/asrh/{name}"), needed=False)
 
 
-def _closed_series(state: State, base_year: int, last_observed: int) -> list[Download]:
+def _closed_series(state: State, base_year: int, last_year: int) -> list[Download]:
     """List the files of the series before 2020, which will have no further vintage."""
     paths = [
         "1980-1990/counties/totals/comp8090.zip",
@@ -134,7 +134,7 @@ def _closed_series(state: State, base_year: int, last_observed: int) -> list[Dow
     ]
     if base_year > 2000:
         paths.append("2000-2010/intercensal/county/co-est00int-tot.csv")
-    if last_observed > 2010:
+    if last_year > 2010:
         paths.append("2010-2020/counties/totals/co-est2020-alldata.csv")
     if base_year > 2010:
         place = _place(state).upper()
