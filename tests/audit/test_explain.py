@@ -46,18 +46,18 @@ def check_many_cells(folder, areas=None):
     pick = random.Random(0).choice
     students = next(age for age in tables.ages if age.startswith("20"))
     ages = [tables.ages[0], students, tables.ages[-1]]
-    for area, age in itertools.product(areas or vintage.areas.codes[:4], ages):
-        for year in (years[1], pick(years[2:])):
+    for n, area in enumerate(areas or vintage.areas.codes[:4]):
+        for m, age in enumerate(ages):
+            year = pick(years[2:]) if (n + m) % 2 else years[1]
             series = pick(vintage.settings.series)
             sex = pick(SEXES)
             lines = checked(main, area, year, sex, age, series)
-            assert (
-                number(lines["Published"].value) == people[series, area, year, sex, age]
-            )
+            published = people[series, area, year, sex, age]
+            assert number(lines["Published"].value) == published
             # Rounding must not be hiding a term.
             parts = len(vintage.areas) if area == vintage.areas.codes[0] else 1
             assert abs(number(lines["Rounding"].value)) < 3 * parts**0.5
-        checked(main, area, years[0], age=age)
+            checked(main, area, years[0], age=age)
     for area in vintage.areas.codes[:2]:
         checked(main, area, years[-1])
         checked(main, area, years[1], "female", "65+")

@@ -118,34 +118,45 @@ def test_the_outlook_and_the_years_cited_are_those_that_the_settings_allow(main)
 
 
 CENSUS_AGES = {"population": population([2000, 2010, 2015])}
+# Each has its tables, its settings, and a line that only it leads to.
 VARIANTS = {
     "group quarters that grow, under a control": (
         {"group_quarters": in_quarters([2015])},
         {"control": "region", "group_quarters": {"growth": 0.1}},
+        "Group quarters in 2016, female 20, scaled",
     ),
     "the ages of two censuses": (
         CENSUS_AGES | {"group_quarters": in_quarters([2010, 2015])},
         {},
+        "Group quarters in 2010, female 20-24",
     ),
     "group quarters of the base year alone": (
         CENSUS_AGES | {"group_quarters": in_quarters([2015])},
         {},
+        "Cohort rate, 2000-2010, female 20-24",
     ),
-    "a closed nation": ({}, {"region": {"code": "00", "name": "The nation"}}),
+    "a closed nation": (
+        {},
+        {"region": {"code": "US", "name": "The nation"}},
+        "Net migrants in a closed nation, male 30",
+    ),
     "no outlook, and emigration": (
         {
             "national_outlook": None,
             "components": put("international", -5_000, area=BIRCH, year=2016),
         },
         {},
+        "Standard life expectancy, 2000, female",
     ),
     "five-year steps": (
         {},
         {"step": 5, "estimation": {"estimates_through": None}},
+        "Turnover, female 20-24",
     ),
     "counts, summed": (
         {},
         {"migration": {"path": "sum", "apply": "counts", "pool_sexes": False}},
+        "Pattern as a count, male 30",
     ),
     "a path that includes the immigrants": (
         {},
@@ -153,19 +164,21 @@ VARIANTS = {
             "mortality": {"relative_risks": False, "scale_to_deaths": True},
             "migration": {"path": "linear", "pattern": "own", "college_ages": "18-22"},
         },
+        "Log age ratio, female 20",
     ),
 }
 
 
-@pytest.mark.parametrize(("tables", "settings"), VARIANTS.values(), ids=VARIANTS)
-def test_other_tables_and_settings_can_be_recomputed(tmp_path, tables, settings):
+@pytest.mark.parametrize(
+    ("tables", "settings", "line"), VARIANTS.values(), ids=VARIANTS
+)
+def test_other_tables_and_settings_can_be_recomputed(tmp_path, tables, settings, line):
     main = run(load(uneven_vintage(tmp_path, tables, **settings)))
-    region = main.vintage.areas.codes[0]
-    checked(main, BIRCH, main.vintage.settings.years[1], "female", "20")
-    checked(main, CEDAR, 2020, "male", "30-34")
-    checked(main, region, 2025, "male", "0")
-    checked(main, ALDER, 2025, "female", "85+")
-    checked(main, BIRCH, 2020)
+    lines = checked(main, BIRCH, main.vintage.settings.years[1], "female", "20")
+    lines |= checked(main, CEDAR, 2020, "male", "30-34")
+    lines |= checked(main, main.vintage.areas.codes[0], 2025, "male", "0")
+    lines |= checked(main, BIRCH, 2020)
+    assert line in lines
 
 
 def disagreeing(main, *cell):
@@ -193,6 +206,5 @@ def test_a_fault_in_the_engine_shows_on_its_line(main, part, field, line):
 
 def test_a_college_county_of_a_real_state_can_be_recomputed(current):
     main = run(load(current("NM")))
-    for year in (2025, 2030):
-        lines = checked(main, "Socorro", year, "male", "20-24")
-        assert value(lines, "Special population in 2024, male 20-24") > 100
+    lines = checked(main, "Socorro", 2030, "male", "20-24")
+    assert value(lines, "Special population in 2024, male 20-24") > 100

@@ -74,6 +74,7 @@ def target(trace: Tracer, n: int) -> Line:
     engine = _target(trace, n).net[trace.area]
     path = trace.setting("migration", "path")
     if estimates.is_estimated(trace, n):
+        name = trace.dated("Net migration that meets the estimate", n)
         see = [trace.estimation("estimates_through")]
         return trace.let(name, _to_estimate(trace, n), engine, see)
     if _is_still(trace, n):
