@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cohortbook.demography.arrays import SEX, Array, Mask, ratio, total
+from cohortbook.demography.arrays import FEMALE, MALE, SEX, Array, Mask, ratio, total
 from cohortbook.demography.cohorts import age_forward
 
 HALF_WEIGHT_COHORT = 200  # the survivors at which a cohort's credibility is one half
@@ -56,16 +56,31 @@ def blended_rates(
     return np.asarray((1 + prior) * departure**weight * steady**steady_share - 1)
 
 
+def sex_gap(rates: Array, survivors: Array) -> float:
+    """The male less the female rate, as a mean over the ages of both sexes' survivors.
+
+    Both arrays are (sex, age). See the monograph's `eq-sex-gap`.
+    """
+    people = survivors.sum(SEX)
+    return float(ratio((rates[MALE] - rates[FEMALE]) @ people, people.sum()))
+
+
+def beyond_coverage(gap: float, limit: Array) -> Array:
+    """The part of a `gap` between the sexes that lies beyond a limit; 0 if it is NaN."""
+    return np.fmax(1 - ratio(limit, abs(gap), 1.0), 0)
+
+
 def without_coverage(
-    rates: Array, survivors: Array, pooled: Mask, trusted: Mask
+    rates: Array, survivors: Array, kept: Array, trusted: Mask
 ) -> Array:
     """Return the region's migration `rates` for each area, less changes in coverage.
 
-    Both sexes take one rate where `pooled`, which is (area, 1, 1). The rate is zero at
-    the ages that are not `trusted`, which is (area, 1, age). See `eq-coverage`.
+    Each sex keeps only the part `kept` of its difference from the rate of both, and the
+    rate is zero at the ages that are not `trusted`. `kept` is (area, 1, 1), and
+    `trusted` is (area, 1, age). See the monograph's `eq-coverage`.
     """
     both_sexes = ratio((rates * survivors).sum(SEX), survivors.sum(SEX))
-    return np.asarray(np.where(pooled, both_sexes, rates) * trusted)
+    return np.asarray((kept * rates + (1 - kept) * both_sexes) * trusted)
 
 
 def adjust_pro_rata(migrants: Array, expected: Array, net: Array) -> Array:

@@ -15,7 +15,13 @@ from cohortbook.components.log import Log, Rule
 from cohortbook.components.migration.immigration import Immigration, yearly_immigrants
 from cohortbook.demography.arrays import CELLS, Array, Mask, incomplete, ratio
 from cohortbook.demography.cohorts import age_forward
-from cohortbook.demography.damping import blended_rates, steady_ratios, without_coverage
+from cohortbook.demography.damping import (
+    beyond_coverage,
+    blended_rates,
+    sex_gap,
+    steady_ratios,
+    without_coverage,
+)
 from cohortbook.demography.migration_limits import FEWEST_AT_RISK, LOWEST_COHORT_RATE
 from cohortbook.demography.special_populations import at_finer_ages
 from cohortbook.demography.yearly_rates import age_ratios, yearly_migration
@@ -39,6 +45,7 @@ class Patterns:
     factors: Array  # (area, 1, age): from `age_factors` and `stop_age`
     special: Array  # the students, prisoners and military who stay at their ages
     special_survivors: Array  # those of them who outlive one step, by the age reached
+    sex_gap: float  # of the region's observed rates: the male less the female
     own: Mask  # by area; the others borrow the region's
     as_rates: Mask  # by area
     blended: Mask  # by area
@@ -80,9 +87,10 @@ def migration_patterns(
     group_rates[~own] = group_rates[REGION]
 
     blended = choice == "blended"
+    survivors = np.maximum(grouped - counts, 0)
+    gap = sex_gap(group_rates[REGION], survivors[REGION])
     if blended.any():
-        survivors = np.maximum(grouped - counts, 0)
-        blend = _blend(vintage, grouped, survivors, group_rates)
+        blend = _blend(vintage, grouped, survivors, group_rates, gap)
         group_rates[blended] = blend[blended]
         counts[blended] = (survivors * blend)[blended]
 
@@ -109,6 +117,7 @@ def migration_patterns(
         factors=factors,
         special=special,
         special_survivors=age_forward(special, unborn) * survival,
+        sex_gap=gap,
         own=own,
         as_rates=as_rates,
         blended=blended,
@@ -182,22 +191,32 @@ def _require_pattern(vintage: Vintage, own: Mask) -> None:
         raise InputError([vintage.lines.problem(("migration", "path"), message)])
 
 
-def _blend(vintage: Vintage, household: Array, survivors: Array, rates: Array) -> Array:
+def _blend(
+    vintage: Vintage, household: Array, survivors: Array, rates: Array, gap: float
+) -> Array:
     """Every area's rates, shrunk toward the region's. See `eq-blended`."""
     own_share = vintage.choice("migration", "own_share").astype(float)
     steady_share = vintage.choice("migration", "steady_share").astype(float)
-    pooled = vintage.choice("migration", "pool_sexes").astype(bool)[:, None, None]
+    kept = kept_of_sex_gap(vintage, gap)[:, None, None]
     limit = vintage.choice("migration", "coverage_age").astype(float)[:, None, None]
     doubtful = np.array([youngest(age) for age in vintage.groups]) >= limit
     return blended_rates(
         rates,
         survivors,
         region=rates[REGION],
-        prior=without_coverage(rates[REGION], survivors[REGION], pooled, ~doubtful),
+        prior=without_coverage(rates[REGION], survivors[REGION], kept, ~doubtful),
         steady=steady_ratios(household, household[REGION]),
         own_share=own_share[:, None, None],
         steady_share=steady_share[:, None, None],
     )
+
+
+def kept_of_sex_gap(vintage: Vintage, gap: float) -> Array:
+    """The part of the region's differences by sex that each area's prior keeps."""
+    pooled = vintage.choice("migration", "pool_sexes").astype(bool)
+    limit = vintage.choice("migration", "coverage_limit").astype(float)
+    own_share = vintage.choice("migration", "own_share").astype(float)
+    return np.where(pooled, own_share * beyond_coverage(gap, limit), 1.0)
 
 
 def _shares_of_group(vintage: Vintage, grouped: Array, household: Array) -> Array:

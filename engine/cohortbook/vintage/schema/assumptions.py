@@ -334,6 +334,11 @@ class Migration(Assumptions):
         "rates, since a change in the census's coverage of men or women is not "
         "migration.",
     )
+    coverage_limit: Share | None = Field(
+        default=None,
+        description="With `pool_sexes`, the widest gap between the sexes' rates that "
+        "coverage can explain. `own_share` of any excess is kept as migration.",
+    )
     coverage_age: int | None = Field(
         default=None,
         ge=STEP,

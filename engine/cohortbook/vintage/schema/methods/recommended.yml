@@ -34,17 +34,20 @@ migration:
   path: damped
   floor: false
   # These five are fitted by benchmarks/calibrate.py, to all its launches together.
-  persistence: 0.85
-  latest_share: 0.41
-  half_weight_size: 10000
-  small_area_rate: -0.021
-  natural_offset: 0.17
+  persistence: 0.66
+  latest_share: 0.52
+  half_weight_size: 5000
+  small_area_rate: -0.037
+  natural_offset: 0.31
   # A judgment: few back-tests reach beyond ten years.
   fade: 0.75
 
   pattern: blended
   apply: rates
   pool_sexes: true
+  # The estimates base of 2020 had up to 1.2 more males per 100 females than the
+  # estimates carried from 2010, in the states measured. This is that, per five years.
+  coverage_limit: 0.006
   coverage_age: 75
   # Chosen by the errors by age of all the launches.
   own_share: 0.6
