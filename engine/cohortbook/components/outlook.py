@@ -27,6 +27,9 @@ from cohortbook.vintage.schema.tables import edition_for
 from cohortbook.vintage.vintage import Vintage
 
 PACE_YEARS = 20
+# The part of the past pace that goes on. Over the launches of 2000 to 2010, half gave
+# better totals than the whole, and ages as good.
+PACE_SHARE = 0.5
 
 
 @dataclass(frozen=True)
@@ -126,8 +129,9 @@ def _fertility_by_outlook(vintage: Vintage) -> Outlook | None:
 def _mortality_by_outlook(vintage: Vintage) -> Outlook | None:
     """Lower the standard's last rates by the outlook's gains in life expectancy.
 
-    Without an outlook, the standard's own gains of its last `PACE_YEARS` go on. Only
-    the change matters, since each area has its own ratio to these rates.
+    Without an outlook, `PACE_SHARE` of the standard's own gains of its last
+    `PACE_YEARS` go on. Only the change matters, since each area has its own ratio to
+    these rates.
     """
     observed = vintage.past("standard_mortality")
     if observed.empty:
@@ -139,7 +143,7 @@ def _mortality_by_outlook(vintage: Vintage) -> Outlook | None:
     if edition:
         gains = edition.figures.at(years) - edition.figures.at([start])
     else:
-        gains = np.outer(np.array(years) - start, past_pace(vintage))
+        gains = np.outer(np.array(years) - start, PACE_SHARE * past_pace(vintage))
 
     last = int(observed["year"].max())
     span = vintage.settings.outlook.improvement_fade
