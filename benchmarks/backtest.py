@@ -1,24 +1,33 @@
-"""Score every method and baseline, launched in 2010, on April 2020.
+"""Score every method and baseline, launched in each fifth year from 1990 to 2020.
 
-    python benchmarks/backtest.py ../shared/public-data
+    python benchmarks/backtest.py ../shared [--detail LAUNCH]
 
-Each state is built by `new` from the files up to 2010, read back, and scored as
-`backtest` scores it.
+Each of ten states is built by `new` from the files up to the launch, read back, and
+scored as `backtest` scores it. --detail breaks one launch down by size, age and state.
 """
 
-import sys
-import tempfile
+import argparse
 import time
-from concurrent.futures import ProcessPoolExecutor
-from dataclasses import replace
-from functools import partial
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from launches import (
+    LAUNCHES,
+    METHODS,
+    TEN_STATES,
+    birth_errors,
+    built,
+    on_two_cores,
+    outcome_year,
+    print_table,
+    read_files,
+    trials,
+)
 
 from cohortbook.cli.tables import show
-from cohortbook.demography.arrays import Mask
+from cohortbook.demography.arrays import Array, Mask
 from cohortbook.evaluation.baselines import (
     HAMILTON_PERRY,
     LINEAR_TREND,
@@ -26,55 +35,35 @@ from cohortbook.evaluation.baselines import (
     Forecast,
 )
 from cohortbook.evaluation.intervals import LEVELS, intervals
-from cohortbook.evaluation.outcomes import Outcomes
-from cohortbook.evaluation.scores import SIZES, Trial, classes
-from cohortbook.evaluation.trials import later_trials
+from cohortbook.evaluation.scores import Score, Trial
 from cohortbook.exhibits import scores
-from cohortbook.projection.run import Run, run
-from cohortbook.sources.available import AvailableFiles
-from cohortbook.sources.counties import find_counties
-from cohortbook.sources.new_vintage import build
-from cohortbook.sources.readers.recognise import Collection, collect
-from cohortbook.sources.request import Request, usual_end
+from cohortbook.projection.run import run
 from cohortbook.sources.states import STATES
 from cohortbook.vintage.areas import REGION
-from cohortbook.vintage.loading import load
-
-METHODS = ("recommended", "ohio", "scripps", "lancaster")
-# Connecticut has later files too, but for planning regions in place of its counties.
-LATER_STATES = ("12", "13", "19", "21", "31", "35", "39", "41", "42", "46")
-LAUNCH, TARGET = 2010, 2020
-SMALLEST = 500  # persons at the launch; two counties have fewer
 
 
-def launch(request: Request, files: Collection) -> Run:
-    """Build a vintage that is not kept, and project it."""
-    with tempfile.TemporaryDirectory() as folder:
-        build(Path(folder), request, files)
-        return run(load(folder))
+@dataclass(frozen=True)
+class Scored:
+    """One state's launch, against its outcome."""
+
+    trial: Trial
+    births: dict[str, Array]  # by method: each county's error
+    held: dict[str, Mask]  # by method and level: the state's width covered its error
 
 
-def one_state(
-    code: str, files: Collection, later: Collection
-) -> tuple[Trial, dict[str, Mask]]:
-    """The trial, and by method whether the state's own intervals held it."""
-    state = STATES[code]
-    runs = {
-        method: launch(Request(state, LAUNCH, usual_end(LAUNCH, method), method), files)
-        for method in METHODS
-    }
-    vintage = runs[METHODS[0]].vintage
-    (trial,) = later_trials(runs, Outcomes(vintage, later.sources).observed, [TARGET])
-    totals = np.where(trial.size >= SMALLEST, trial.actual.totals, np.nan)
-    available = AvailableFiles(later.sources, state, TARGET)
-    people = find_counties(available, Request(state, TARGET, TARGET + 5)).population
+def one_state(shared: Path, state: str, year: int) -> Scored:
+    files = read_files(shared)
+    runs = {method: run(built(files, state, year, method)) for method in METHODS}
+    horizon = outcome_year(year) - year
+    trial = trials(files, runs)[horizon]
+    errors = trial.sum_errors()
+    births = {}
     held = {}
     for method, finished in runs.items():
-        year = finished.vintage.settings.years.index(TARGET)
-        low, high = intervals(finished).around(finished)
-        counted = people.sum()
-        held[method] = (low[year, REGION] <= counted) & (counted <= high[year, REGION])
-    return replace(trial, actual=Forecast(totals, trial.actual.ages)), held
+        births[method] = birth_errors(files, finished)[trial.scored]
+        widths = intervals(finished).at(horizon)[REGION]
+        held[method] = abs(np.log1p(errors[method])) <= widths
+    return Scored(trial, births, held)
 
 
 def joined(parts: list[Forecast]) -> Forecast:
@@ -85,68 +74,87 @@ def joined(parts: list[Forecast]) -> Forecast:
     return Forecast(totals, ages, np.concatenate([part.widths for part in parts]))
 
 
-def pooled(trials: list[Trial]) -> Trial:
+def pooled(states: list[Scored]) -> Trial:
     """Join the states' trials, and add the mean of three baselines."""
+    parts = [state.trial for state in states]
     methods = {
-        name: joined([trial.methods[name] for trial in trials])
-        for name in trials[0].methods
+        name: joined([trial.methods[name] for trial in parts])
+        for name in parts[0].methods
     }
     still = methods[NO_CHANGE]
     half_trend = (still.totals + methods[LINEAR_TREND].totals) / 2
     mean = (methods[HAMILTON_PERRY].totals + still.totals + half_trend) / 3
     methods["Mean of three"] = Forecast(mean, still.ages * np.nan)
     return replace(
-        trials[0],
-        size=np.concatenate([trial.size for trial in trials]),
-        growth=np.concatenate([trial.growth for trial in trials]),
-        actual=joined([trial.actual for trial in trials]),
+        parts[0],
+        size=np.concatenate([trial.size for trial in parts]),
+        growth=np.concatenate([trial.growth for trial in parts]),
+        actual=joined([trial.actual for trial in parts]),
         methods=methods,
     )
 
 
-def print_table(title: str, table: pd.DataFrame) -> None:
-    print(f"\n{title}\n{table.to_string()}")
+def accuracy(states: list[Scored]) -> pd.DataFrame:
+    """One launch's percent errors and coverage, with a row for each method."""
+    trial = pooled(states)
+    totals = trial.totals()
+    births = {
+        method: Score.of(np.concatenate([state.births[method] for state in states]))
+        for method in METHODS
+    }
+    columns = {
+        "Totals": _medians(totals),
+        "Mean": {name: score.mean for name, score in totals.items()},
+        "Bias": {name: score.bias for name, score in totals.items()},
+        "Ages": _medians(trial.ages()),
+        "85+": _medians(trial.ages(-1)),
+        "Births": _medians(births),
+    }
+    coverage = trial.coverage()
+    for n, level in enumerate(LEVELS):
+        columns[f"In {level}%"] = {name: each[n] for name, each in coverage.items()}
+    columns[f"States in {LEVELS[0]}%"] = {
+        method: np.mean([state.held[method][0] for state in states])
+        for method in METHODS
+    }
+    table = (100 * pd.DataFrame(columns)).round(2).dropna(how="all")
+    return table.assign(Counties=trial.scored.sum())
 
 
-def main(data: Path) -> None:
-    start = time.perf_counter()
-    files = collect([data / "census-to-2010"])
-    later = collect([data / "census-after-2010"])
-    with ProcessPoolExecutor(2) as pool:
-        scored = pool.map(partial(one_state, files=files, later=later), LATER_STATES)
-        trials, held = zip(*scored, strict=True)
-    trial = pooled(list(trials))
-    for table in (
-        scores.overall_table(trial),
-        scores.size_table(trial),
-        scores.growth_table(trial),
-        scores.age_table(trial),
-    ):
-        show(table)
-    by_state = {
-        STATES[code].postal: each
-        for code, each in zip(LATER_STATES, trials, strict=True)
-    }
-    medians = {
-        name: {m: 100 * s.median for m, s in each.totals().items()}
-        for name, each in by_state.items()
-    }
+def _medians(by_method: dict[str, Score]) -> dict[str, float]:
+    return {name: score.median for name, score in by_method.items()}
+
+
+def print_detail(states: list[Scored]) -> None:
+    trial = pooled(states)
+    show(scores.size_table(trial))
+    show(scores.growth_table(trial))
+    show(scores.age_table(trial))
+    names = [STATES[code].postal for code in TEN_STATES]
+    medians = [_medians(state.trial.totals()) for state in states]
     title = "Median absolute percent error by state"
-    print_table(title, pd.DataFrame(medians).round(2))
-    sums = pd.DataFrame({name: each.sum_errors() for name, each in by_state.items()})
-    print_table("Percent error of each state's sum", (100 * sums).round(1))
-    show(scores.coverage_table(trial))
-    by_size = {
-        f"from {max(low, 0):,}": trial.coverage(members)[METHODS[0]]
-        for low, _, members in classes(trial.size, SIZES)
-    }
-    covered = 100 * pd.DataFrame(by_size, LEVELS)
-    print_table(f"The same for {METHODS[0]}, by size", covered.round(1))
-    inside = {method: sum(each[method] for each in held) for method in METHODS}
-    title = f"States within their intervals, of {len(held)}"
-    print_table(title, pd.DataFrame(inside, LEVELS))
+    print_table(title, (100 * pd.DataFrame(medians, names).T).round(2))
+    sums = [state.trial.sum_errors() for state in states]
+    title = "Percent error of each state's sum"
+    print_table(title, (100 * pd.DataFrame(sums, names).T).round(1))
+
+
+def main(shared: Path, detail: int | None) -> None:
+    start = time.perf_counter()
+    read_files(shared)  # before the workers start, so that they share them
+    tables = {}
+    for year in [detail] if detail else LAUNCHES:
+        states = on_two_cores(one_state, [(shared, code, year) for code in TEN_STATES])
+        tables[f"{year}, in {outcome_year(year)}"] = accuracy(states)
+    print_table("Median percent errors, unless named otherwise", pd.concat(tables))
+    if detail:
+        print_detail(states)
     print(f"\n{time.perf_counter() - start:.0f} s")
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]))
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("shared", type=Path)
+    parser.add_argument("--detail", type=int, choices=LAUNCHES)
+    arguments = parser.parse_args()
+    main(arguments.shared, arguments.detail)

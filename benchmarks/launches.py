@@ -78,17 +78,22 @@ def states_with_outcomes(launch: int) -> list[str]:
     return [code for code in UNITED_STATES.members if code not in MERGED_STATES]
 
 
+def unsaved(request: Request, files: Collection) -> Vintage:
+    """Build a vintage as `new` does, and read it from a folder that is not kept."""
+    with tempfile.TemporaryDirectory() as folder:
+        build(Path(folder), request, files)
+        return load(folder)
+
+
 def built(files: Files, state: str, year: int, method: str) -> Vintage:
-    """Build one state as `new --base-year` does, into a folder that is not kept.
+    """Build one state from the files up to a year.
 
     Only under `recommended` do the first years not depend on the horizon.
     """
     is_damped = method == "recommended"
     end_year = outcome_year(year) if is_damped else usual_end(year, method)
     request = Request(STATES[state], year, end_year, method)
-    with tempfile.TemporaryDirectory() as folder:
-        build(Path(folder), request, files.for_launch(year))
-        return load(folder)
+    return unsaved(request, files.for_launch(year))
 
 
 def trials(files: Files, runs: Mapping[str, Run]) -> dict[int, Trial]:
@@ -137,3 +142,7 @@ def on_two_cores(work: Callable[..., Result], cases: Iterable[tuple]) -> list[Re
     """Call `work` with the arguments of each case."""
     with ProcessPoolExecutor(2) as pool:
         return list(pool.map(work, *zip(*cases, strict=True)))
+
+
+def print_table(title: str, table: pd.DataFrame) -> None:
+    print(f"\n{title}\n{table.to_string(na_rep='')}", flush=True)

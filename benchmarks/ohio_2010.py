@@ -7,7 +7,7 @@ import argparse
 from pathlib import Path
 
 import pandas as pd
-from backtest import launch
+from launches import unsaved
 
 import cohortbook
 from cohortbook.evaluation.results import derived_tables

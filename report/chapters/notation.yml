@@ -74,7 +74,7 @@
   in: pro-rata turnover
 - symbol: E^{\mathrm{region}}
   means: Survivors of a cohort in the region
-  in: coverage
+  in: coverage sex-gap
 - symbol: e_x
   means: Life expectancy
 - symbol: \mathrm{events}
@@ -366,8 +366,8 @@
   in: apply-rates census-survival close closure cohort-residual cohorts college coverage
     domestic-rates expected fading-risk graduation hamilton-perry household-loading
     improvement lead lead-fit migration-rates per-survivor plus-minus pro-rata quarters
-    raking raking-odds relative-risk remainder scaling shrinkage smoothing special split
-    survival-national tilt turnover
+    raking raking-odds relative-risk remainder scaling sex-gap shrinkage smoothing
+    special split survival-national tilt turnover
 - symbol: \mathrm{scale}
   means: Stated multiplier of the probability of dying
   in: scaling
@@ -446,12 +446,21 @@
 - symbol: u_{\mathrm{min}}
   means: Lowest rate of a cohort that is spread over single ages
   in: remainder
+- symbol: u^{\mathrm{both}}
+  means: Cohort's rate in the region, for both sexes together
+  in: coverage
+- symbol: u_{\mathrm{cover}}
+  means: Widest gap between the sexes' rates that coverage can explain
+  in: sex-gap
+- symbol: u^{\mathrm{gap}}
+  means: Male less female migration rate in the region, at all ages
+  in: sex-gap
 - symbol: u^{\mathrm{prior}}
   means: Cohort's rate in the region, without changes in coverage
   in: blended coverage
 - symbol: u^{\mathrm{region}}
   means: Cohort's rate in the region
-  in: blended coverage
+  in: blended coverage sex-gap
 - symbol: u^{\mathrm{shrunk}}
   means: Cohort's rate, shrunk toward that of like areas
   in: shrinkage
@@ -475,7 +484,10 @@
   in: damped
 - symbol: W_{\mathrm{own}}
   means: Greatest weight of the local departure
-  in: blended
+  in: blended sex-gap
+- symbol: W_{\mathrm{sex}}
+  means: Part of a sex's difference from the rate for both that the prior keeps
+  in: coverage sex-gap
 - symbol: W_{\mathrm{steady}}
   means: Weight of the steady ratio
   in: blended
@@ -513,11 +525,10 @@
     fertility-outlook graduation greville hamilton-perry household-loading
     household-types households improvement lead lead-fit life migration-rates
     per-survivor plus-minus pro-rata quarters raking raking-odds relative-risk remainder
-    residents scaling shrinkage smoothing special split survival survival-national tilt
-    turnover
+    residents scaling sex-gap shrinkage smoothing special split survival
+    survival-national tilt turnover
 - symbol: x_{\mathrm{cover}}
   means: Age from which the region's residual is taken for error
-  in: coverage
 - symbol: x_{\mathrm{mid}}
   means: Middle of an age group
   in: tilt

@@ -119,6 +119,7 @@ YEARLY_BY_AREA = [
     ("mortality", "relative_risks", False),
     ("migration", "latest_share", 1),
     ("migration", "pool_sexes", False),
+    ("migration", "coverage_limit", 0),
     ("migration", "coverage_age", 40),
     ("migration", "immigration", 3_000_000),
     ("migration", "immigration", None),

@@ -66,7 +66,7 @@ def sex_gap(rates: Array, survivors: Array) -> float:
 
 
 def beyond_coverage(gap: float, limit: Array) -> Array:
-    """The part of a `gap` between the sexes that lies beyond a limit; 0 if it is NaN."""
+    """The part of a `gap` between the sexes beyond a limit, or 0 if that is NaN."""
     return np.fmax(1 - ratio(limit, abs(gap), 1.0), 0)
 
 

@@ -17,7 +17,8 @@ from cohortbook.vintage.areas import PARTS, REGION
 from cohortbook.vintage.schema.labels import DECADE, STEP
 
 LEVELS = (80, 95)
-# Written by benchmarks/calibrate.py.
+# benchmarks/calibrate.py writes the rows of the latest `recommended`. The others are
+# fixed, so that stored vintages keep their intervals.
 SHIPPED = Path(__file__).with_name("default_widths.csv")
 TERMS = ("constant", "smallness", "migration")
 SMALL = 1_000  # persons: the size at which the term for smallness is one
@@ -30,9 +31,10 @@ _LARGEST_COUNT = 2.0**53  # absurd inputs can make an interval wider than an int
 
 @dataclass(frozen=True)
 class Defaults:
-    """One method's widths at ten years, from a launch for the nation's counties."""
+    """One method's widths at ten years, from past launches for US counties."""
 
-    launch: int
+    launches: tuple[int, ...]
+    scored: int  # the last year of the outcomes
     counties: int
     coefficients: Array  # (level, term)
     shared: Array  # by level: the width for a whole state
@@ -87,12 +89,14 @@ def recent_migration(run: Run, year: int) -> Array:
 
 
 @cache
-def shipped(method: str) -> Defaults:
-    """The default widths that come with the package for one method."""
-    table = pd.read_csv(SHIPPED, index_col="level")
-    rows = table[table["method"] == method].loc[list(LEVELS)]
+def shipped(method: str, format_version: int) -> Defaults:
+    """The default widths that come with the package for a method, as of a format."""
+    table = pd.read_csv(SHIPPED, index_col="level", dtype={"launches": str})
+    rows = table[(table["method"] == method) & (table["format"] <= format_version)]
+    rows = rows[rows["format"] == rows["format"].max()].loc[list(LEVELS)]
     return Defaults(
-        launch=int(rows["launch"].iloc[0]),
+        launches=tuple(map(int, rows["launches"].iloc[0].split())),
+        scored=int(rows["scored"].iloc[0]),
         counties=int(rows["counties"].iloc[0]),
         coefficients=rows[list(TERMS)].to_numpy(),
         shared=rows["shared"].to_numpy(float),
@@ -109,7 +113,7 @@ def intervals(run: Run) -> Intervals:
     """
     settings = run.vintage.settings
     people = run.integerized.population[0].sum(CELLS).astype(float)
-    defaults = shipped(settings.method)
+    defaults = shipped(settings.method, settings.format_version)
     scored, own = _own_scale(run, defaults)
     scale = 1 + (own - 1) * scored / (scored + PRIOR_AREAS) if scored else 1.0
     terms = width_terms(people, recent_migration(run, settings.base_year))

@@ -3,7 +3,7 @@
 import numpy as np
 
 from cohortbook.components.borrowing import projected_areas
-from cohortbook.components.migration.damped import WEIGHTS_FITTED_TO
+from cohortbook.components.migration.damped import weights_fitted_to
 from cohortbook.demography.arrays import Mask
 from cohortbook.projection.run import Run
 from cohortbook.vintage.schema.methods import method_defaults
@@ -130,6 +130,7 @@ def facts(run: Run) -> dict[str, object]:
         for name in national_tables(run)
         if (vintage.written.tables[name]["year"] > base_year).any()
     ]
+    weights_seen = weights_fitted_to(vintage.settings)
     limits_seen = LIMITS_HISTORY[-1]
     last_observed = vintage.settings.last_observed
     later = {
@@ -138,10 +139,10 @@ def facts(run: Run) -> dict[str, object]:
         "immigration": later_immigration(run),
         "undated": undated,
         "events_through": later_events(run),
-        "weights": WEIGHTS_FITTED_TO if usual_weights(run) else None,
+        "weights": weights_seen if usual_weights(run) else None,
         "limits": limits_seen if usual_limits(run) else None,
     }
-    if base_year >= WEIGHTS_FITTED_TO:
+    if base_year >= weights_seen:
         later["weights"] = None
     if base_year >= limits_seen:
         later["limits"] = None

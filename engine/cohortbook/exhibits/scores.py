@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from cohortbook.components.migration.damped import WEIGHTS_FITTED_TO
+from cohortbook.components.migration.damped import weights_fitted_to
 from cohortbook.demography.arrays import Array
 from cohortbook.evaluation.baselines import HAMILTON_PERRY, LINEAR_TREND
 from cohortbook.evaluation.intervals import LEVELS, intervals
@@ -21,7 +21,6 @@ from cohortbook.exhibits.numbers import (
     exact,
 )
 from cohortbook.projection.run import Run
-from cohortbook.vintage.schema.labels import DECADE
 
 Scores = Mapping[str, Score]  # by method
 STATISTICS = {
@@ -129,12 +128,13 @@ def caveats(run: Run) -> Iterator[str]:
             "some areas' ages at the launch are estimated, "
             "which adds to every method's errors by age."
         )
-    if foresight.usual_weights(run) and launch < WEIGHTS_FITTED_TO:
+    weights_seen = weights_fitted_to(run.vintage.settings)
+    if foresight.usual_weights(run) and launch < weights_seen:
         yield (
             "the default weights of the damped path were fitted to data "
-            f"up to {WEIGHTS_FITTED_TO}."
+            f"up to {weights_seen}."
         )
-    fitted_to = intervals(run).defaults.launch + DECADE
+    fitted_to = intervals(run).defaults.scored
     if launch < fitted_to:
         yield f"the intervals' default widths come from errors up to {fitted_to}."
     limits_seen = foresight.LIMITS_HISTORY[-1]

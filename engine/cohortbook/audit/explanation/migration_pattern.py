@@ -13,12 +13,13 @@ from cohortbook.audit.explanation.lines import (
     added,
     constant,
     divided,
+    greatest,
     mean,
     times,
     within,
 )
 from cohortbook.audit.explanation.tracing import Tracer, part_of
-from cohortbook.demography.arrays import FEMALE, MALE
+from cohortbook.demography.arrays import FEMALE, MALE, ratio
 from cohortbook.demography.damping import HALF_WEIGHT_COHORT, LOWEST_RATIO
 from cohortbook.demography.yearly_rates import LOWEST_RATE, PRIOR_PERSONS
 from cohortbook.vintage.areas import REGION
@@ -103,7 +104,25 @@ def _prior(trace: Tracer, sex: int, group: int) -> Line:
     )
     pooled = divided(rates[MALE] * men + rates[FEMALE] * women, men + women)
     see = [trace.setting("migration", "pool_sexes")]
-    return trace.let(f"The region's rate for both sexes, {ages}", pooled, see=see)
+    both = trace.let(f"The region's rate for both sexes, {ages}", pooled, see=see)
+    if trace.choice("migration", "coverage_limit") is None:
+        return both
+    formula = both + _kept_of_sex_gap(trace) * (rates[sex] - both)
+    return trace.let(f"The region's rate as used, {trace.cell(sex, group)}", formula)
+
+
+@part_of(Section.PATTERN)
+def _kept_of_sex_gap(trace: Tracer) -> Line:
+    """The part of the region's differences by sex that is kept. See `eq-sex-gap`."""
+    survivors, rates = observed_pattern.in_every_cell(trace.region)
+    shares = ratio(survivors, survivors.sum())
+    value = np.sum(shares * (rates[MALE] - rates[FEMALE]))
+    terms = "the share of survivors x (the male less the female observed rate)"
+    gap = trace.region.over_cells("Gap between the sexes' rates", value, terms)
+    limit = trace.setting("migration", "coverage_limit")
+    excess = within(1 - divided(limit, greatest(gap, 0 - gap), 1), 0)
+    formula = trace.setting("migration", "own_share") * excess
+    return trace.let("Part of each sex's difference that is kept", formula)
 
 
 def _blended(trace: Tracer, sex: int, group: int) -> Quantity:

@@ -12,6 +12,7 @@ from cohortbook.audit.explanation.lines import (
     Number,
     Quantity,
     Section,
+    constant,
     divided,
     mean,
     times,
@@ -19,7 +20,7 @@ from cohortbook.audit.explanation.lines import (
 )
 from cohortbook.audit.explanation.tracing import Tracer, having, part_of
 from cohortbook.components.editions import EXPECTANCIES
-from cohortbook.components.outlook import PACE_YEARS
+from cohortbook.components.outlook import PACE_SHARE, PACE_YEARS
 from cohortbook.components.standard import single_age_death_rates
 from cohortbook.demography.arrays import Array
 from cohortbook.demography.life_table import life_table
@@ -108,7 +109,7 @@ def _standard_expectancy(trace: Tracer, year: int, sex: int) -> Line:
 def _gain(trace: Tracer, year: int, sex: int) -> Line:
     """The rise in life expectancy since the last observed year.
 
-    Without an outlook, the standard's own pace goes on.
+    Without an outlook, a part of the standard's own pace goes on.
     """
     start = trace.settings.last_observed
     name = f"Gain in life expectancy, {start} to {year}, {SEXES[sex]}"
@@ -122,7 +123,8 @@ def _gain(trace: Tracer, year: int, sex: int) -> Line:
     earlier = _standard_expectancy(trace, first, sex)
     rise = _standard_expectancy(trace, last, sex) - earlier
     pace = divided(rise, Number(last - first))
-    return trace.let(name, pace * (year - start))
+    share = constant("Part of the past pace that goes on", PACE_SHARE)
+    return trace.let(name, share * pace * (year - start))
 
 
 @part_of(Section.OUTLOOK)

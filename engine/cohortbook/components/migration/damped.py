@@ -14,10 +14,10 @@ from cohortbook.demography.damping import credibility
 from cohortbook.demography.migration_path import mean_rate
 from cohortbook.vintage.areas import PARTS, REGION
 from cohortbook.vintage.schema.labels import STEP
+from cohortbook.vintage.schema.settings import Settings
 
 RECENT_YEARS = 10
 LATEST_WEIGHTS = (1, 2, 3)  # of the last three years, the latest last
-WEIGHTS_FITTED_TO = 2020  # the last year that the default weights saw
 
 
 @dataclass(frozen=True)
@@ -45,6 +45,14 @@ class Damped:
     def path(self) -> Array:
         """The rate by (five-year period, area)."""
         return self.first * self.fading
+
+
+def weights_fitted_to(settings: Settings) -> int:
+    """Return the last year that a vintage's default weights saw.
+
+    Format 1 and the other methods keep the weights of an earlier fit.
+    """
+    return 2025 if settings.derives and settings.method == "recommended" else 2020
 
 
 def damped_path(

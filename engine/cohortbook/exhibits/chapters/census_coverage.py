@@ -2,10 +2,11 @@
 
 import numpy as np
 
+from cohortbook.components.migration.patterns import kept_of_sex_gap
 from cohortbook.demography.arrays import FEMALE, MALE
 from cohortbook.exhibits import choices
 from cohortbook.exhibits.chapters.coverage import PATTERN_TABLES, derived_for
-from cohortbook.exhibits.numbers import COUNT, dashed
+from cohortbook.exhibits.numbers import COUNT, HUNDREDTHS, RATE, dashed
 from cohortbook.exhibits.view import Facts, View
 from cohortbook.vintage.areas import REGION
 from cohortbook.vintage.schema.labels import youngest
@@ -18,7 +19,16 @@ def facts(view: View) -> Facts:
     blended = view.vintage.chooses("migration", "pattern", "blended")
     if not (blended and (pooled or oldest)):
         return {}
-    return {"pooled": pooled, "oldest": oldest, "residual": _residual_facts(view)}
+    gap = view.run.assumptions.patterns.sex_gap
+    return {
+        "pooled": pooled,
+        "limited": pooled
+        and choices.other_than(view, "migration", "coverage_limit", None),
+        "gap": RATE(gap),
+        "kept": HUNDREDTHS(kept_of_sex_gap(view.vintage, gap)[REGION]),
+        "oldest": oldest,
+        "residual": _residual_facts(view),
+    }
 
 
 def _residual_facts(view: View) -> Facts:

@@ -5,7 +5,7 @@ import numpy as np
 from cohortbook.components.migration.damped import (
     LATEST_WEIGHTS,
     RECENT_YEARS,
-    WEIGHTS_FITTED_TO,
+    weights_fitted_to,
 )
 from cohortbook.demography.arrays import CELLS, Mask
 from cohortbook.demography.damping import HALF_WEIGHT_COHORT, LOWEST_RATIO
@@ -116,7 +116,7 @@ def _default_facts(view: View) -> Facts:
         "fade": derives and foresight.has_usual(run, assumed.migration.damps, "fade"),
         "shares": derives
         and foresight.has_usual(run, assumed.patterns.blended, *_SHARES),
-        "scored": WEIGHTS_FITTED_TO,
+        "scored": weights_fitted_to(view.settings),
     }
 
 

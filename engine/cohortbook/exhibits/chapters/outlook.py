@@ -1,10 +1,10 @@
 """How fertility and mortality follow an edition of the national outlook."""
 
 from cohortbook.components.editions import EXPECTANCIES, Edition, latest_edition
-from cohortbook.components.outlook import PACE_YEARS, past_pace
+from cohortbook.components.outlook import PACE_SHARE, PACE_YEARS, past_pace
 from cohortbook.demography.arrays import FEMALE, MALE
 from cohortbook.exhibits import choices
-from cohortbook.exhibits.numbers import HUNDREDTHS, TENTHS, THOUSANDTHS, Series
+from cohortbook.exhibits.numbers import HUNDREDTHS, TENTHS, THOUSANDTHS, Series, exact
 from cohortbook.exhibits.view import Facts, View
 from cohortbook.vintage.schema.labels import oldest, youngest
 
@@ -62,7 +62,7 @@ def _mortality_facts(view: View) -> Facts:
         return {}
     edition = latest_edition(view.vintage, *EXPECTANCIES)
     pace = past_pace(view.vintage)
-    gains = pace * (view.years[-1] - view.last_observed)
+    gains = PACE_SHARE * pace * (view.years[-1] - view.last_observed)
     if edition:
         first, last = edition.figures.at([view.last_observed, view.years[-1]])
         gains = last - first
@@ -74,6 +74,7 @@ def _mortality_facts(view: View) -> Facts:
         "edition": edition_facts(view, edition),
         "schedule_year": schedule_year,
         "pace_since": int(years[years >= schedule_year - PACE_YEARS].min()),
+        "pace_share": exact(PACE_SHARE, percent=True),
         "pace": {"males": HUNDREDTHS(pace[MALE]), "females": HUNDREDTHS(pace[FEMALE])},
         "gains": {"males": TENTHS(gains[MALE]), "females": TENTHS(gains[FEMALE])},
         "full_to": youngest(span),

@@ -314,6 +314,11 @@ _MIGRATION = (
         _blended,
     ),
     Assumption(
+        "migration.coverage_limit",
+        "A wider gap between the sexes' rates is more than coverage can explain.",
+        lambda settings: _blended(settings) and settings.migration.pool_sexes,
+    ),
+    Assumption(
         "migration.coverage_age",
         "From this age, the residual of the whole is mostly error, and is not used.",
         _blended,

@@ -34,10 +34,10 @@ migration:
   path: damped
   floor: false
   # These five are fitted by benchmarks/calibrate.py, to all its launches together.
-  persistence: 0.66
-  latest_share: 0.52
+  persistence: 0.67
+  latest_share: 0.51
   half_weight_size: 5000
-  small_area_rate: -0.037
+  small_area_rate: -0.034
   natural_offset: 0.31
   # A judgment: few back-tests reach beyond ten years.
   fade: 0.75
