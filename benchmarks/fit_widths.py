@@ -85,7 +85,7 @@ def fit_widths(rows: pd.DataFrame, power: float) -> pd.DataFrame:
             "scored": (full["launch"] + full["horizon"]).max(),
             "counties": full.index.nunique(),
             **dict(zip(TERMS, _coefficients(full, level, power), strict=True)),
-            "shared": shared,
+            "shared": float(shared),
             "power": power,
         }
 

@@ -11,6 +11,7 @@ from launches import unsaved
 
 import cohortbook
 from cohortbook.evaluation.results import derived_tables
+from cohortbook.projection.run import run
 from cohortbook.sources.readers.recognise import collect
 from cohortbook.sources.request import Request
 from cohortbook.sources.states import STATES
@@ -87,7 +88,8 @@ def main() -> None:
     parser.add_argument("shared", type=Path, help="holds public-data and published")
     shared = parser.parse_args().shared
     files = collect([shared / "public-data"])
-    projection = cohortbook.Projection(launch(Request(STATES["39"], 2010, 2040), files))
+    vintage = unsaved(Request(STATES["39"], 2010, 2040), files)
+    projection = cohortbook.Projection(run(vintage))
     compare_fertility(projection, shared / "published/ohio-2013")
     compare_migration(projection, shared / "published/ohio-2013")
 

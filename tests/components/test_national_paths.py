@@ -72,14 +72,14 @@ def test_the_improvement_fades_at_the_oldest_ages(improving):
     assert at_ages == pytest.approx([1, 1, 0.5, 0.2, 0], abs=0.01)
 
 
-def test_without_an_outlook_the_standards_own_gains_go_on(recent):
-    """Its rates fell by a tenth from 1995 to 2005, so ten years give as much again."""
+def test_without_an_outlook_half_the_standards_own_gains_go_on(recent):
+    """Its rates fell by a tenth from 1995 to 2005, and ten more give half the gain."""
     by_year = {1995: (GOMPERTZ / 0.9).round(6), 2005: GOMPERTZ.round(6)}
     standard = national_deaths(by_year, width=1)
     projection = recent({"national_outlook": None, "standard_mortality": standard})
     start, end = (expectancy(nations_rates(projection, year)) for year in (2015, 2025))
     past_gain = expectancy(by_year[2005]) - expectancy(by_year[1995])
-    assert end - start == pytest.approx(past_gain, abs=0.01)
+    assert end - start == pytest.approx(past_gain / 2, abs=0.01)
 
 
 @pytest.mark.parametrize("relative_risks", [True, False])

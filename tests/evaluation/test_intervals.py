@@ -106,9 +106,19 @@ def test_an_earlier_launch_widens_or_narrows_them_by_its_errors(tmp_path):
 
 
 @pytest.mark.parametrize("method", METHODS)
-def test_every_method_has_default_widths_that_grow_with_the_level(method):
-    defaults = shipped(method)
+@pytest.mark.parametrize("format_version", [1, 2])
+def test_every_method_has_widths_that_grow_with_the_level(method, format_version):
+    defaults = shipped(method, format_version)
     assert (defaults.coefficients >= 0).all() and (
         defaults.coefficients[0] <= defaults.coefficients[1]
     ).all()
     assert 0 < defaults.shared[0] < defaults.shared[1]
+
+
+def test_only_recommended_has_other_widths_than_in_format_1():
+    changed = [
+        method
+        for method in METHODS
+        if shipped(method, 1).launches != shipped(method, 2).launches
+    ]
+    assert changed == ["recommended"]

@@ -61,6 +61,7 @@ class Intervals:
         people = run.integerized.population.sum(CELLS)[..., None]
         horizons = [max(year - settings.last_observed, 0) for year in settings.years]
         widths = np.stack([self.at(horizon) for horizon in horizons])
+        widths = np.minimum(widths, np.log(_LARGEST_COUNT))
         low = np.floor(people * np.exp(-widths))
         high = np.minimum(np.ceil(people * np.exp(widths)), _LARGEST_COUNT)
         return low.astype(np.int64), high.astype(np.int64)

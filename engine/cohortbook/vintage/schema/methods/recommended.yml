@@ -35,7 +35,7 @@ migration:
   floor: false
   # These five are fitted by benchmarks/calibrate.py, to all its launches together.
   persistence: 0.67
-  latest_share: 0.51
+  latest_share: 0.5
   half_weight_size: 5000
   small_area_rate: -0.034
   natural_offset: 0.31
