@@ -192,7 +192,7 @@ def test_no_edition_after_the_launch_is_shown(books):
 
 def test_the_table_of_assumptions_has_the_settings_in_force(books):
     def value(case, setting):
-        return [cells[0] for cells in books[case].rows("tbl-settings", setting)]
+        return [cells[0] for cells in books[case].rows("tbl-choices", setting)]
 
     assert value("tied", "estimation.estimates_through") == ["2017"]
     assert value("tied", "estimation.skip_death_years") == ["2015"]

@@ -68,7 +68,7 @@ def _makers(view: View, gaps: balances.Gaps) -> Makers:
     monograph = catalogue.makers(view)
     return {
         **{label: partial(make, view) for label, make in monograph.items()},
-        "tbl-in-force": partial(_settings_table, view),
+        "tbl-settings": partial(_settings_table, view),
         "tbl-balances": partial(balances.table, gaps),
         "tbl-flags": partial(indicators.flags_table, view),
         "tbl-indicators": partial(indicators.indicators_table, view),

@@ -63,7 +63,7 @@ _EXHIBITS: dict[str, Maker] = {
     "tbl-relative-risks": national_mortality.risks_table,
     "tbl-special": special_populations.table,
     "tbl-immigration": immigration.table,
-    "tbl-settings": settings_table.table,
+    "tbl-choices": settings_table.table,
     "tbl-agencies": agencies.table,
     "fig-immigration": agencies.immigration_figure,
     "tbl-outlook": national_mortality.outlook_table,

@@ -21,6 +21,7 @@ from cohortbook.exhibits.numbers import COUNT, HUNDREDTHS, PERCENT, RATE, exact
 from cohortbook.exhibits.view import Facts, View
 from cohortbook.vintage.areas import PARTS, REGION
 from cohortbook.vintage.schema.labels import DECADE
+from cohortbook.words import listed
 
 _LEVELS = [str(exact(level / 100, percent=True)) for level in LEVELS]
 _HEADING = crossed((f"{level} interval" for level in _LEVELS), ("Low", "High"))
@@ -65,6 +66,7 @@ def facts(view: View) -> Facts:
         "whole": area_facts(view, REGION),
         "middling": area_facts(view, _median_area(view)),
         "launches": list(defaults.launches),
+        "launch": listed(defaults.launches),  # for an office's own chapters
         "scored": defaults.scored,
         "tested_years": DECADE,
         "counties": COUNT(defaults.counties),
