@@ -509,9 +509,8 @@ def test_the_balance_holds_in_every_method_and_scenario(tmp_path, mix, control):
             assert_allclose(
                 step.cohorts - step.deaths + step.migrants, step.household, atol=1e-6
             )
-            assert_allclose(
-                step.uncontrolled.deaths, step.cohorts * (1 - step.survival)
-            )
+            if run.vintage.settings.control != "region":
+                assert_allclose(step.deaths[1:], step.own_deaths[1:])
             assert np.abs(deaths.sum(-1) - step.deaths.sum((1, 2)))[1:].max() <= 4
             opening = step.household
         assert_array_equal(

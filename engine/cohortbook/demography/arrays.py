@@ -16,8 +16,10 @@ def ratio(top: ArrayLike, bottom: ArrayLike, otherwise: float = 0.0) -> Array:
     """Divide, giving `otherwise` where the denominator is nil."""
     numerator = np.asarray(top, float)
     denominator = np.asarray(bottom, float)
-    result = np.full(np.broadcast(numerator, denominator).shape, otherwise)
     nil = np.abs(denominator) < 1e-200
+    if not nil.any():
+        return np.asarray(numerator / denominator)
+    result = np.full(np.broadcast(numerator, denominator).shape, otherwise)
     np.divide(numerator, denominator, out=result, where=~nil)
     return result
 

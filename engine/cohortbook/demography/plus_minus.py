@@ -43,7 +43,14 @@ def spread(pattern: Array, net: Array, expected: Array) -> Spread:
     shift = np.clip(needed, -1, 1)
     scaled = plus_minus(pattern, shift)
     remainder = np.where(needed == shift, 0.0, net - total(scaled))
-    closing = expected + scaled + remainder * ratio(expected, total(expected))
+    if remainder.any():
+        closing = expected + scaled + remainder * ratio(expected, total(expected))
+    else:
+        closing = expected + scaled
+    if closing.min() >= 0:
+        nobody = np.broadcast_to(0.0, closing.shape)
+        return Spread(closing - expected, shift, remainder, nobody)
+
     withheld = np.maximum(-closing, 0)
     closing = np.maximum(closing, 0)
     closing *= np.maximum(1 - ratio(total(withheld), total(closing)), 0)

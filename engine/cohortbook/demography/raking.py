@@ -14,9 +14,12 @@ def prorate(parts: Array, control: Array, *fallbacks: Array) -> Array:
     Where they have nothing in a cell, the first of `fallbacks` that has something
     gives their shares. See the monograph's `eq-control`.
     """
+    sums = parts.sum(AREA, keepdims=True)
     for fallback in fallbacks:
-        parts = np.where(parts.sum(AREA, keepdims=True) > 0, parts, fallback)
-    return control * ratio(parts, parts.sum(AREA, keepdims=True))
+        if not (sums > 0).all():
+            parts = np.where(sums > 0, parts, fallback)
+            sums = parts.sum(AREA, keepdims=True)
+    return control * ratio(parts, sums)
 
 
 def prorate_within(parts: Array, control: Array, limit: Array) -> Array:

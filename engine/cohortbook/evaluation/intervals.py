@@ -83,7 +83,7 @@ def recent_migration(run: Run, year: int) -> Array:
     An area with no record takes its rate in the first projected step.
     """
     step = run.steps[0]
-    first_rate = ratio(step.migrants.sum(CELLS), step.expected.sum(CELLS))
+    first_rate = ratio(step.migrants.sum(CELLS), step.survivors)
     projected = first_rate * STEP / run.vintage.settings.step
     observed = run.assumptions.migration.history.mean(year - DECADE, year)
     return np.where(np.isnan(observed), projected, observed)

@@ -193,9 +193,7 @@ class View:
     def target_rate(self) -> Array:
         """The target net migration rate, before any control, by (step, area)."""
         rates = self.run.assumptions.migration
-        implied = [
-            ratio(step.net, step.expected.sum(CELLS), np.nan) for step in self.run.steps
-        ]
+        implied = [ratio(step.net, step.survivors, np.nan) for step in self.run.steps]
         by_path = np.array(
             [
                 rates.on_path & (step.immigrants == 0) & (not step.estimated)

@@ -42,8 +42,13 @@ def close_nation(closing: Array, arrived: Array) -> Array:
     `arrived` are the survivors and immigrants. See the monograph's `eq-closure`.
     """
     nation = arrived[PARTS].sum(0, keepdims=True)
-    return np.concatenate([nation, prorate(closing[PARTS], nation, arrived[PARTS])])
+    parts = prorate(closing[PARTS], nation, arrived[PARTS])
+    return np.concatenate([parts.sum(0, keepdims=True), parts])
 
 
 def _summed(cells: Array) -> Array:
-    return np.concatenate([cells[PARTS].sum(0, keepdims=True), cells[PARTS]])
+    """Return `cells` with the region as the sum of its areas; a copy if it differs."""
+    region = cells[PARTS].sum(0, keepdims=True)
+    if np.array_equal(region, cells[:1]):
+        return cells
+    return np.concatenate([region, cells[PARTS]])

@@ -98,7 +98,7 @@ class SeriesFrames:
     def migration_rates(self) -> pd.DataFrame:
         rates = self.run.assumptions.migration
         steps = self.run.steps
-        survivors = np.stack([step.expected.sum(CELLS) for step in steps])
+        survivors = np.stack([step.survivors for step in steps])
         realised = ratio([step.migrants.sum(CELLS) for step in steps], survivors)
         target = ratio([step.net for step in steps], survivors, np.nan)
         unblended = np.array([[step.weight == 1] for step in steps])

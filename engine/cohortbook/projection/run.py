@@ -14,10 +14,11 @@ from cohortbook.demography.arrays import CELLS, Array, Counts, Mask
 from cohortbook.errors import InputError
 from cohortbook.projection.control import Control
 from cohortbook.projection.households import Households, project_households
+from cohortbook.projection.in_force import Blend
 from cohortbook.projection.integerizing import Integerized, integerize
 from cohortbook.projection.international import international_migrants
 from cohortbook.projection.migration_review import Review, applied_as, review_migration
-from cohortbook.projection.step import Blend, Step, Stepper
+from cohortbook.projection.step import Step, Stepper
 from cohortbook.projection.step_log import record_step
 from cohortbook.vintage.areas import REGION
 from cohortbook.vintage.schema.labels import period_years

@@ -17,7 +17,7 @@ def record_step(stepper: Stepper, n: int, step: Step, log: Log) -> None:
         log.add(Rule.YEAR_ESTIMATED, step.population, period)
         return
 
-    for share, assumptions in zip(*stepper.in_force(step.weight), strict=True):
+    for share, assumptions in step.in_force:
         _record_vital_rates(stepper, n, step, share, assumptions, log)
         _record_migration_rate(stepper, n, step, share, assumptions, log)
 
@@ -58,9 +58,11 @@ def _record_vital_rates(
     log.add(Rule.FERTILITY_BORROWED, births, period, where=fertility.borrowed)
     log.add(Rule.TREND_UNKNOWN, births, period, where=fertility.trendless)
     log.add(Rule.TREND_UNSTEADY, births, period, where=fertility.unsteady)
-    excess = np.maximum(assumptions.mortality.unbounded[n] - 1, 0)
-    removed = share * (step.cohorts * excess).sum(CELLS)
-    log.add(Rule.SURVIVAL_CAPPED, removed, period)
+    survival = assumptions.mortality.unbounded[n]
+    if (survival > 1).any():
+        excess = np.maximum(survival - 1, 0)
+        removed = share * (step.cohorts * excess).sum(CELLS)
+        log.add(Rule.SURVIVAL_CAPPED, removed, period)
 
 
 def _record_migration_rate(
@@ -74,7 +76,7 @@ def _record_migration_rate(
     period = stepper.settings.periods[n]
     rates = assumptions.migration
     overridden = rates.overridden[n]
-    survivors = share * step.expected.sum(CELLS)
+    survivors = share * step.survivors
     by_limits = np.nan_to_num(rates.bounded[n] - rates.unbounded[n]) * survivors
     by_limits[overridden] = 0
     by_lasting = np.nan_to_num(rates.limited[n] - rates.bounded[n]) * survivors
@@ -90,7 +92,7 @@ def _record_control(step: Step, period: str, log: Log) -> None:
     """Log the change that the control made to each component."""
     own = step.uncontrolled
     births = step.births - own.births
-    deaths = step.deaths - own.deaths
+    deaths = step.deaths - step.own_deaths
     migrants = step.household - own.household
     group_quarters = step.group_quarters - own.group_quarters
     log.add(Rule.BIRTHS_CONTROLLED, births.sum(-1), period)

@@ -35,7 +35,7 @@ def flows(trace: Tracer, n: int) -> Flows:
     else:
         shares = np.stack([step.male_share, 1 - step.male_share], axis=-1)
         births[..., 0] = own.births.sum(-1, keepdims=True) * shares
-        deaths = own.deaths
+        deaths = step.own_deaths
 
     control = step.household - own.household + deaths - step.deaths
     control[..., 0] += step.newborn - births[..., 0]

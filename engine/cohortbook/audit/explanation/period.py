@@ -201,14 +201,14 @@ def own_deaths(trace: Tracer, n: int, sex: int, age: int) -> Line:
     """A cell's deaths at its own rate, or its share of those on record."""
     survival = _blended(trace, n, lambda each: mortality.survival(each, n, sex, age))
     formula = cohort(trace, n, sex, age) * (1 - survival)
-    engine = trace.steps[n].uncontrolled.deaths[trace.area, sex, age]
+    engine = trace.steps[n].own_deaths[trace.area, sex, age]
     name = f"Deaths, {_cell(trace, sex, age)}"
     if not estimates.is_estimated(trace, n):
         return trace.let(name, formula, engine)
 
     step = trace.steps[n]
     modeled = trace.let(f"Modeled deaths, {_cell(trace, sex, age)}", formula, engine)
-    total = step.uncontrolled.deaths[trace.area].sum()
+    total = step.own_deaths[trace.area].sum()
     all_modeled = trace.over_cells("Modeled deaths, all ages", total, "this figure")
     scaled = divided(modeled * estimates.events(trace, "deaths", n), all_modeled)
     see = [trace.estimation("estimates_through")]
@@ -220,7 +220,7 @@ def deaths(trace: Tracer, n: int, sex: int, age: int) -> Line:
     if not is_controlled(trace, n):
         return own_deaths(trace, n, sex, age)
     step = trace.steps[n]
-    by_area = step.uncontrolled.deaths[:, sex, age]
+    by_area = step.own_deaths[:, sex, age]
     engine = step.deaths[trace.area, sex, age]
     return _controlled(trace, own_deaths(trace, n, sex, age), by_area, engine)
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from cohortbook.components.migration.history import SOURCE_TABLES
 from cohortbook.components.yearly_history import yearly_history
-from cohortbook.demography.arrays import CELLS, Array, ratio
+from cohortbook.demography.arrays import Array, ratio
 from cohortbook.demography.migration_path import per_step
 from cohortbook.demography.regression import CONFIDENCE
 from cohortbook.exhibits import palette
@@ -54,9 +54,7 @@ class _Rates:
 
 @lru_cache(maxsize=1)  # every county's profile asks for the same view's
 def _rates(view: View) -> _Rates:
-    targets = [
-        ratio(step.net, step.expected.sum(CELLS), np.nan) for step in view.run.steps
-    ]
+    targets = [ratio(step.net, step.survivors, np.nan) for step in view.run.steps]
     last = view.last_observed
     on_record = view.vintage.written.tables["components"]["year"].to_numpy(int)
     years = range(on_record.min(initial=last - 1), last + 1)
