@@ -38,7 +38,7 @@ from cohortbook.vintage.schema.labels import DECADE, STEP
 METHOD = "recommended"
 WEIGHTS = ["persistence", "latest_share", "small_area_rate", "natural_offset"]
 HALF_WEIGHT_SIZES = (2_500, 5_000, 10_000, 15_000, 25_000)
-OWN_SHARES = (0.4, 0.6, 0.8)
+OWN_SHARES = (0.4, 0.6, 0.8, 1.0)
 STEADY_SHARES = (0.0, 0.15, 0.3)
 # The ten states have outcomes by age for these.
 LAUNCHES_WITH_AGES = (1990, 1995, 2000, 2005, 2010)

@@ -37,19 +37,13 @@ def integerize(base: Base, steps: Sequence[Step], controlled: bool) -> Integeriz
     """Round stocks, births and migration. Deaths are what balances `eq-balance`."""
     rounder = _Rounder(controlled)
     household = _blank(len(steps) + 1, base.household)
-    group_quarters = _blank(len(steps) + 1, base.household)
     births = _blank(len(steps), steps[0].births)
     newborn = _blank(len(steps), steps[0].newborn)
     deaths = _blank(len(steps), steps[0].newborn)
     migrants = _blank(len(steps), base.household)
     household[0] = nearest(base.household)
-    group_quarters[0] = nearest(base.group_quarters)
     for n, step in enumerate(steps):
         household[n + 1] = rounder.cells(step.household)
-        if n and np.array_equal(step.group_quarters, steps[n - 1].group_quarters):
-            group_quarters[n + 1] = group_quarters[n]
-        else:
-            group_quarters[n + 1] = rounder.cells(step.group_quarters)
         births[n] = rounder.cells(step.births)
         born = births[n].sum(-1)
         net = rounder.totals(step.migrants, low=-np.inf)
@@ -59,7 +53,21 @@ def integerize(base: Base, steps: Sequence[Step], controlled: bool) -> Integeriz
         newborn[n] = rounder.cells(step.newborn, born)
         deaths[n] = rounder.cells(step.deaths.sum(-1), died + shortfall)
         migrants[n] = rounder.cells(step.migrants, net + shortfall, low=-np.inf)
+    group_quarters = _group_quarters(base, steps, rounder)
     return Integerized(household, group_quarters, births, newborn, deaths, migrants)
+
+
+def _group_quarters(base: Base, steps: Sequence[Step], rounder: "_Rounder") -> Counts:
+    """Round each year's group quarters. Years that are all alike share one array."""
+    by_year = [nearest(base.group_quarters)]
+    for n, step in enumerate(steps):
+        if n and np.array_equal(step.group_quarters, steps[n - 1].group_quarters):
+            by_year.append(by_year[-1])
+        else:
+            by_year.append(rounder.cells(step.group_quarters))
+    if all(np.array_equal(cells, by_year[0]) for cells in by_year):
+        return np.broadcast_to(by_year[0], (len(by_year), *by_year[0].shape))
+    return np.stack(by_year)
 
 
 def _blank(count: int, like: Array) -> Counts:
