@@ -110,6 +110,21 @@ def test_the_latest_years_have_their_share_of_the_domestic_rate(recent):
     assert rate(0) < 0
 
 
+def test_the_latest_years_leave_out_students_who_return_to_dormitories(recent):
+    """Alder's group quarters rise by 120 in 2015, the year with half the weight."""
+
+    def dormitories(residents_in_2015):
+        def edit(rows):
+            rows = put("group_quarters", 1_000, area=ALDER, month=7)(rows)
+            return put("group_quarters", residents_in_2015, area=ALDER, year=2015)(rows)
+
+        projection = recent({"estimates": edit}, **EVERY_YEAR)
+        return projection._run.assumptions.migration.damped.latest[1]
+
+    change = dormitories(1_120) - dormitories(1_000)
+    assert change == pytest.approx(-5 * 120 / 2 / 36_000)
+
+
 def test_an_override_includes_the_immigrants(recent):
     nil = exception(ALDER, migration={"overrides": {"2015-2020": 0}})
     projection = recent(exceptions=[nil], **EVERY_YEAR)

@@ -62,6 +62,10 @@ def how_estimated(
     It is empty for totals that are all counts.
     """
     notes = {name: _HOW_ESTIMATED[name] for name in derived if name in _HOW_ESTIMATED}
+    for component in ("fertility", "mortality"):
+        name = f"national_{component}"
+        if name in notes and vintage.chooses(component, "trend", "outlook"):
+            notes[name] = "The rates are modeled from the last observed year's."
     counted_years = [*vintage.census_years, *vintage.tables["censuses"]["year"]]
     if "totals" in derived and derived["totals"]["year"].isin(counted_years).all():
         notes["totals"] = ""

@@ -93,7 +93,7 @@ def _launch(vintage: Vintage) -> Run | None:
     """Project from ten years earlier, or return None if the counts do not reach so far.
 
     The run sees no row dated after its own base year, as any vintage of that year
-    would.
+    would. Its steps, which hold most of its memory, are not kept.
     """
     settings = _earlier_settings(vintage.settings)
     if settings.base_year not in vintage.census_years:
@@ -105,7 +105,7 @@ def _launch(vintage: Vintage) -> Run | None:
     if find_faults(earlier, Damage()):
         return None
     try:
-        return run(earlier)
+        return replace(run(earlier), steps=())
     except InputError:
         return None
 

@@ -58,7 +58,7 @@ class Intervals:
     def around(self, run: Run) -> tuple[Counts, Counts]:
         """Return a series' low and high ends, P exp(±width), by (year, area, level)."""
         settings = run.vintage.settings
-        people = run.integerized.population.sum(CELLS)[..., None]
+        people = run.integerized.totals[..., None]
         horizons = [max(year - settings.last_observed, 0) for year in settings.years]
         widths = np.stack([self.at(horizon) for horizon in horizons])
         widths = np.minimum(widths, np.log(_LARGEST_COUNT))
@@ -113,7 +113,7 @@ def intervals(run: Run) -> Intervals:
     by 1 + (own - 1) n / (n + PRIOR_AREAS) for a launch of n areas.
     """
     settings = run.vintage.settings
-    people = run.integerized.population[0].sum(CELLS).astype(float)
+    people = run.integerized.totals[0].astype(float)
     defaults = shipped(settings.method, settings.format_version)
     scored, own = _own_scale(run, defaults)
     scale = 1 + (own - 1) * scored / (scored + PRIOR_AREAS) if scored else 1.0

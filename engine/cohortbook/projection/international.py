@@ -6,7 +6,7 @@ import numpy as np
 
 from cohortbook.components.log import Log, Rule
 from cohortbook.components.national import beyond, national_series
-from cohortbook.demography.arrays import CELLS, Counts
+from cohortbook.demography.arrays import Counts
 from cohortbook.demography.rounding import nearest
 from cohortbook.projection.integerizing import Integerized
 from cohortbook.projection.step import Step
@@ -42,7 +42,7 @@ def _by_factor(vintage: Vintage, integerized: Integerized, log: Log) -> Counts |
     if np.isnan(factor).all():
         return None
     nation = national_series(vintage, "national_migration", "rate")
-    people = integerized.population.sum(CELLS)
+    people = integerized.totals
     person_years = settings.step * (people[:-1] + people[1:]) / 2
     rate = nation.during(settings.years[:-1], settings.years[1:])
     migrants = nearest(rate[:, None] * np.nan_to_num(factor) * person_years)

@@ -124,6 +124,8 @@ def _latest(trace: Tracer) -> Line:
         migrants = added(
             estimates.migrants(trace, origin, [year]) for origin in _origins(trace)
         )
+        if change := estimates.group_quarters_change(trace, year):
+            migrants = migrants - change
         name = f"Yearly migration rate, {period_label(year - 1, year)}"
         rates.append(trace.let(name, migrants / past.total_at(trace, year - 1)))
     name = f"Five-year rate of the latest years, {estimates.periods_of(years)}"

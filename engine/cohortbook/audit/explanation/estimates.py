@@ -8,10 +8,11 @@ from itertools import groupby
 
 import pandas as pd
 
-from cohortbook.audit.explanation.lines import Line, Section
+from cohortbook.audit.explanation.lines import Line, Quantity, Section
 from cohortbook.audit.explanation.tracing import Tracer, part_of
+from cohortbook.components.migration.estimated import series_ending
 from cohortbook.vintage.areas import PARTS, REGION
-from cohortbook.vintage.schema.labels import period_label
+from cohortbook.vintage.schema.labels import ESTIMATES_MONTH, period_label
 
 
 def is_estimated(trace: Tracer, n: int) -> bool:
@@ -73,6 +74,28 @@ def migrants(trace: Tracer, origin: str, years: Sequence[int]) -> Line:
     rows = migration_rows(trace, origin, years)
     name = f"{origin.capitalize()} migrants, {periods_of(years_of(rows) or years)}"
     return trace.cite(name, "components", origin, rows)
+
+
+def group_quarters_change(trace: Tracer, year: int) -> Quantity | None:
+    """The change in group quarters in the year to a July, if both ends are on record.
+
+    A region without figures of its own has its areas', if all have them.
+    """
+    codes = list(trace.vintage.areas.codes)
+    choices = [[trace.code], codes[PARTS]] if trace.area == REGION else [[trace.code]]
+    for areas in choices:
+        keys = {"area": areas, "series": series_ending(year), "month": ESTIMATES_MONTH}
+        rows = trace.rows("estimates", year=[year - 1, year], **keys)
+        rows = rows.dropna(subset="group_quarters")
+        if len(rows) == 2 * len(areas):
+            before, after = (
+                trace.cite(
+                    f"Group quarters in July {july}", "estimates", "group_quarters", own
+                )
+                for july, own in rows.groupby("year")
+            )
+            return after - before
+    return None
 
 
 def years_of(rows: pd.DataFrame) -> list[int]:

@@ -64,7 +64,7 @@ def fertility_rates(vintage: Vintage, log: Log) -> FertilityRates:
         rates = np.where(np.isnan(to_nation), rates, following)
 
     scale = vintage.choice("fertility", "scale").astype(float)
-    rates = rates[..., vintage.group_of] * scale[:, None]
+    rates = rates.take(vintage.group_of, axis=-1) * scale[:, None]
     male_share = _male_shares(vintage, log)
     return FertilityRates(
         own, to_nation, rates, borrowed, trendless, unsteady, male_share

@@ -5,7 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from cohortbook.components.derived_vintage import DerivedVintage
-from cohortbook.components.migration.estimated import estimated_migrants
+from cohortbook.components.migration.estimated import (
+    estimated_migrants,
+    group_quarters_change,
+)
 from cohortbook.components.migration.history import History
 from cohortbook.components.migration.immigration import Immigration, yearly_immigrants
 from cohortbook.components.observations import Observations
@@ -122,8 +125,9 @@ def _international_rate(
 def _latest_rate(vintage: DerivedVintage, immigration: Immigration | None) -> Array:
     """Return the last three observed years' estimated migration, per five years.
 
-    It is domestic where immigration is apart. It is NaN for an area that lacks any of
-    those years, or whose past migration the vintage states itself.
+    It is domestic where immigration is apart, and leaves out any known change in group
+    quarters, such as students' return to their dormitories. It is NaN for an area that
+    lacks any of those years, or whose past migration the vintage states itself.
     """
     last = vintage.settings.last_observed
     years = range(last - len(LATEST_WEIGHTS) + 1, last + 1)
@@ -131,10 +135,11 @@ def _latest_rate(vintage: DerivedVintage, immigration: Immigration | None) -> Ar
     international = estimated_migrants(vintage, "international", years)
     if immigration:
         international[immigration.apart] = 0
+    nonrecurring = np.nan_to_num(group_quarters_change(vintage, years))
 
     areas = np.arange(len(vintage.areas))[:, None]
     openings = vintage.total_at("population", areas, np.array([years], float) - 1)
-    yearly = ratio(domestic + international, openings, np.nan)
+    yearly = ratio(domestic + international - nonrecurring, openings, np.nan)
     rate = STEP * np.average(yearly, axis=1, weights=LATEST_WEIGHTS)
 
     stated = Observations(vintage.written).covered_by(

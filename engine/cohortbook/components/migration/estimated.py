@@ -2,11 +2,13 @@
 
 from collections.abc import Sequence
 
+import numpy as np
 import pandas as pd
 
 from cohortbook.components.observations import with_region_sum
 from cohortbook.demography.arrays import Array
 from cohortbook.vintage.rows import spread_out
+from cohortbook.vintage.schema.labels import DECADE, ESTIMATES_MONTH
 from cohortbook.vintage.vintage import Vintage
 
 
@@ -17,6 +19,27 @@ def estimated_migrants(vintage: Vintage, origin: str, years: Sequence[int]) -> A
     """
     rows = _whole_years(vintage.tables["components"], ["area", "year"])
     return with_region_sum(vintage.array(rows, origin, year=years))
+
+
+def group_quarters_change(vintage: Vintage, years: Sequence[int]) -> Array:
+    """Return the change in group quarters by (area, year), or NaN.
+
+    It is the change from the July before, in the series that ends that year. A region
+    without rows has the sum of its areas.
+    """
+    rows = vintage.tables["estimates"]
+    julys = rows[rows["month"] == ESTIMATES_MONTH]
+    changes = []
+    for year in years:
+        series = julys[julys["series"] == series_ending(year)]
+        ends = vintage.array(series, "group_quarters", year=[year - 1, year])
+        changes.append(ends[:, 1] - ends[:, 0])
+    return with_region_sum(np.column_stack(changes))
+
+
+def series_ending(year: int) -> int:
+    """Return the census whose series of estimates has all of the year to a July."""
+    return (year - 1) // DECADE * DECADE
 
 
 def national_immigrants(vintage: Vintage, years: Sequence[int]) -> Array:
