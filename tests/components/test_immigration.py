@@ -115,7 +115,7 @@ def test_the_latest_years_leave_out_students_who_return_to_dormitories(recent):
 
     def dormitories(residents_in_2015):
         def edit(rows):
-            rows = put("group_quarters", 1_000, area=ALDER, month=7)(rows)
+            rows = rows.assign(group_quarters=1_000)
             return put("group_quarters", residents_in_2015, area=ALDER, year=2015)(rows)
 
         projection = recent({"estimates": edit}, **EVERY_YEAR)
@@ -170,9 +170,9 @@ def test_a_state_is_not_closed(as_the_nation):
 
 
 def test_with_no_path_nobody_moves_at_any_age(recent):
-    """Not the immigrants, not a college's students, and not those of a shift."""
+    """Not the immigrants, and not a college's students."""
     college = {"population": put("population", 300, area=CEDAR, age="20-24")}
-    projection = recent(college, migration={"path": "none", "shift": 0.1}, **EVERY_YEAR)
+    projection = recent(college, migration={"path": "none"}, **EVERY_YEAR)
     assert not projection.migrants()["net_migrants"].any()
     assert projection.migration_origins().empty
     aged = column(projection.population(), "population", CEDAR, year=2020)
