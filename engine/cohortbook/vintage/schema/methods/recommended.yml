@@ -34,8 +34,8 @@ migration:
   path: damped
   floor: false
   # These five are fitted by benchmarks/calibrate.py, to all its launches together.
-  persistence: 0.67
-  latest_share: 0.5
+  persistence: 0.69
+  latest_share: 0.57
   half_weight_size: 5000
   small_area_rate: -0.034
   natural_offset: 0.31
@@ -50,5 +50,5 @@ migration:
   coverage_limit: 0.006
   coverage_age: 75
   # Chosen by the errors by age of all the launches.
-  own_share: 0.6
+  own_share: 0.8
   steady_share: 0.15
