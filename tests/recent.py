@@ -82,7 +82,7 @@ def recent_tables():
         "national_immigration": _in_series(
             rows(year=range(2006, 2018), net_migrants=NATION_GAINS)
         ),
-        "immigrant_ages": ages.assign(share=0.5 * (ages["age"] == "25-29")),
+        "immigrant_ages": ages.assign(made=2005, share=0.5 * (ages["age"] == "25-29")),
     }
 
 

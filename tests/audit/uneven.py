@@ -43,7 +43,7 @@ def _standard_mortality():
 
 
 def _immigrant_ages():
-    ages = _by_age(rows(sex=SEXES, age=AGES), "share", 1, 0.8)
+    ages = _by_age(rows(made=2005, sex=SEXES, age=AGES), "share", 1, 0.8)
     return ages.assign(share=ages["share"] / ages["share"].sum())
 
 

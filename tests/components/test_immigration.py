@@ -5,6 +5,7 @@ has 40, Birch 20 and Cedar 4. Each county loses as many to the rest of the natio
 """
 
 import numpy as np
+import pandas as pd
 import pytest
 from pandas.testing import assert_frame_equal
 
@@ -123,6 +124,19 @@ def test_the_latest_years_leave_out_students_who_return_to_dormitories(recent):
 
     change = dormitories(1_120) - dormitories(1_000)
     assert change == pytest.approx(-5 * 120 / 2 / 36_000)
+
+
+def test_a_launch_takes_the_last_ages_of_immigrants_that_were_made_by_then(recent):
+    def usual_age(made):
+        def with_older(rows):
+            older = rows.assign(made=made, share=0.5 * (rows["age"] == "60-64"))
+            return pd.concat([rows, older])
+
+        projection = recent({"immigrant_ages": with_older})
+        return projection._run.assumptions.immigration.ages.sum(0).argmax() // 5 * 5
+
+    assert usual_age(made=2015) == 60
+    assert usual_age(made=2016) == 25
 
 
 def test_an_override_includes_the_immigrants(recent):

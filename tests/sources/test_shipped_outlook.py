@@ -97,4 +97,4 @@ def test_the_nations_immigrants_of_the_2000s(shared):
 def test_a_launch_gets_only_what_was_published_by_then(year, editions, ages):
     outlook = national_outlook_table(year)
     assert (set(outlook.rows["made"]) if outlook else set()) == editions
-    assert set(immigrant_ages_table(year).rows["made"]) == {ages}
+    assert immigrant_ages_table(year).rows["made"].max() == ages

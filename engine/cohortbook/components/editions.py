@@ -1,8 +1,9 @@
-"""The edition of the national outlook that a launch follows."""
+"""The editions of the national outlook that a launch follows."""
 
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from cohortbook.demography.time_series import Yearly
 from cohortbook.vintage.vintage import Vintage
@@ -40,3 +41,10 @@ def latest_edition(
     rows = rows[rows["made"] == made]
     years = rows["year"].to_numpy(float)
     return Edition(publisher, made, Yearly(years, np.array(rows[list(columns)], float)))
+
+
+def latest_immigrant_ages(vintage: Vintage) -> pd.DataFrame:
+    """Return the rows of the last edition of `immigrant_ages` that was made in time."""
+    rows = vintage.tables["immigrant_ages"]
+    rows = rows[rows["made"] <= vintage.settings.last_edition]
+    return rows[rows["made"] == rows["made"].max()]

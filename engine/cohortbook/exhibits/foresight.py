@@ -3,6 +3,7 @@
 import numpy as np
 
 from cohortbook.components.borrowing import projected_areas
+from cohortbook.components.editions import latest_immigrant_ages
 from cohortbook.components.migration.damped import weights_fitted_to
 from cohortbook.demography.arrays import Mask
 from cohortbook.projection.run import Run
@@ -117,6 +118,14 @@ def later_immigration(run: Run) -> int | None:
     return made if made > run.vintage.settings.base_year else None
 
 
+def later_immigrant_ages(run: Run) -> int | None:
+    """When the ages of immigrants were made, if they are used and are later."""
+    if run.assumptions.immigration is None:
+        return None
+    made = int(latest_immigrant_ages(run.vintage)["made"].max())
+    return made if made > run.vintage.settings.base_year else None
+
+
 def facts(run: Run) -> dict[str, object]:
     """What in a run postdates its base year, or may; and whether there is `any`."""
     vintage = run.vintage
@@ -137,6 +146,7 @@ def facts(run: Run) -> dict[str, object]:
         "estimates_through": last_observed if last_observed > base_year else None,
         "projections": projections,
         "immigration": later_immigration(run),
+        "immigrant_ages": later_immigrant_ages(run),
         "undated": undated,
         "events_through": later_events(run),
         "weights": weights_seen if usual_weights(run) else None,
@@ -146,10 +156,4 @@ def facts(run: Run) -> dict[str, object]:
         later["weights"] = None
     if base_year >= limits_seen:
         later["limits"] = None
-    return {
-        **later,
-        "year": base_year,
-        "any": any(later.values()),
-        # The table has no date, so it is only a caution beside the others.
-        "immigrant_ages": run.assumptions.immigration is not None,
-    }
+    return {**later, "year": base_year, "any": any(later.values())}

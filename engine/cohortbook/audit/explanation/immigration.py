@@ -130,7 +130,9 @@ def age_share(trace: Tracer, sex: int, age: int) -> Line:
         )
         return trace.unnamed.fitted(name, engine, how)
     own = trace.cite(f"{name}, as given", _AGES, "share", rows)
-    total = trace.row("Shares of immigrants, added up", _AGES, "share")
+    total = trace.row(
+        "Shares of immigrants, added up", _AGES, "share", made=_made(trace)
+    )
     return trace.unnamed.let(name, own / total, engine)
 
 
@@ -154,6 +156,12 @@ def _share_reaching(
     return trace.unnamed.fitted(name, share, how)
 
 
+def _made(trace: Tracer) -> int:
+    """The year of the last edition of immigrants' ages that was made in time."""
+    editions = trace.rows(_AGES)["made"]
+    return int(editions[editions <= trace.settings.last_edition].max())
+
+
 def _age_rows(trace: Tracer, sex: int, ages: str) -> pd.DataFrame:
-    rows = trace.rows(_AGES, sex=SEXES[sex])
+    rows = trace.rows(_AGES, made=_made(trace), sex=SEXES[sex])
     return rows.iloc[base.places(tuple(rows["age"]), ages)]

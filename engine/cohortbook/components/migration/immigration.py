@@ -4,7 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cohortbook.components.editions import Edition, latest_edition
+from cohortbook.components.editions import (
+    Edition,
+    latest_edition,
+    latest_immigrant_ages,
+)
 from cohortbook.components.migration.estimated import (
     estimated_migrants,
     national_immigrants,
@@ -66,7 +70,7 @@ def past_immigration(vintage: Vintage) -> PastImmigration:
 def can_share_immigration(vintage: Vintage, projected: Mask) -> bool:
     """Tell whether the tables give every `projected` part a share, and the ages."""
     shares = past_immigration(vintage).share[PARTS][projected]
-    return vintage.has("immigrant_ages") and not np.isnan(shares).any()
+    return not latest_immigrant_ages(vintage).empty and not np.isnan(shares).any()
 
 
 def project_immigration(vintage: Vintage) -> Immigration | None:
@@ -134,7 +138,7 @@ def _single_ages(vintage: Vintage) -> Array:
 
     Those of the table's open group are given its first age.
     """
-    rows = vintage.tables["immigrant_ages"]
+    rows = latest_immigrant_ages(vintage)
     ages = ages_like(rows["age"])
     shares = spread_out(rows, "share", sex=SEXES, age=ages)
     if youngest(ages[1]) == STEP:
@@ -158,7 +162,8 @@ def _require_tables(vintage: Vintage, apart: Mask) -> None:
     if can_share_immigration(vintage, apart[PARTS]):
         return
     message = (
-        'this needs the table "immigrant_ages", and a year of the last ten in both '
+        'this needs the table "immigrant_ages", with an edition made by '
+        f"{vintage.settings.last_edition}, and a year of the last ten in both "
         '"components" and "national_immigration" for every '
         f'{vintage.settings.region.area_noun}. Add those, or set "immigration: null".'
     )

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from cohortbook.components.editions import latest_immigrant_ages
 from cohortbook.components.migration.immigration import Immigration
 from cohortbook.demography.arrays import MALE, Array, Mask
 from cohortbook.exhibits import choices
@@ -89,7 +90,7 @@ def _nation_path(view: View) -> list[Series]:
 def _age_facts(view: View, immigration: Immigration) -> Facts:
     ages = np.arange(immigration.ages.shape[-1]) * view.settings.step
     young = immigration.ages[:, np.isin(ages, _YOUNG_ADULTS)]
-    labels = ages_like(view.vintage.tables["immigrant_ages"]["age"])
+    labels = ages_like(latest_immigrant_ages(view.vintage)["age"])
     return {
         "young_ages": year_range(_YOUNG_ADULTS[0], _YOUNG_ADULTS[-1]),
         "young_share": PERCENT(young.sum()),

@@ -24,12 +24,12 @@ _AGE_EDITIONS = {
     2000: (
         "cohortbook's model of migrants' ages: the standard schedule of Rogers and "
         "Castro (1981), applied to the United States census of 2000.",
-        "These shares are modeled, not observed.",
+        "The shares of 2000 are modeled, not observed.",
     ),
     2014: (
         "cohortbook's summary of the first five years of net international migration "
         f"in the {BUREAU}'s national projections of 2014.",
-        "These shares are projected, not observed.",
+        "Those of 2014 are projected, not observed.",
     ),
 }
 
@@ -62,14 +62,14 @@ def national_outlook_table(last_edition: int) -> CountTable | None:
 
 
 def immigrant_ages_table(last_edition: int) -> CountTable | None:
-    """Return the last edition of `immigrant_ages` that was made by a year, if any."""
-    made = max((year for year in _AGE_EDITIONS if year <= last_edition), default=None)
-    if made is None:
-        return None
-    source, caveat = _AGE_EDITIONS[made]
+    """Return the editions of `immigrant_ages` that were made by a year, if any."""
     rows = shipped("immigrant_ages")
-    rows = rows[rows["made"] == made]
-    return CountTable("immigrant_ages", rows, Provenance(), (caveat,), source)
+    rows = rows[rows["made"] <= last_edition]
+    if rows.empty:
+        return None
+    editions = [_AGE_EDITIONS[made] for made in rows["made"].unique()]
+    sources, caveats = zip(*editions, strict=True)
+    return CountTable("immigrant_ages", rows, Provenance(), caveats, " ".join(sources))
 
 
 def national_immigration_table(components: CountTable) -> CountTable | None:

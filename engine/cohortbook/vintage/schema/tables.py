@@ -472,7 +472,7 @@ _KINDS = (
     TableKind(
         "immigrant_ages",
         "Ages of immigrants",
-        ("sex", "age"),
+        ("made", "sex", "age"),
         (
             Value(
                 "share",
@@ -483,8 +483,9 @@ _KINDS = (
             ),
         ),
         "Each sex and age's share of the nation's net immigrants, in five-year groups "
-        "or single years of age. The shares add up to 1, and one is negative where "
-        "more leave than arrive.",
+        "or single years of age. A launch takes the last edition that was `made` in "
+        "time. Its shares add up to 1, and one is negative where more leave than "
+        "arrive.",
         complete=True,
         ages="own",
         looks_ahead=True,

@@ -23,16 +23,20 @@ OUTLOOK_FACTORS = {"tfr": 1.6, "male_expectancy": 1.25, "female_expectancy": 1.2
 def national_faults(vintage: Vintage, damage: Damage) -> Iterator[Problem]:
     """Find shares that do not add up, and an outlook that cannot be followed."""
     if vintage.has("immigrant_ages") and damage.spares("immigrant_ages"):
-        total = vintage.tables["immigrant_ages"]["share"].sum()
-        if abs(total - 1) > SHARES_LEEWAY:
-            message = (
-                f"the shares add up to {total:.3g}. Give each as a fraction of all net "
-                "immigrants, so that both sexes together make 1."
-            )
-            yield vintage.problem("immigrant_ages", message, column="share")
+        yield from _shares_that_miss(vintage)
     if vintage.has("national_outlook") and damage.spares("national_outlook", "outlook"):
         yield from _unknown_publisher(vintage)
         yield from _one_sex(vintage)
+
+
+def _shares_that_miss(vintage: Vintage) -> Iterator[Problem]:
+    totals = vintage.tables["immigrant_ages"].groupby("made")["share"].sum()
+    for made, total in totals[(totals - 1).abs() > SHARES_LEEWAY].items():
+        message = (
+            f"the shares made in {made} add up to {total:.3g}. Give each as a fraction "
+            "of all net immigrants, so that both sexes together make 1."
+        )
+        yield vintage.problem("immigrant_ages", message, column="share")
 
 
 def _one_sex(vintage: Vintage) -> Iterator[Problem]:
