@@ -47,4 +47,4 @@ def latest_immigrant_ages(vintage: Vintage) -> pd.DataFrame:
     """Return the rows of the last edition of `immigrant_ages` that was made in time."""
     rows = vintage.tables["immigrant_ages"]
     rows = rows[rows["made"] <= vintage.settings.last_edition]
-    return rows[rows["made"] == rows["made"].max()]
+    return rows.loc[rows["made"].eq(rows["made"].max())]
