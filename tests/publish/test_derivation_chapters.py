@@ -331,7 +331,7 @@ def test_a_vintage_of_rates_has_none_of_the_passages(tmp_path):
         ),
         ("every count", "for males aged 85+"),
         ("every count", "lack births and deaths in 2000–2005 and 2005–2010"),
-        ("every count", "fitted to data up to 2020"),
+        ("every count", "fitted to data up to 2025"),
         ("no records", "For every county, **no births are on record in 2015–2020**"),
         ("ohio", "therefore held constant in Cedar County"),
         ("ohio", "A limit applies in Birch and Cedar counties"),
