@@ -59,6 +59,8 @@ CASES = [
     if method in ONLY_FOR.get(count, METHODS)
 ]
 CASES += [(TODAY, count) for count in (*LATEST_CORRECTIONS, *SHIPPED)]
+# A declared correction acts before any method, so each count is declared once.
+DECLARED = {count: method for method, count in CASES if method != TODAY}
 # For each table, the case that is followed into the monograph too: its last.
 IN_PRINT = {count.split()[0]: (method, count) for method, count in CASES}
 
@@ -223,7 +225,7 @@ def test_one_edit_gives_what_a_rebuild_gives(
         book = published(declared)
         book.assert_follows(first_edition(method))
         assert book.data == rebuilt
-    else:
+    elif method in (TODAY, DECLARED.get(count)):
         assert data_files(declared) == rebuilt
     is_read = method not in UNREAD.get(count, ())
     assert (rebuilt != first_edition(method).data) == is_read

@@ -20,6 +20,7 @@ from cohortbook.vintage.schema.tables import TableKind
 
 _DELIMITERS = ",;\t|"
 _AT_ONCE = 50_000_000  # characters; a longer text is parsed in pieces, to save memory
+_LONG = 100_000  # characters; in a longer text, categories repay their cost
 _TOP = 100_000  # characters in which the header is looked for
 
 
@@ -71,14 +72,15 @@ def _find_delimiter(text: str, kind: TableKind) -> tuple[str, list[str]]:
 
 
 def _columns(text: str, delimiter: str, width: int, keys: list[int]) -> list[Column]:
-    """Every column of a text. Those at `keys` are read as categories, for speed."""
+    """Every column of a text. In a long one, those at `keys` are read as categories."""
     # A first row of full width tells pandas how many columns to expect, however few
     # cells the file's own first row has.
     names = [str(place) for place in range(width)]
+    types = {name: "category" if int(name) in keys else "object" for name in names}
     frame = pd.read_csv(
         io.BytesIO(f"{delimiter.join(names)}\n{text}".encode()),
         sep=delimiter,
-        dtype={name: "category" if int(name) in keys else "object" for name in names},
+        dtype=types if len(text) > _LONG else object,
         na_filter=False,
         skip_blank_lines=False,
         skipinitialspace=True,
