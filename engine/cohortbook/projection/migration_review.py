@@ -61,7 +61,7 @@ def _trajectory(
     start = assumptions.base.population.sum(CELLS)
     assumptions = applied_as(assumptions, np.full(len(start), as_rates))
     stepper = Stepper(settings, assumptions, Control(controlled=False, sizes=start))
-    population = np.stack([start, *(step.population for step in stepper.steps())])
+    population = np.stack([start, *(step.population for step, _ in stepper.steps())])
     years = settings.end_year - settings.base_year
     change = per_step(ratio(population[-1], start, 1.0) - 1, years, DECADE)
     growth = vintage.choice("migration", "plausible_growth").astype(float)

@@ -132,7 +132,7 @@ def _project(
     control = Control(settings.control == "region", base.population.sum(CELLS))
     stepper = Stepper(settings, assumptions, control, blend)
     steps = []
-    for n, step in enumerate(stepper.steps()):
+    for n, (step, moves) in enumerate(stepper.steps()):
         if step.population[REGION] > MOST_PERSONS:
             message = (
                 f"the population passes {MOST_PERSONS:,.0f} in {settings.periods[n]}. "
@@ -141,7 +141,7 @@ def _project(
             raise InputError([vintage.lines.problem(("end_year",), message)])
         if step.estimated:
             _require_estimated_events(vintage, n, step)
-        record_step(stepper, n, step, log)
+        record_step(stepper, n, step, moves, log)
         steps.append(step)
     integerized = integerize(base, steps, control.controlled)
     return Run(

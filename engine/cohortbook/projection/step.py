@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property
 
 import numpy as np
 
@@ -10,12 +10,12 @@ from cohortbook.components.assumptions import Assumptions
 from cohortbook.demography.arrays import CELLS, FEMALE, Array
 from cohortbook.demography.cohorts import age_forward
 from cohortbook.demography.fertility import births_by_age
-from cohortbook.demography.plus_minus import Spread, spread
+from cohortbook.demography.plus_minus import Spread
 from cohortbook.demography.raking import to_area_totals, to_area_totals_within
 from cohortbook.demography.rounding import nearest
 from cohortbook.projection.control import Control, close_nation
 from cohortbook.projection.in_force import Blend, InForce
-from cohortbook.projection.target_migration import estimated_target, target_migration
+from cohortbook.projection.moves import Moves, migrate
 from cohortbook.vintage.schema.labels import DECADE, STEP
 from cohortbook.vintage.schema.settings import Settings
 
@@ -30,7 +30,6 @@ class Uncontrolled:
     The figures of a region that is only a sum have no meaning here.
     """
 
-    births: Array
     household: Array
     group_quarters: Array
 
@@ -39,27 +38,32 @@ class Uncontrolled:
 class Step:
     """One period's working, in unrounded persons after any control.
 
-    Cells are (area, sex, age), by the age reached. Those that follow at once from
-    others are worked out when asked for, since the nation's take 5 MB each.
+    Cells are (area, sex, age), by the age reached. Those that follow from others are
+    worked out when asked for, since the nation's take 5 MB each.
     """
 
     in_force: InForce
-    estimated: bool  # its births, deaths and closing totals are the estimates'
+    years: int  # its length
+    decade_start: Array  # by area: the population when the decade began
+    known_net: Array | None  # by area: net migration, in a year with estimates
     opening: Array  # the household population
     women: Array  # (area, age): those in households who bear the period's children
     births: Array  # (area, age), by the mother's age
     newborn: Array  # (area, sex)
     deaths: Array
     survivors: Array  # by area: the sum of `expected`
-    pattern: Array  # what plus-minus started from
     net: Array  # by area: target net migration, with the immigrants
     immigrants: Array  # by area: those who are projected apart
     abandoned: Array  # by area: the weight of assumptions that abandoned its pattern
-    spread: Spread  # the other migrants, before any control
     closure: Array  # by area: the migrants added so that the nation's domestic sum is 0
     household: Array
     group_quarters: Array
     uncontrolled: Uncontrolled
+
+    @property
+    def estimated(self) -> bool:
+        """Whether its births, deaths and closing totals are the estimates'."""
+        return self.known_net is not None
 
     @property
     def weight(self) -> float:
@@ -87,6 +91,11 @@ class Step:
         return age_forward(self.opening, self.newborn)
 
     @property
+    def own_births(self) -> Array:
+        """The births at each area's own rates, by (area, age), before any control."""
+        return births_by_age(self.asfr, self.women, self.years)
+
+    @property
     def own_deaths(self) -> Array:
         """The deaths at each area's own rates, before any control."""
         return self.cohorts * (1 - self.survival)
@@ -95,6 +104,20 @@ class Step:
     def expected(self) -> Array:
         """The cohorts' survivors."""
         return np.maximum(self.cohorts - self.deaths, 0)
+
+    @cached_property
+    def _moves(self) -> Moves:
+        return migrate(self.in_force, self.expected, self.decade_start, self.known_net)
+
+    @property
+    def pattern(self) -> Array:
+        """The net migrants that plus-minus started from, without the immigrants."""
+        return self._moves.target.pattern
+
+    @property
+    def spread(self) -> Spread:
+        """Those migrants after plus-minus, and before any control."""
+        return self._moves.spread
 
     @property
     def migrants(self) -> Array:
@@ -122,8 +145,8 @@ class Stepper:
         self.control = control
         self._blend = blend
 
-    def steps(self) -> Iterator[Step]:
-        """Yield each period in turn, from the base year on."""
+    def steps(self) -> Iterator[tuple[Step, Moves]]:
+        """Yield each period in turn from the base year on, with its migration."""
         household = self.own.base.household
         people = self.own.base.population.sum(CELLS)
         closing_weight = CLOSING_WEIGHT[self.settings.order]
@@ -133,14 +156,14 @@ class Stepper:
             in_force = InForce.of(n, self.own, self._blend)
             qx = 1 - in_force.survival
             women = household[:, FEMALE]
-            step = self._step(in_force, qx, household, women, decade_start)
+            step, moves = self._step(in_force, qx, household, women, decade_start)
             if closing_weight:
                 # That pass found the closing women. A second gives them their births.
                 women = women + closing_weight * (step.household[:, FEMALE] - women)
-                step = self._step(in_force, qx, household, women, decade_start)
+                step, moves = self._step(in_force, qx, household, women, decade_start)
             household = step.household
             people = step.population
-            yield step
+            yield step, moves
 
     def _step(
         self,
@@ -149,7 +172,7 @@ class Stepper:
         household: Array,
         women: Array,
         decade_start: Array,
-    ) -> Step:
+    ) -> tuple[Step, Moves]:
         """Take the opening `household` population through one period.
 
         Births (`eq-births`) join the cohorts C (`eq-cohorts`). Survival, 1 - qx, gives
@@ -163,8 +186,7 @@ class Stepper:
         control = replace(self.control, controlled=False) if estimated else self.control
 
         asfr = in_force.asfr
-        own_births = births_by_age(asfr, women, self.settings.step)
-        births = own_births[:, None]
+        births = births_by_age(asfr, women, self.settings.step)[:, None]
         if estimated:
             births = to_area_totals(births, later.births[n], asfr[:, None])
         births = control.apply(births, women[:, None])[:, 0]
@@ -181,47 +203,40 @@ class Stepper:
         own_group_quarters = self.group_quarters(n + 1)
         group_quarters = control.apply(own_group_quarters, self.own.base.group_quarters)
 
+        known_net = None
         if estimated:
             group_quarters = _whole_within(group_quarters, later.population[n], control)
-            net = later.population[n] - group_quarters.sum(CELLS) - survivors
-            target_of = partial(estimated_target, n=n, expected=expected, net=net)
-        else:
-            target_of = partial(
-                target_migration, n=n, expected=expected, decade_start=decade_start
-            )
-        target = in_force.target(target_of)
-        arrived = target.with_immigrants(expected)
-        immigrants = arrived.sum(CELLS) - survivors
-        others = (target.net - immigrants)[:, None, None]
-        moved = spread(target.pattern, others, arrived)
+            known_net = later.population[n] - group_quarters.sum(CELLS) - survivors
+        moves = migrate(in_force, expected, decade_start, known_net)
 
-        own_household = np.maximum(arrived + moved.migrants, 0)
+        own_household = np.maximum(moves.arrived + moves.spread.migrants, 0)
         closure = np.zeros_like(survivors)
         if in_force.closes_nation and not estimated:
             unclosed = own_household.sum(CELLS)
-            own_household = close_nation(own_household, arrived)
+            own_household = close_nation(own_household, moves.arrived)
             closure = own_household.sum(CELLS) - unclosed
         closing = control.apply(own_household, expected)
 
-        return Step(
+        step = Step(
             in_force=in_force,
-            estimated=estimated,
+            years=self.settings.step,
+            decade_start=decade_start,
+            known_net=known_net,
             opening=household,
             women=women,
             births=births,
             newborn=newborn,
             deaths=deaths,
             survivors=survivors,
-            pattern=target.pattern,
-            net=target.net,
-            immigrants=target.immigrants,
-            abandoned=target.abandoned,
-            spread=moved,
+            net=moves.target.net,
+            immigrants=moves.target.immigrants,
+            abandoned=moves.target.abandoned,
             closure=closure,
             household=closing,
             group_quarters=group_quarters,
-            uncontrolled=Uncontrolled(own_births, own_household, own_group_quarters),
+            uncontrolled=Uncontrolled(own_household, own_group_quarters),
         )
+        return step, moves
 
     def group_quarters(self, n: int) -> Array:
         """Group quarters at the start of period `n`, before any control.

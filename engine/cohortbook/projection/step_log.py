@@ -6,11 +6,12 @@ from cohortbook.components.assumptions import Assumptions
 from cohortbook.components.log import Log, Rule
 from cohortbook.demography.arrays import CELLS
 from cohortbook.demography.fertility import births_by_age
+from cohortbook.projection.moves import Moves
 from cohortbook.projection.step import Step, Stepper
 from cohortbook.vintage.schema.labels import STEP
 
 
-def record_step(stepper: Stepper, n: int, step: Step, log: Log) -> None:
+def record_step(stepper: Stepper, n: int, step: Step, moves: Moves, log: Log) -> None:
     """Log period `n`. An estimated year's rates only gave its events their ages."""
     period = stepper.settings.periods[n]
     if step.estimated:
@@ -28,10 +29,10 @@ def record_step(stepper: Stepper, n: int, step: Step, log: Log) -> None:
     log.add(Rule.GROWTH_LIMITED, residents * limited, period)
 
     abandoned = step.net * step.abandoned
-    exhausted = step.spread.remainder[:, 0, 0] * step.pattern.any(CELLS)
+    exhausted = moves.spread.remainder[:, 0, 0] * moves.target.pattern.any(CELLS)
     log.add(Rule.PATTERN_ABANDONED, abandoned, period, where=step.abandoned > 0)
     log.add(Rule.PATTERN_EXHAUSTED, exhausted, period)
-    log.add(Rule.COHORT_FLOOR, step.spread.withheld, period)
+    log.add(Rule.COHORT_FLOOR, moves.spread.withheld, period)
     log.add(Rule.NATION_CLOSED, step.closure, period)
     if stepper.control.controlled:
         _record_control(step, period, log)
@@ -54,7 +55,7 @@ def _record_vital_rates(
         floored = np.stack([np.zeros_like(negative), negative], axis=1)
         by_cell = raised[:, None] * floored
         log.add(Rule.FERTILITY_FLOOR, by_cell, period, where=floored)
-    births = share * step.uncontrolled.births.sum(-1)
+    births = share * step.own_births.sum(-1)
     log.add(Rule.FERTILITY_BORROWED, births, period, where=fertility.borrowed)
     log.add(Rule.TREND_UNKNOWN, births, period, where=fertility.trendless)
     log.add(Rule.TREND_UNSTEADY, births, period, where=fertility.unsteady)
@@ -91,7 +92,7 @@ def _record_migration_rate(
 def _record_control(step: Step, period: str, log: Log) -> None:
     """Log the change that the control made to each component."""
     own = step.uncontrolled
-    births = step.births - own.births
+    births = step.births - step.own_births
     deaths = step.deaths - step.own_deaths
     migrants = step.household - own.household
     group_quarters = step.group_quarters - own.group_quarters

@@ -34,7 +34,7 @@ def flows(trace: Tracer, n: int) -> Flows:
         deaths = step.deaths
     else:
         shares = np.stack([step.male_share, 1 - step.male_share], axis=-1)
-        births[..., 0] = own.births.sum(-1, keepdims=True) * shares
+        births[..., 0] = step.own_births.sum(-1, keepdims=True) * shares
         deaths = step.own_deaths
 
     control = step.household - own.household + deaths - step.deaths

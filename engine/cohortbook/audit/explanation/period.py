@@ -143,7 +143,7 @@ def _births_by_age(trace: Tracer, n: int, ages: str) -> Line:
     group = int(trace.vintage.group_of[places[0]])
     asfr = _blended(trace, n, lambda each: fertility.asfr(each, n, group))
     formula = _women(trace, n, ages) * asfr * trace.settings.step
-    engine = trace.steps[n].uncontrolled.births[trace.area, places].sum()
+    engine = trace.steps[n].own_births[trace.area, places].sum()
     return trace.let(f"Births to mothers {ages}", formula, engine)
 
 
@@ -154,11 +154,11 @@ def _births(trace: Tracer, n: int, controlled: bool) -> Line:
     mothers = vintage.mother_ages if is_controlled(trace, n) else vintage.mother_groups
     terms = [_births_by_age(trace, n, ages) for ages in mothers]
     if not controlled:
-        engine = step.uncontrolled.births[trace.area].sum()
+        engine = step.own_births[trace.area].sum()
         return trace.let("Births, both sexes", added(terms), engine)
     for i, ages in enumerate(mothers):
         age = vintage.ages.index(ages)
-        by_area = step.uncontrolled.births[:, age]
+        by_area = step.own_births[:, age]
         terms[i] = _controlled(trace, terms[i], by_area, step.births[trace.area, age])
     engine = step.births[trace.area].sum()
     return trace.let("Births, both sexes, controlled", added(terms), engine)
