@@ -100,6 +100,7 @@ $highlighting-definitions$
 
 // For a table that a chapter writes in Markdown, such as that of notation.
 #set table(stroke: (_, y) => (bottom: 0.4pt + if y == 0 { blue } else { wash }), inset: (x: 0.3em, y: 0.35em))
+#show figure.where(caption: none): set figure(outlined: false)
 
 #set figure.caption(position: top, separator: ". ")
 #show figure.caption: it => block(sticky: true, width: 100%, align(left, text(size: 10pt)[
