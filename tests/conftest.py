@@ -25,6 +25,9 @@ os.environ["COHORTBOOK_CACHE"] = "off"
 # Many tests start Python, and each would otherwise compile the package again.
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 
+# The workers fill the cores already, and idle threads of linear algebra would spin.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
 # Session fixtures keep millions of objects, which every full collection would scan.
 gc.set_threshold(100_000)
 

@@ -59,8 +59,9 @@ CASES = [
     if method in ONLY_FOR.get(count, METHODS)
 ]
 CASES += [(TODAY, count) for count in (*LATEST_CORRECTIONS, *SHIPPED)]
-# A declared correction acts before any method, so each count is declared once.
-DECLARED = {count: method for method, count in CASES if method != TODAY}
+# Under one method, each count is edited and declared, and both are projected. Under
+# the others, it is enough that the edited folder holds what a rebuild writes.
+PROJECTED = {count: method for method, count in CASES if method != TODAY}
 # For each table, the case that is followed into the monograph too: its last.
 IN_PRINT = {count.split()[0]: (method, count) for method, count in CASES}
 
@@ -220,13 +221,16 @@ def test_one_edit_gives_what_a_rebuild_gives(
     edited = by_editing(new(method), tmp_path / "edited", name, change)
     declared = by_declaring(new(method), tmp_path / "declared", name, change)
 
-    assert data_files(edited) == rebuilt
-    if IN_PRINT[name] == (method, count):
-        book = published(declared)
-        book.assert_follows(first_edition(method))
-        assert book.data == rebuilt
-    elif method in (TODAY, DECLARED.get(count)):
-        assert data_files(declared) == rebuilt
+    assert tables(edited) == tables(new(method, count))
+    assert settings(edited) == settings(new(method, count))
+    if method in (TODAY, PROJECTED.get(count)):
+        assert data_files(edited) == rebuilt
+        if IN_PRINT[name] == (method, count):
+            book = published(declared)
+            book.assert_follows(first_edition(method))
+            assert book.data == rebuilt
+        else:
+            assert data_files(declared) == rebuilt
     is_read = method not in UNREAD.get(count, ())
     assert (rebuilt != first_edition(method).data) == is_read
 

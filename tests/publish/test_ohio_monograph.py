@@ -202,6 +202,6 @@ def test_the_page_needs_no_other_file_and_its_links_all_land(ohio_release):
 
 def test_the_list_of_tables_leaves_out_the_untitled_table_of_symbols(ohio_release):
     front = "\n".join(pdf_pages(ohio_release)[:6])
-    titles = re.findall(r"^Table [A\d.]+ (.*?)(?: ?\.){3}", front, re.MULTILINE)
+    titles = re.findall(r"^Table\s[A\d.]+ (.*?)(?: ?\.){3}", front, re.MULTILINE)
     assert len(titles) > 20
     assert all(re.search("[a-z]", title) for title in titles)
