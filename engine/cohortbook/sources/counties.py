@@ -83,6 +83,9 @@ def five_year_cells(rows: pd.DataFrame, year: int, basis: str) -> pd.DataFrame:
     """Return one date's persons by county, with a column for each sex and group."""
     rows = rows[rows["year"] == year]
     rows = rows[rows["basis"] == basis]
+    if rows.empty:
+        return pd.DataFrame(columns=range(CELL_COUNT), dtype=float)
+
     group = rows["age"].clip(upper=OPEN_AGE) // STEP
     cell = (rows["sex"] == SEXES[1]) * len(AGES) + group
     cells = rows["population"].groupby([rows["area"], cell]).sum().unstack()

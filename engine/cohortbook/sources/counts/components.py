@@ -94,8 +94,11 @@ def _events_in(dates: Array, rows: pd.DataFrame) -> pd.DataFrame:
     An event has a column for the whole span, and then one between each two `dates`.
     Those are NaN if the county has a row of more than a year.
     """
-    rows = rows.dropna(subset=list(EVENTS))
     rows = rows[(rows["end"] > dates[0]) & (rows["start"] < dates[-1])]
+    if rows.empty:
+        return pd.DataFrame()
+
+    rows = rows.dropna(subset=list(EVENTS))
     first = rows[["start"]].to_numpy(float)
     last = rows[["end"]].to_numpy(float)
     starts = np.append(dates[0], dates[:-1])
