@@ -20,6 +20,7 @@ from cohortbook.vintage.schema.labels import (
     DECADE,
     ESTIMATES_MONTH,
     decimal_date,
+    last_census,
     period_label,
     split_at_censuses,
 )
@@ -78,7 +79,7 @@ def yearly_history(vintage: DerivedVintage, years: range) -> YearlyHistory:
     """
     month = vintage.settings.estimation.base_month
     dates = [decimal_date(year, month) for year in years]
-    censuses = range(_series_at(dates[0]) - DECADE, years[-1] + 1, DECADE)
+    censuses = range(last_census(dates[0]) - DECADE, years[-1] + 1, DECADE)
     series = {census: _read_series(vintage, census) for census in censuses}
 
     def migrants(origin: str) -> Array:
@@ -101,8 +102,8 @@ def since_last_census_but_one(vintage: DerivedVintage) -> range:
     """The years from the last census but one to the last year that is observed."""
     settings = vintage.settings
     last = settings.last_observed
-    last_census = _series_at(decimal_date(last, settings.estimation.base_month))
-    return range(last_census - DECADE, last + 1)
+    census = last_census(decimal_date(last, settings.estimation.base_month))
+    return range(census - DECADE, last + 1)
 
 
 @dataclass(frozen=True)
@@ -133,11 +134,6 @@ def _weighted_sum(values: Array, weights: Array) -> Array:
     """Sum the columns that have any weight, so that a gap elsewhere does no harm."""
     used = weights > 0
     return np.asarray((values[:, used] * weights[used]).sum(-1))
-
-
-def _series_at(date: float) -> int:
-    """The year of the last census on or before a date."""
-    return int((date - decimal_date(0, CENSUS_MONTH)) // DECADE * DECADE)
 
 
 def _read_series(vintage: DerivedVintage, census: int) -> _Series:
@@ -181,7 +177,7 @@ def _population(
     """The estimate for each year, or else its count."""
     month = vintage.settings.estimation.base_month
     dates = [decimal_date(year, month) for year in years]
-    estimates = np.column_stack([series[_series_at(date)].at(date) for date in dates])
+    estimates = np.column_stack([series[last_census(date)].at(date) for date in dates])
     return np.where(np.isnan(estimates), _counted(vintage, years), estimates)
 
 
@@ -196,7 +192,7 @@ def _migrants(
 ) -> Array:
     """The net migrants of a year. One with a census takes a part from each series."""
     parts = [
-        series[_series_at(since)].between(origin, since, until)
+        series[last_census(since)].between(origin, since, until)
         for since, until in split_at_censuses(start, end)
     ]
     return np.asarray(np.sum(parts, axis=0))
@@ -206,8 +202,8 @@ def _closure(
     vintage: DerivedVintage, series: dict[int, _Series], start: float, end: float
 ) -> Array:
     """The error of closure of a census in this year, or NaN if there is none."""
-    census = _series_at(end)
-    if census == _series_at(start):
+    census = last_census(end)
+    if census == last_census(start):
         return np.full(len(vintage.areas), np.nan)
     day = decimal_date(census, CENSUS_MONTH)
     new = series[census].at(day)

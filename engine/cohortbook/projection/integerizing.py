@@ -46,13 +46,14 @@ def integerize(base: Base, steps: Sequence[Step], controlled: bool) -> Integeriz
         household[n + 1] = rounder.cells(step.household)
         births[n] = rounder.cells(step.births)
         born = births[n].sum(-1)
-        net = rounder.totals(step.migrants, low=-np.inf)
+        unrounded = step.migrants
+        net = rounder.totals(unrounded, low=-np.inf)
         died = household[n].sum(CELLS) + born + net - household[n + 1].sum(CELLS)
         # Where hardly anyone dies, this can be negative. Migration takes that up.
         shortfall = rounder.shortfall(died)
         newborn[n] = rounder.cells(step.newborn, born)
         deaths[n] = rounder.cells(step.deaths.sum(-1), died + shortfall)
-        migrants[n] = rounder.cells(step.migrants, net + shortfall, low=-np.inf)
+        migrants[n] = rounder.cells(unrounded, net + shortfall, low=-np.inf)
     group_quarters = _group_quarters(base, steps, rounder)
     return Integerized(household, group_quarters, births, newborn, deaths, migrants)
 

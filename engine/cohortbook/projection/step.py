@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from cohortbook.components.assumptions import Assumptions
-from cohortbook.demography.arrays import CELLS, FEMALE, Array
+from cohortbook.demography.arrays import CELLS, FEMALE, Array, ratio
 from cohortbook.demography.cohorts import age_forward
 from cohortbook.demography.fertility import births_by_age
 from cohortbook.demography.plus_minus import Spread
@@ -104,6 +104,12 @@ class Step:
     def expected(self) -> Array:
         """The cohorts' survivors."""
         return np.maximum(self.cohorts - self.deaths, 0)
+
+    @property
+    def realized_survival(self) -> Array:
+        """Survival after any control. An empty cohort has that which was assumed."""
+        cohorts = self.cohorts
+        return np.where(cohorts > 0, ratio(self.expected, cohorts), self.survival)
 
     @cached_property
     def _moves(self) -> Moves:

@@ -156,7 +156,8 @@ class Tabulation:
             cohorts = first.expected + first.deaths
             alive = first.expected
             for step in later:
-                rate = ratio(step.expected, step.expected + step.deaths, np.nan)
+                expected = step.expected
+                rate = ratio(expected, expected + step.deaths, np.nan)
                 rate = np.where(np.isnan(rate), step.survival, rate)
                 cohorts = age_forward(cohorts, step.newborn)
                 alive = age_forward(alive, step.newborn) * rate

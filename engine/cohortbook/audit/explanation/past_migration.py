@@ -23,11 +23,9 @@ from cohortbook.components.migration.residuals import dated_components
 from cohortbook.demography.arrays import Array
 from cohortbook.vintage.areas import REGION
 from cohortbook.vintage.schema.labels import (
-    CENSUS_MONTH,
-    DECADE,
     ESTIMATES_MONTH,
     STEP,
-    decimal_date,
+    last_census,
     period_label,
     period_years,
     split_at_censuses,
@@ -227,14 +225,9 @@ def _nonrecurring(trace: Tracer, period: str) -> Line:
     return trace.let(f"{name}, rounded", rounded(added(terms), engine), engine)
 
 
-def _series(date: float) -> int:
-    """Return the year of the last census by a date."""
-    return int((date - decimal_date(0, CENSUS_MONTH)) // DECADE * DECADE)
-
-
 def _estimated_migration(trace: Tracer, start: float, end: float) -> Quantity:
     """The Bureau's net migrants between two dates. A year that they cut is divided."""
-    series = _series(start)
+    series = last_census(start)
     rows = dated_components(trace.rows("components", series=series))
     overlap = rows["end"].clip(upper=end) - rows["start"].clip(lower=start)
     rows = rows.assign(share=overlap / (rows["end"] - rows["start"]))
@@ -256,7 +249,7 @@ def _estimated_migration(trace: Tracer, start: float, end: float) -> Quantity:
 
 
 def _group_quarters_change(trace: Tracer, start: float, end: float) -> Quantity:
-    series = _series(start)
+    series = last_census(start)
 
     def in_july(year: int) -> Line:
         name = f"Group quarters in July {year}, series {series}"

@@ -17,6 +17,7 @@ from cohortbook.vintage.schema.labels import (
     ESTIMATES_MONTH,
     STEP,
     decimal_date,
+    last_census,
     period_label,
     split_at_censuses,
 )
@@ -102,8 +103,7 @@ def _mean_net_flows(past: Past) -> Array:
 
 def _series_at(rows: pd.DataFrame, date: float) -> pd.DataFrame:
     """Return the rows of the series that starts from the last census by a date."""
-    since_census_day = date - decimal_date(0, CENSUS_MONTH)
-    return rows[rows["series"] == since_census_day // DECADE * DECADE]
+    return rows[rows["series"] == last_census(date)]
 
 
 def dated_components(rows: pd.DataFrame) -> pd.DataFrame:

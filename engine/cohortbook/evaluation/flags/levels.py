@@ -52,10 +52,7 @@ def _expectancy(run: Run, kind: Kind, sex: int) -> Bounds:
     """
     settings = run.vintage.settings
     steps = _first_and_last(run)
-    survival = [
-        np.where(step.cohorts > 0, ratio(step.expected, step.cohorts), step.survival)
-        for step in steps
-    ]
+    survival = [step.realized_survival for step in steps]
     e0 = implied_expectancy(np.stack(survival)[:, :, sex], settings.step)
     stated = (settings.flags.lowest_expectancy, settings.flags.highest_expectancy)
     people = np.stack([step.cohorts[:, sex].sum(AGE) for step in steps])

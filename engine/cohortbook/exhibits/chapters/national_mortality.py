@@ -97,10 +97,7 @@ def projected_expectancy(view: View) -> Array:
 
     Survival is measured from the results, but an empty cohort has its assumed rate.
     """
-    survival = [
-        np.where(step.cohorts > 0, ratio(step.expected, step.cohorts), step.survival)
-        for step in view.run.steps
-    ]
+    survival = [step.realized_survival for step in view.run.steps]
     by_step = expectancy_at_birth(np.stack(survival), view.settings.step)
     return view.fives.mean_of_periods(by_step)[:, REGION]
 

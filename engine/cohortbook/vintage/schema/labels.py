@@ -59,6 +59,11 @@ def period_years(period: str) -> tuple[int, int]:
     return int(start), int(end)
 
 
+def last_census(date: float) -> int:
+    """Return the year of the last census by a decimal date."""
+    return int((date - decimal_date(0, CENSUS_MONTH)) // DECADE * DECADE)
+
+
 def split_at_censuses(start: float, end: float) -> list[tuple[float, float]]:
     """Divide a span of decimal dates at each census day that falls inside it."""
     years = range(int(start) // DECADE * DECADE, int(end) + 1, DECADE)
